@@ -1,0 +1,46 @@
+import js from '@eslint/js';
+import stylistic from '@stylistic/eslint-plugin';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+export default [
+  {ignores: [`**/bundles/`, `**/dist/`, `.yarn/`]},
+  js.configs.recommended,
+  ...typescript.configs.recommended,
+  {
+    languageOptions: {globals: globals.node},
+    plugins: {'@stylistic': stylistic},
+    rules: {
+      '@stylistic/arrow-parens': [`error`, `as-needed`],
+      '@stylistic/comma-dangle': [`error`, `always-multiline`],
+      '@stylistic/eol-last': `error`,
+      '@stylistic/indent': [`error`, 2, {SwitchCase: 1}],
+      '@stylistic/no-trailing-spaces': `error`,
+      '@stylistic/object-curly-spacing': `error`,
+      '@stylistic/semi': `error`,
+      '@typescript-eslint/array-type': [`error`, {default: `generic`}],
+      'eqeqeq': `error`,
+      'no-control-regex': `off`,
+    },
+  },
+  {
+    files: [`packages/**`, `scripts/**`],
+    rules: {'@stylistic/quotes': [`error`, `backtick`]},
+  },
+  {
+    files: [`packages/*/sources/**/*.ts`],
+    languageOptions: {parserOptions: {projectService: true}},
+    rules: {
+      '@typescript-eslint/explicit-module-boundary-types': `error`,
+      '@typescript-eslint/no-floating-promises': `error`,
+    },
+  },
+  {
+    files: [`packages/*/tests/**`],
+    languageOptions: {globals: globals.jest},
+  },
+  {
+    files: [`**/*.cjs`],
+    rules: {'@typescript-eslint/no-require-imports': `off`},
+  },
+];

@@ -1,0 +1,63 @@
+import {type CommandContext, Configuration, Project, scriptUtils, type Workspace} from '@yarnpkg/core';
+import {Cli, type CommandClass} from 'clipanion';
+
+import {didYouMean} from '../config/didYouMean';
+import {SkeinError} from '../errors';
+import {hasColors} from '../output/colors';
+
+import type {CommandGroup} from './CommandGroup';
+import {reportErrors} from './reportErrors';
+import {Subcommand} from './Subcommand';
+
+async function hasBinary(workspace: Workspace, name: string): Promise<boolean> {
+  try {
+    await workspace.project.restoreInstallState();
+    return (await scriptUtils.getWorkspaceAccessibleBinaries(workspace)).has(name);
+  } catch {
+    // A project that isn't installed has no binaries.
+    return false;
+  }
+}
+
+function parse(cli: Cli<CommandContext>, path: Array<string>, args: Array<string>, context: CommandContext): ReturnType<typeof cli.process> {
+  const separator = args.includes(`--`) ? args.indexOf(`--`) : args.length;
+  const command = cli.process([...path, ...args.slice(0, separator)], context);
+
+  return command instanceof Subcommand && command.forwardsTrailingArgs
+    ? Object.assign(command, {trailingArgs: args.slice(separator + 1)})
+    : cli.process([...path, ...args], context);
+}
+
+/** Runs the subcommand that a group's arguments name, unless the project has a prior claim to the group's name. */
+export async function dispatch(group: CommandGroup, subcommands: Array<CommandClass<CommandContext>>): Promise<number> {
+  const {context, path, args} = group;
+
+  const configuration = await Configuration.find(context.cwd, context.plugins);
+  const {project, workspace} = await Project.find(configuration, context.cwd);
+
+  const verbs = subcommands.map(subcommand => subcommand.paths![0][1]);
+  const isKnownVerb = verbs.includes(args[0]);
+
+  if (workspace !== null && (workspace.manifest.scripts.has(path[0]) || (!isKnownVerb && await hasBinary(workspace, path[0]))))
+    return await group.cli.run([`run`, ...path, ...args]);
+
+  const name = path[path.length - 1];
+  const cli = Cli.from<CommandContext>(subcommands, {binaryName: `yarn`, enableColors: hasColors(configuration, context.stdout)});
+
+  if (args.length === 0 || args[0] === `-h` || args[0] === `--help`) {
+    context.stdout.write(cli.usage(null));
+    return 0;
+  }
+
+  return await reportErrors(configuration, context, async () => {
+    if (!isKnownVerb)
+      throw new SkeinError(`"yarn ${name}" has no command "${args[0]}".${didYouMean(args[0], verbs)} Its commands are: ${verbs.join(`, `)}.`);
+
+    const command = parse(cli, [name], args, context);
+    if (command.help || !(command instanceof Subcommand))
+      return await cli.run(command, context);
+
+    Object.assign(command, {context, project, cwdWorkspace: workspace});
+    return await command.validateAndExecute();
+  });
+}

@@ -1,0 +1,16 @@
+import {distance} from 'fastest-levenshtein';
+
+/** A sentence that suggests the closest candidate, with a leading space; empty when none is close. */
+export function didYouMean(input: string, candidates: Iterable<string>): string {
+  let best: string | null = null;
+  // Two edits at the least, since swapped letters count as two.
+  let bestDistance = Math.min(input.length, Math.max(2, Math.floor(input.length / 3)) + 1);
+
+  for (const candidate of candidates) {
+    const current = distance(input.toLowerCase(), candidate.toLowerCase());
+    if (current < bestDistance && candidate !== input)
+      [best, bestDistance] = [candidate, current];
+  }
+
+  return best === null ? `` : ` Did you mean "${best}"?`;
+}

@@ -1,0 +1,42 @@
+import {type Project, structUtils, type Workspace} from '@yarnpkg/core';
+
+import {SkeinError} from '../errors';
+
+import {didYouMean} from './didYouMean';
+
+export type DependencyField = `dependencies` | `devDependencies`;
+
+export function getWorkspaceName(workspace: Workspace): string {
+  return structUtils.stringifyIdent(workspace.anchoredLocator);
+}
+
+/** Finds a workspace by its name or by its path from the project's root. `origin` leads the error message. */
+export function getWorkspace(project: Project, nameOrPath: string, origin: string): Workspace {
+  const ident = structUtils.tryParseIdent(nameOrPath);
+  const workspace = (ident && project.tryWorkspaceByIdent(ident)) ?? project.workspaces.find(({relativeCwd}) => relativeCwd === nameOrPath);
+
+  if (!workspace)
+    throw new SkeinError(`${origin}: there is no workspace "${nameOrPath}".${didYouMean(nameOrPath, project.workspaces.map(getWorkspaceName))}`);
+
+  return workspace;
+}
+
+/** Splits `pkg#name`. A bare name belongs to the given workspace. */
+export function resolveReference(workspace: Workspace, reference: string, origin: string): {workspace: Workspace, name: string} {
+  const separator = reference.indexOf(`#`);
+
+  return separator > 0
+    ? {workspace: getWorkspace(workspace.project, reference.slice(0, separator), origin), name: reference.slice(separator + 1)}
+    : {workspace, name: reference};
+}
+
+/** The inverse of `resolveReference`. */
+export function formatReference(from: Workspace | null, workspace: Workspace, name: string): string {
+  return workspace === from ? name : `${getWorkspaceName(workspace)}#${name}`;
+}
+
+/** The workspaces that one depends on directly. */
+export function getWorkspaceDependencies(workspace: Workspace, fields: Array<DependencyField> = [`dependencies`, `devDependencies`]): Array<Workspace> {
+  const descriptors = fields.flatMap(field => [...workspace.manifest[field].values()]);
+  return [...new Set(descriptors.flatMap(descriptor => workspace.project.tryWorkspaceByDescriptor(descriptor) ?? []))];
+}

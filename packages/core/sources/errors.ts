@@ -1,0 +1,19 @@
+/** A problem that the user can fix. It is printed without a stack trace or a usage line. */
+export class SkeinError extends Error {
+  /** Tells Clipanion how to print the error, should it ever get that far. */
+  readonly clipanion = {type: `none`};
+}
+
+/** Every bundle has its own classes, so errors are told apart by Clipanion's marker and not by `instanceof`. */
+export function describeError(error: unknown): string {
+  if (!(error instanceof Error))
+    return String(error);
+
+  return `clipanion` in error || `reportCode` in error || `syscall` in error
+    ? error.message
+    : error.stack ?? error.message;
+}
+
+export function hasErrorCode(error: unknown, ...codes: Array<string>): boolean {
+  return codes.includes((error as NodeJS.ErrnoException | null)?.code ?? ``);
+}

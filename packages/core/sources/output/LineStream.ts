@@ -1,0 +1,77 @@
+import {Transform, type TransformCallback} from 'stream';
+
+export const NEWLINE = 0x0a;
+
+/** A longer line is passed on in fragments, so that an endless one can't fill the memory. */
+const MAX_HELD_BYTES = 1024 * 1024;
+
+/** Takes one or more whole lines, or else a fragment that doesn't end with a newline. Its promise holds the writer back. */
+export type LineSink = (chunk: Buffer) => Promise<void> | void;
+
+export function endsLine(chunk: Buffer): boolean {
+  return chunk[chunk.length - 1] === NEWLINE;
+}
+
+/** Regroups what a script writes into lines. It's a `Transform` because Yarn's shell only pipes into those. */
+export class LineStream extends Transform {
+  private held: Array<Buffer> = [];
+  private heldBytes = 0;
+  private isMidLine = false;
+
+  constructor(private readonly sink: LineSink) {
+    super();
+    // Every command of a script pipes into the same stream.
+    this.setMaxListeners(0);
+  }
+
+  /** The start of a line that hasn't been passed on yet. */
+  get hasPartialLine(): boolean {
+    return this.heldBytes > 0;
+  }
+
+  _transform(chunk: Buffer, _encoding: BufferEncoding, callback: TransformCallback): void {
+    const pending = this.consume(chunk);
+
+    if (pending)
+      pending.then(() => callback(), callback);
+    else
+      callback();
+  }
+
+  /** Passes on the start of a line without waiting for the rest. */
+  flushPartialLine(): Promise<void> | void {
+    return this.hasPartialLine ? this.release([]) : undefined;
+  }
+
+  /** Waits for all that was written, and ends an unfinished line. The stream stays usable. */
+  async flushLines(): Promise<void> {
+    if (this.writableLength > 0)
+      await new Promise(resolve => this.write(Buffer.alloc(0), resolve));
+
+    if (this.hasPartialLine || this.isMidLine)
+      await this.release([Buffer.of(NEWLINE)]);
+  }
+
+  private consume(chunk: Buffer): Promise<void> | void {
+    const end = chunk.lastIndexOf(NEWLINE) + 1;
+    const pending = end > 0 ? this.release([chunk.subarray(0, end)]) : undefined;
+
+    if (end < chunk.length) {
+      this.held.push(chunk.subarray(end));
+      this.heldBytes += chunk.length - end;
+    }
+
+    return this.heldBytes > MAX_HELD_BYTES ? this.release([]) : pending;
+  }
+
+  private release(tail: Array<Buffer>): Promise<void> | void {
+    const parts = [...this.held, ...tail];
+    const chunk = parts.length === 1 ? parts[0] : Buffer.concat(parts);
+
+    this.held = [];
+    this.heldBytes = 0;
+    this.isMidLine = !endsLine(chunk);
+
+    return this.sink(chunk);
+  }
+}

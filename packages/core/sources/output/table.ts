@@ -1,0 +1,16 @@
+import stringWidth from 'string-width';
+
+/** The columns that a text takes on a terminal: colours take none, and some letters take two. */
+export function getWidth(text: string): number {
+  return stringWidth(text);
+}
+
+/** Aligns the cells in columns, and ends each row with a newline. */
+export function formatTable(rows: Array<Array<string>>): string {
+  const widths: Array<number> = [];
+
+  for (const row of rows)
+    row.forEach((cell, column) => widths[column] = Math.max(widths[column] ?? 0, getWidth(cell)));
+
+  return rows.map(row => `${row.map((cell, column) => cell + ` `.repeat(widths[column] - getWidth(cell))).join(`  `).trimEnd()}\n`).join(``);
+}

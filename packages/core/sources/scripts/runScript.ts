@@ -1,0 +1,49 @@
+import type {Hooks, Workspace} from '@yarnpkg/core';
+
+import {BACKGROUND_VARIABLE} from '../process/processTree';
+import type {ProcessScope} from '../process/ProcessScope';
+import {runShell, type ShellOptions, type Stdio} from '../process/runShell';
+
+import {PLANNED} from './planned';
+import {type EnvironmentOptions, isOnPath, type ScriptEnvironment, withScriptEnvironment} from './scriptEnvironment';
+
+export interface Script extends EnvironmentOptions {
+  workspace: Workspace;
+  command: string;
+  args: Array<string>;
+  /** See `PLANNED`. */
+  planned?: boolean;
+  /** Overrides `INIT_CWD`. */
+  initCwd?: string;
+  builtins?: ShellOptions[`builtins`];
+}
+
+/** Each script has its own bin folder, so the PATH gives away even a daemon that has left its session. */
+function claimDaemons(scope: ProcessScope, {binFolder}: ScriptEnvironment): void {
+  scope.claim(info => isOnPath(binFolder, info.getVariable(`PATH`)) && info.getVariable(BACKGROUND_VARIABLE) === (process.env[BACKGROUND_VARIABLE] ?? null));
+}
+
+/**
+ * Runs a command as `yarn run` would if it were the workspace's script, hooks included, without booting
+ * Yarn again. A command with no name runs as `yarn exec` would.
+ */
+export async function runScript(script: Script, {stdin, stdout, stderr, scope}: Stdio & {scope: ProcessScope}): Promise<number> {
+  const {workspace, name, command, args, builtins} = script;
+  const {project} = workspace;
+
+  return await withScriptEnvironment(workspace, script, async environment => {
+    const {cwd, env} = environment;
+
+    claimDaemons(scope, environment);
+    env.INIT_CWD = script.initCwd ?? env.INIT_CWD;
+
+    const execute = (): Promise<number> => runShell(command, args, {cwd, env, stdin, stdout, stderr, builtins});
+    if (name === undefined)
+      return await execute();
+
+    const details = {script: command, args, cwd, env, stdin, stdout, stderr, ...script.planned && {[PLANNED]: true}};
+    const executor = await project.configuration.reduceHook((hooks: Hooks) => hooks.wrapScriptExecution, execute, project, workspace.anchoredLocator, name, details);
+
+    return await executor();
+  });
+}

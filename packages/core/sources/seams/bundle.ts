@@ -1,0 +1,66 @@
+/**
+ * Seam: `Configuration.prototype.activatePlugin`.
+ *
+ * A project may import a plugin both alone and in the all-in-one bundle, and two definitions of one
+ * setting break every command. A plugin isn't told which configuration loads it, so no hook can
+ * decide which copy to keep. Here, the first bundle to bring a feature to a configuration wins.
+ */
+import {Configuration, type Plugin} from '@yarnpkg/core';
+
+import {processWide, warnMissingSeam} from './processWide';
+
+export interface Feature extends Plugin {
+  name: string;
+  /** Puts the hooks ahead of all other plugins', so that theirs wrap these whatever the import order. */
+  innermost?: boolean;
+  /** Applies the seams that the feature relies on. */
+  activate?: (configuration: Configuration) => void;
+}
+
+interface Bundle extends Plugin {
+  skeinFeatures?: Array<Feature>;
+}
+
+function moveToFront(plugins: Map<string, Plugin>, name: string): void {
+  for (const [otherName, plugin] of [...plugins]) {
+    if (otherName !== name) {
+      plugins.delete(otherName);
+      plugins.set(otherName, plugin);
+    }
+  }
+}
+
+function patchActivatePlugin(): void {
+  const {activatePlugin} = Configuration.prototype;
+  if (typeof activatePlugin !== `function`) {
+    warnMissingSeam(`Configuration#activatePlugin`, `its plugins are off`);
+    return;
+  }
+
+  const claims = new WeakMap<Configuration, Set<string>>();
+
+  Configuration.prototype.activatePlugin = function (name: string, plugin: Bundle) {
+    activatePlugin.call(this, name, plugin);
+
+    for (const feature of plugin.skeinFeatures ?? []) {
+      const claimed = claims.get(this) ?? new Set();
+      if (claimed.has(feature.name))
+        continue;
+
+      claims.set(this, claimed.add(feature.name));
+
+      const featureName = `${name}/${feature.name}`;
+      activatePlugin.call(this, featureName, feature);
+      feature.activate?.(this);
+
+      if (feature.innermost)
+        moveToFront(this.plugins, featureName);
+    }
+  };
+}
+
+/** The default export of a bundle. */
+export function makeBundle(features: Array<Feature>): Bundle {
+  processWide(`bundle`, patchActivatePlugin);
+  return {skeinFeatures: features};
+}

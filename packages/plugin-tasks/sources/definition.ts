@@ -1,0 +1,76 @@
+import {fieldPath, isEnvironment, isFields, isListOf, isNames, isPlainObject, isText, isValid, readNamedEntries, reject, rejectValue, validateField} from '@yarn-skein/core/config/schema';
+import type {Workspace} from '@yarnpkg/core';
+import type * as t from 'typanion';
+
+// The schema is recursive, so TypeScript can't infer this one type from it.
+export type TaskItem = string | Array<TaskItem> | TaskObject;
+
+export interface TaskObject {
+  description?: string;
+  env?: Record<string, string>;
+  dependsOn?: Array<string>;
+  services?: Array<string>;
+  run?: TaskItem;
+  serial?: Array<TaskItem>;
+  parallel?: Array<TaskItem>;
+}
+
+const BODY_FIELDS = [`run`, `serial`, `parallel`];
+
+const isItem: t.StrictValidator<unknown, TaskItem> = isValid((value, state) => {
+  if (typeof value === `string`)
+    return isText(value, state);
+  if (Array.isArray(value))
+    return isParallelList(value, state);
+  if (!isPlainObject(value))
+    return rejectValue(state, `a string, an array or an object`, value);
+  if (!isTaskObject(value, state))
+    return false;
+
+  const bodies = BODY_FIELDS.filter(field => field in value);
+  if (bodies.length > 1)
+    return reject(state, `"${bodies[0]}" and "${bodies[1]}" can't be used together. Keep one, and nest the other inside it.`);
+
+  return bodies.length === 1 || `dependsOn` in value || reject(state, `there is nothing to run. Add "run", "serial", "parallel" or "dependsOn".`);
+});
+
+const isParallelList = isListOf(`an array of steps`, isValid<TaskItem>((value, state) => {
+  return Array.isArray(value)
+    ? reject(state, `an array can't stand directly inside an array, since both mean "in parallel". To run these in order, write {"serial": ${JSON.stringify(value)}}.`)
+    : isItem(value, state);
+}));
+
+const isTaskObject = isFields({
+  description: isText,
+  env: isEnvironment,
+  dependsOn: isNames,
+  services: isNames,
+  run: isItem,
+  serial: isListOf(`an array of steps`, isItem),
+  parallel: isParallelList,
+});
+
+/** The unvalidated entries of a workspace's `tasks` field. */
+export function readTaskEntries(workspace: Workspace): Map<string, unknown> {
+  return readNamedEntries(workspace, `tasks`);
+}
+
+export function getTaskPath(name: string): string {
+  return fieldPath(`tasks`, name);
+}
+
+export function readTask(workspace: Workspace, name: string): TaskItem {
+  return validateField(workspace, getTaskPath(name), workspace.manifest.raw.tasks[name], isItem);
+}
+
+export function getDescription(task: TaskItem): string | null {
+  return typeof task === `string` || Array.isArray(task) ? null : task.description ?? null;
+}
+
+/** Every step that is written inside an item. */
+export function listStepTexts(item: TaskItem): Array<string> {
+  if (typeof item === `string`)
+    return [item];
+
+  return Array.isArray(item) ? item.flatMap(listStepTexts) : listStepTexts(item.run ?? item.serial ?? item.parallel ?? []);
+}

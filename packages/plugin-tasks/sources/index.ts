@@ -1,0 +1,30 @@
+import {makeBundle, type Feature} from '@yarn-skein/core/seams/bundle';
+import {enableAddedScripts} from '@yarn-skein/core/seams/addedScripts';
+import {SettingsType} from '@yarnpkg/core';
+
+import {TasksCommand} from './commands/TasksCommand';
+import {addWorkspaceScripts, wrapScriptExecution} from './scriptHooks';
+
+declare module '@yarnpkg/core' {
+  interface ConfigurationValueMap {
+    enablePrePostScripts: boolean;
+  }
+}
+
+export const feature: Feature = {
+  name: `tasks`,
+  configuration: {
+    enablePrePostScripts: {
+      description: `If true, running the script "x" also runs "prex" before it and "postx" after it`,
+      type: SettingsType.BOOLEAN,
+      default: false,
+    },
+  },
+  commands: [TasksCommand],
+  hooks: {addWorkspaceScripts, wrapScriptExecution},
+  // Running a task replaces the executor, which would drop the wrappers of any plugin that came before.
+  innermost: true,
+  activate: enableAddedScripts,
+};
+
+export default makeBundle([feature]);

@@ -1,0 +1,62 @@
+import {didYouMean} from '@yarn-skein/core/config/didYouMean';
+import {matchesNameGlob} from '@yarn-skein/core/config/nameGlob';
+import {SkeinError} from '@yarn-skein/core/errors';
+import type {Workspace} from '@yarnpkg/core';
+
+import {readTaskEntries} from '../definition';
+import {isPrePostScript} from '../prePostScripts';
+import {isTask} from '../scriptHooks';
+
+/** The workspace's scripts and tasks, in the order of its package.json. */
+export function listNames(workspace: Workspace): Array<string> {
+  // Says so if the field is of the wrong type, which would otherwise show as unknown names.
+  readTaskEntries(workspace);
+
+  const names = [...workspace.manifest.scripts.keys()];
+  const fields = Object.keys(workspace.manifest.raw);
+
+  return fields.indexOf(`tasks`) < fields.indexOf(`scripts`)
+    ? [...names.filter(name => isTask(workspace, name)), ...names.filter(name => !isTask(workspace, name))]
+    : names;
+}
+
+export interface GlobOptions {
+  exclusions: Array<string>;
+  ownTask: string | null;
+  origin: string;
+}
+
+export function matchNames(workspace: Workspace, pattern: string, {exclusions, ownTask, origin}: GlobOptions): Array<string> {
+  const names = listNames(workspace);
+  const candidates = names.filter(name => name !== ownTask && !isPrePostScript(workspace.manifest.scripts, name));
+  const matches = candidates.filter(name => matchesNameGlob(name, pattern));
+
+  if (matches.length === 0) {
+    const wider = pattern.replace(/\*+/g, `**`);
+    const hint = candidates.some(name => matchesNameGlob(name, wider)) ? ` "*" stops at ":" and "."; did you mean "${wider}"?` : ``;
+    throw new SkeinError(`${origin}: "${pattern}" matches no script or task.${hint}`);
+  }
+
+  const remaining = matches.filter(name => !exclusions.some(exclusion => matchesNameGlob(name, exclusion)));
+  if (remaining.length === 0)
+    throw new SkeinError(`${origin}: "${pattern}" matches no script or task that isn't excluded.`);
+
+  return remaining;
+}
+
+/** A misspelt exclusion would run just what it was meant to keep out. */
+export function checkExclusion(workspaces: Array<Workspace>, exclusion: string, origin: string): void {
+  const names = workspaces.flatMap(listNames);
+
+  if (!names.some(name => matchesNameGlob(name, exclusion)))
+    throw new SkeinError(`${origin}: "!${exclusion}" matches no script or task.${didYouMean(exclusion, names)}`);
+}
+
+/** As for `yarn run`, a name with a colon that only one workspace has can be used from any. */
+export function findOwner(workspace: Workspace, name: string): Workspace | null {
+  if (workspace.manifest.scripts.has(name))
+    return workspace;
+
+  const owners = name.includes(`:`) ? workspace.project.workspaces.filter(({manifest}) => manifest.scripts.has(name)) : [];
+  return owners.length === 1 ? owners[0] : null;
+}

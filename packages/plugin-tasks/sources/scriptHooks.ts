@@ -1,0 +1,48 @@
+import {isPlanned} from '@yarn-skein/core/scripts/planned';
+import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
+import {isAddedScript} from '@yarn-skein/core/seams/addedScripts';
+import {type Hooks, scriptUtils, type Workspace} from '@yarnpkg/core';
+
+import {getPrePostScripts} from './prePostScripts';
+
+/** What a task looks like as a script. It's a real command, so it works for any tool that takes it literally. */
+function getTaskCommand(name: string): string {
+  return `yarn skein tasks run ${quoteArgument(name)} --`;
+}
+
+/** Whether a name is a task's, and no script shadows it. */
+export function isTask(workspace: Workspace, name: string): boolean {
+  return isAddedScript(workspace, name) && workspace.manifest.scripts.get(name) === getTaskCommand(name);
+}
+
+/** Runs for every workspace at every command, so it doesn't validate: a broken field only breaks the tasks. */
+export const addWorkspaceScripts: Hooks[`addWorkspaceScripts`] = ({manifest: {raw: {tasks}}}, addScript) => {
+  if (typeof tasks === `object` && tasks !== null && !Array.isArray(tasks))
+    for (const name of Object.keys(tasks))
+      addScript(name, getTaskCommand(name));
+};
+
+export const wrapScriptExecution: Hooks[`wrapScriptExecution`] = async (executor, project, locator, name, details) => {
+  const workspace = project.tryWorkspaceByLocator(locator);
+  if (workspace === null || isPlanned(details))
+    return executor;
+
+  const {args, stdin, stdout, stderr} = details;
+
+  if (isTask(workspace, name)) {
+    return async () => {
+      const {runTaskAsScript} = await import(`./runTasks`);
+      return await runTaskAsScript(workspace, name, args, {stdin, stdout, stderr});
+    };
+  }
+
+  const {pre, post} = getPrePostScripts(workspace, name);
+  if (pre === null && post === null)
+    return executor;
+
+  const runAround = async (script: string | null): Promise<number> => {
+    return script === null ? 0 : await scriptUtils.executeWorkspaceScript(workspace, script, [], {stdin, stdout, stderr});
+  };
+
+  return async () => await runAround(pre) || await executor() || await runAround(post);
+};

@@ -1,0 +1,38 @@
+// Builds one bundle for each plugin, and the all-in-one. Runs under Yarn, and under npm for `npx git+…`.
+import {execFile} from 'node:child_process';
+import {readdirSync, statSync} from 'node:fs';
+import {createRequire} from 'node:module';
+import {cpus} from 'node:os';
+import {join} from 'node:path';
+import {fileURLToPath} from 'node:url';
+import {promisify} from 'node:util';
+import pLimit from 'p-limit';
+
+const packagesFolder = fileURLToPath(new URL(`../packages`, import.meta.url));
+
+const require = createRequire(import.meta.url);
+const builderManifest = require.resolve(`@yarnpkg/builder/package.json`);
+const builder = join(builderManifest, `..`, require(builderManifest).bin);
+
+/** @param {string} folder */
+async function build(folder) {
+  const cwd = join(packagesFolder, folder);
+
+  try {
+    await promisify(execFile)(process.execPath, [builder, `build`, `plugin`], {cwd});
+  } catch (error) {
+    const {stdout, stderr} = /** @type {{stdout: string, stderr: string}} */ (error);
+    process.stderr.write(stdout + stderr);
+    process.exitCode = 1;
+    return;
+  }
+
+  for (const name of readdirSync(join(cwd, `bundles/@yarnpkg`)))
+    console.error(`Built packages/${folder}/bundles/@yarnpkg/${name} (${Math.round(statSync(join(cwd, `bundles/@yarnpkg`, name)).size / 1024)} KB)`);
+}
+
+const limit = pLimit(Math.max(1, cpus().length));
+const requested = process.argv.slice(2).map(name => `plugin-${name}`);
+const folders = requested.length > 0 ? requested : readdirSync(packagesFolder).filter(name => name.startsWith(`plugin-`));
+
+await Promise.all(folders.map(folder => limit(() => build(folder))));
