@@ -48,7 +48,7 @@ export class TaskReporter implements Reporter {
 
     const output = new PipedOutput(printer, {
       buffered: group || errorsOnly,
-      makePrefixer: stream => new LinePrefixer(this.labels[stream].get(label) ?? ``, hasColors(configuration, printer.streams[stream])),
+      makeFormatter: stream => new LinePrefixer(this.labels[stream].get(label) ?? ``, hasColors(configuration, printer.streams[stream])),
     });
 
     return {

@@ -9,6 +9,7 @@ import type {Workspace} from '@yarnpkg/core';
 import {drawPlan} from './plan/drawPlan';
 import {Planner} from './plan/Planner';
 import {StepGraph} from './plan/StepGraph';
+import type {Invocation} from './steps';
 import {type OutputOptions, TaskReporter} from './TaskReporter';
 
 export interface TaskOptions extends OutputOptions {
@@ -22,11 +23,11 @@ export interface TaskOptions extends OutputOptions {
 }
 
 /** Plans the names, checks the whole plan, runs it, and returns an exit code. */
-export async function runTasks(workspace: Workspace, names: Array<string>, args: Array<string>, {stdin, stdout, stderr}: Stdio, options: TaskOptions): Promise<number> {
+export async function runTasks(workspace: Workspace, names: Array<string>, invocation: Invocation, {stdin, stdout, stderr}: Stdio, options: TaskOptions): Promise<number> {
   const {configuration} = workspace.project;
 
   const plan = await new Planner(workspace).plan(names, options.serial ? `serial` : `parallel`);
-  const graph = await StepGraph.from(workspace, plan, args);
+  const graph = await StepGraph.from(workspace, plan, invocation);
   const printer = new Printer({stdout, stderr});
 
   if (options.dryRun) {
@@ -47,6 +48,6 @@ export async function runTasks(workspace: Workspace, names: Array<string>, args:
 }
 
 /** `yarn verify`: the task runs in the Yarn that is already there. */
-export function runTaskAsScript(workspace: Workspace, name: string, args: Array<string>, stdio: Stdio): Promise<number> {
-  return reportErrors(workspace.project.configuration, stdio, () => runTasks(workspace, [name], args, stdio, {}));
+export function runTaskAsScript(workspace: Workspace, name: string, invocation: Invocation, stdio: Stdio): Promise<number> {
+  return reportErrors(workspace.project.configuration, stdio, () => runTasks(workspace, [name], invocation, stdio, {}));
 }

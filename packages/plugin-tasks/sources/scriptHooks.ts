@@ -1,7 +1,7 @@
 import {isPlanned} from '@yarn-skein/core/scripts/planned';
 import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
 import {isAddedScript} from '@yarn-skein/core/seams/addedScripts';
-import {type Hooks, scriptUtils, type Workspace} from '@yarnpkg/core';
+import type {Hooks, Workspace} from '@yarnpkg/core';
 
 import {getPrePostScripts} from './prePostScripts';
 
@@ -27,12 +27,12 @@ export const wrapScriptExecution: Hooks[`wrapScriptExecution`] = async (executor
   if (workspace === null || isPlanned(details))
     return executor;
 
-  const {args, stdin, stdout, stderr} = details;
+  const {args, stdin, stdout, stderr, env: {INIT_CWD: initCwd}} = details;
 
   if (isTask(workspace, name)) {
     return async () => {
       const {runTaskAsScript} = await import(`./runTasks`);
-      return await runTaskAsScript(workspace, name, args, {stdin, stdout, stderr});
+      return await runTaskAsScript(workspace, name, {args, initCwd}, {stdin, stdout, stderr});
     };
   }
 
@@ -41,7 +41,8 @@ export const wrapScriptExecution: Hooks[`wrapScriptExecution`] = async (executor
     return executor;
 
   const runAround = async (script: string | null): Promise<number> => {
-    return script === null ? 0 : await scriptUtils.executeWorkspaceScript(workspace, script, [], {stdin, stdout, stderr});
+    const {runScript} = await import(`@yarn-skein/core/scripts/runScript`);
+    return script === null ? 0 : await runScript({workspace, name: script, command: workspace.manifest.scripts.get(script)!, args: [], initCwd}, {stdin, stdout, stderr});
   };
 
   return async () => await runAround(pre) || await executor() || await runAround(post);

@@ -8,6 +8,12 @@ import type {Hooks, Workspace} from '@yarnpkg/core';
 import {parseLiteralArguments} from './plan/stepText';
 import type {PlanCommand, PlanServices} from './plan/types';
 
+/** What a task's steps get from the command that runs it. */
+export interface Invocation {
+  args: Array<string>;
+  initCwd?: string;
+}
+
 export function makeInternalStep(workspace: Workspace, action?: () => Promise<void>): Step {
   const run = async (): Promise<number> => {
     await action?.();
@@ -32,7 +38,7 @@ async function expandArguments({workspace, argumentText, env}: PlanCommand, cont
   return args;
 }
 
-export function makeCommandStep(node: PlanCommand, extraArgs: Array<string>): Step {
+export function makeCommandStep(node: PlanCommand, {args: extraArgs, initCwd}: Invocation): Step {
   const {workspace, label, name, command} = node;
 
   const run = async (context: StepContext): Promise<number> => {
@@ -40,7 +46,7 @@ export function makeCommandStep(node: PlanCommand, extraArgs: Array<string>): St
     if (args === null)
       return 1;
 
-    return await runScript({workspace, name, command, args: [...args, ...extraArgs], env: {...context.env, ...node.env}, planned: true}, context);
+    return await runScript({workspace, name, command, args: [...args, ...extraArgs], env: {...context.env, ...node.env}, initCwd, planned: true}, context);
   };
 
   return {label, workspace, needs: [], after: [], run};

@@ -7,7 +7,8 @@ export function didYouMean(input: string, candidates: Iterable<string>): string 
   let bestDistance = Math.min(input.length, Math.max(2, Math.floor(input.length / 3)) + 1);
 
   for (const candidate of candidates) {
-    const current = distance(input.toLowerCase(), candidate.toLowerCase());
+    // Among equals, one of the same length wins: swapped letters are the commonest slip.
+    const current = distance(input.toLowerCase(), candidate.toLowerCase()) + (candidate.length === input.length ? 0 : 0.5);
     if (current < bestDistance && candidate !== input)
       [best, bestDistance] = [candidate, current];
   }

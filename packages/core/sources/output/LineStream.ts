@@ -17,16 +17,13 @@ export class LineStream extends Transform {
   private held: Array<Buffer> = [];
   private heldBytes = 0;
   private isMidLine = false;
+  private timer: NodeJS.Timeout | undefined;
 
-  constructor(private readonly sink: LineSink) {
+  /** @param options.partialLineDelay Milliseconds after which the start of a line is passed on without its end. */
+  constructor(private readonly sink: LineSink, private readonly options: {partialLineDelay?: number} = {}) {
     super();
     // Every command of a script pipes into the same stream.
     this.setMaxListeners(0);
-  }
-
-  /** The start of a line that hasn't been passed on yet. */
-  get hasPartialLine(): boolean {
-    return this.heldBytes > 0;
   }
 
   _transform(chunk: Buffer, _encoding: BufferEncoding, callback: TransformCallback): void {
@@ -38,17 +35,12 @@ export class LineStream extends Transform {
       callback();
   }
 
-  /** Passes on the start of a line without waiting for the rest. */
-  flushPartialLine(): Promise<void> | void {
-    return this.hasPartialLine ? this.release([]) : undefined;
-  }
-
   /** Waits for all that was written, and ends an unfinished line. The stream stays usable. */
   async flushLines(): Promise<void> {
     if (this.writableLength > 0)
       await new Promise(resolve => this.write(Buffer.alloc(0), resolve));
 
-    if (this.hasPartialLine || this.isMidLine)
+    if (this.heldBytes > 0 || this.isMidLine)
       await this.release([Buffer.of(NEWLINE)]);
   }
 
@@ -59,6 +51,9 @@ export class LineStream extends Transform {
     if (end < chunk.length) {
       this.held.push(chunk.subarray(end));
       this.heldBytes += chunk.length - end;
+
+      if (this.options.partialLineDelay !== undefined)
+        this.timer ??= setTimeout(() => void this.release([]), this.options.partialLineDelay);
     }
 
     return this.heldBytes > MAX_HELD_BYTES ? this.release([]) : pending;
@@ -68,6 +63,9 @@ export class LineStream extends Transform {
     const parts = [...this.held, ...tail];
     const chunk = parts.length === 1 ? parts[0] : Buffer.concat(parts);
 
+    clearTimeout(this.timer);
+
+    this.timer = undefined;
     this.held = [];
     this.heldBytes = 0;
     this.isMidLine = !endsLine(chunk);

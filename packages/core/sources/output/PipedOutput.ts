@@ -1,10 +1,13 @@
-import type {LinePrefixer} from './labels';
 import {type LineSink, LineStream} from './LineStream';
 import type {Printer} from './Printer';
 import {Spool, type StreamName} from './Spool';
 
+export interface LineFormatter {
+  apply(chunk: Buffer): Buffer;
+}
+
 export interface PipedOutputOptions {
-  makePrefixer(stream: StreamName): LinePrefixer;
+  makeFormatter(stream: StreamName): LineFormatter;
   /** Holds the output back until `close`. */
   buffered: boolean;
   /** Prints stderr to stdout, as stock foreach does. When buffered, it then follows the whole of stdout. */
@@ -56,16 +59,16 @@ export class PipedOutput {
 
   private makeSink(source: StreamName): LineSink {
     const stream = this.options.merged ? `stdout` : source;
-    const prefixer = this.options.makePrefixer(source);
+    const formatter = this.options.makeFormatter(source);
     const print = this.printer.makeSink(stream);
 
-    return chunk => {
-      this.isEmpty = false;
-
-      if (this.isMuted)
+    return raw => {
+      const chunk = formatter.apply(raw);
+      if (this.isMuted || chunk.length === 0)
         return undefined;
 
-      return this.spools ? this.spools[source].push({stream, chunk: prefixer.apply(chunk)}) : print(prefixer.apply(chunk));
+      this.isEmpty = false;
+      return this.spools ? this.spools[source].push({stream, chunk}) : print(chunk);
     };
   }
 }

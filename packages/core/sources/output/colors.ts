@@ -5,6 +5,8 @@ import type {WriteStream} from 'tty';
 
 export type Paint = chalk.Chalk;
 
+export const NO_PAINT: Paint = new chalk.Instance({level: 0});
+
 export function isTerminal(stream: Readable | Writable | null): boolean {
   return (stream as WriteStream | null)?.isTTY === true;
 }
@@ -19,7 +21,7 @@ export function hasColors(configuration: Configuration, stream: Writable): boole
 }
 
 export function makePaint(configuration: Configuration, stream: Writable): Paint {
-  return new chalk.Instance({level: hasColors(configuration, stream) ? 1 : 0});
+  return hasColors(configuration, stream) ? new chalk.Instance({level: 1}) : NO_PAINT;
 }
 
 /** Tools turn their colours off when they write to a pipe. These variables say that a terminal is behind it. */

@@ -36,7 +36,7 @@ export function findCriticalPath(results: Array<StepResult>): Array<StepResult> 
   return path.reverse();
 }
 
-function describeEnd({exitCode, signal}: StepResult): string {
+export function describeExit({exitCode, signal}: Pick<StepResult, `exitCode` | `signal`>): string {
   return signal ? `signal ${signal}` : `exit code ${exitCode}`;
 }
 
@@ -44,7 +44,7 @@ function formatVerdict({firstFailure, interruption}: RunOutcome, paint: Paint): 
   if (interruption)
     return [paint.yellow(`Interrupted by ${interruption}`)];
   if (firstFailure)
-    return [paint.red(`${paint.bold(firstFailure.step.label)} failed${firstFailure.reason ? `` : ` with ${describeEnd(firstFailure)}`}`)];
+    return [paint.red(`${paint.bold(firstFailure.step.label)} failed${firstFailure.reason ? `` : ` with ${describeExit(firstFailure)}`}`)];
 
   return [];
 }
@@ -60,7 +60,7 @@ export function formatSummary(outcome: RunOutcome, paint: Paint): string {
       `${paint[color](mark)} ${result.step.label}`,
       paint[color](result.status),
       result.status === `skipped` ? `` : paint.gray(formatDuration(result.duration)),
-      result.status === `failed` && !result.reason ? describeEnd(result) : ``,
+      result.status === `failed` && !result.reason ? describeExit(result) : ``,
     ];
   }));
 

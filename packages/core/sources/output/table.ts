@@ -14,3 +14,14 @@ export function formatTable(rows: Array<Array<string>>): string {
 
   return rows.map(row => `${row.map((cell, column) => cell + ` `.repeat(widths[column] - getWidth(cell))).join(`  `).trimEnd()}\n`).join(``);
 }
+
+export function truncate(text: string, width: number): string {
+  if (getWidth(text) <= width)
+    return text;
+
+  const letters = [...text].slice(0, width - 1);
+  while (getWidth(letters.join(``)) >= width)
+    letters.pop();
+
+  return `${letters.join(``).trimEnd()}…`;
+}

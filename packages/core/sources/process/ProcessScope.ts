@@ -5,6 +5,12 @@ import {type Job, runInJob} from '../seams/spawn';
 
 import {stopTree, type StopOptions, type TreeSelector, trySignal} from './processTree';
 import {releasePipes} from './releasePipes';
+import {getSignalExitCode} from './signals';
+
+export interface Exit {
+  exitCode: number;
+  signal: NodeJS.Signals | null;
+}
 
 export interface ScopeOptions {
   /**
@@ -24,15 +30,13 @@ export class ProcessScope implements Job {
   private readonly piped = new Set<ChildProcess>();
   private readonly selectors: Array<TreeSelector> = [];
   private stopping: Promise<void> | null = null;
+  private lastSignal: NodeJS.Signals | null = null;
 
   /** Groups that have outlived their leader. */
   private readonly orphanedGroups = new Set<number>();
 
   readonly signal = this.controller.signal;
   readonly spawnOptions: SpawnOptions;
-
-  /** The signal that ended the last command, if one did. */
-  exitSignal: NodeJS.Signals | null = null;
 
   constructor(private readonly options: ScopeOptions = {}) {
     // On Windows `detached` would open a console window.
@@ -59,7 +63,7 @@ export class ProcessScope implements Job {
 
     child.once(`exit`, (_, signal) => {
       this.running.delete(pid);
-      this.exitSignal = signal;
+      this.lastSignal = signal;
 
       if (this.spawnOptions.detached && trySignal(-pid, 0))
         this.orphanedGroups.add(pid);
@@ -72,6 +76,12 @@ export class ProcessScope implements Job {
       if ([child.stdout, child.stderr].every(pipe => pipe?.destroyed ?? true))
         this.piped.delete(child);
     });
+  }
+
+  /** The shell reports death by any signal as 129. This gives the signal, and the usual code of 128 plus its number. */
+  explainExit(shellCode: number): Exit {
+    const signal = shellCode === 129 ? this.lastSignal : null;
+    return {exitCode: signal ? getSignalExitCode(signal) : shellCode, signal};
   }
 
   /** Lets nothing new start, and resolves when every process is gone. */

@@ -3,11 +3,11 @@ import fs from 'fs';
 import {promisify} from 'util';
 
 /** A pid alone may have been reused; with its start time it names one process. */
-export interface ProcessIdentity {
+export type ProcessIdentity = {
   pid: number;
   /** In the system's own unit. Only comparable within one boot. */
   started: number;
-}
+};
 
 export interface ProcessInfo extends ProcessIdentity {
   parent: number;

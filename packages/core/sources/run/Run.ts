@@ -11,9 +11,6 @@ import type {Reporter, RunOutcome, Step, StepContext, StepOutput, StepResult} fr
 
 export const DEFAULT_KILL_TIMEOUT = 5;
 
-/** What Yarn's shell returns for a command that any signal ended. */
-const SHELL_SIGNAL_CODE = 129;
-
 export interface RunOptions {
   reporter: Reporter;
   stdin: Readable | null;
@@ -24,6 +21,8 @@ export interface RunOptions {
   finishLine?: Set<Step>;
   /** Seconds between SIGTERM and SIGKILL. */
   killTimeout?: number;
+  /** Decides the exit code of a run that wasn't interrupted. By default, it's that of the first failure. */
+  getExitCode?: (failures: Array<StepResult>) => number;
   /** Behaves as stock foreach does: all steps share stdin, and a step lasts until its pipes close. */
   stockStdio?: boolean;
 }
@@ -50,6 +49,11 @@ export class Run {
   /** @param steps An acyclic graph, in the order of preference. */
   constructor(private readonly steps: Array<Step>, private readonly options: RunOptions) {
     this.schedule = new Schedule([...steps.filter(step => step.internal), ...steps.filter(step => !step.internal)]);
+  }
+
+  /** The steps that only wait for a job slot. */
+  get queuedCount(): number {
+    return this.isEnding ? 0 : this.schedule.readyCount;
   }
 
   async execute(): Promise<RunOutcome> {
@@ -87,7 +91,7 @@ export class Run {
     });
 
     const results = [...[...this.scopes.keys()].map(step => this.results.get(step)!), ...skipped].filter(({step}) => !step.internal);
-    const exitCode = interruption ? getSignalExitCode(interruption) : firstFailure?.exitCode ?? 0;
+    const exitCode = interruption ? getSignalExitCode(interruption) : this.options.getExitCode?.(this.failures) ?? firstFailure?.exitCode ?? 0;
 
     return {exitCode, results, firstFailure, interruption, duration};
   }
@@ -179,8 +183,7 @@ export class Run {
     if (scope.signal.aborted)
       return {step, status: `killed`, exitCode: null, signal: null, duration};
 
-    const signal = exitCode === SHELL_SIGNAL_CODE ? scope.exitSignal : null;
-    return {step, status: exitCode === 0 ? `passed` : `failed`, exitCode: signal ? getSignalExitCode(signal) : exitCode, signal, duration};
+    return {step, status: exitCode === 0 ? `passed` : `failed`, ...scope.explainExit(exitCode), duration};
   }
 
   private recordFailure(result: StepResult): void {

@@ -27,14 +27,16 @@ function claimDaemons(scope: ProcessScope, {binFolder}: ScriptEnvironment): void
  * Runs a command as `yarn run` would if it were the workspace's script, hooks included, without booting
  * Yarn again. A command with no name runs as `yarn exec` would.
  */
-export async function runScript(script: Script, {stdin, stdout, stderr, scope}: Stdio & {scope: ProcessScope}): Promise<number> {
+export async function runScript(script: Script, {stdin, stdout, stderr, scope}: Stdio & {scope?: ProcessScope}): Promise<number> {
   const {workspace, name, command, args, builtins} = script;
   const {project} = workspace;
 
   return await withScriptEnvironment(workspace, script, async environment => {
     const {cwd, env} = environment;
 
-    claimDaemons(scope, environment);
+    if (scope)
+      claimDaemons(scope, environment);
+
     env.INIT_CWD = script.initCwd ?? env.INIT_CWD;
 
     const execute = (): Promise<number> => runShell(command, args, {cwd, env, stdin, stdout, stderr, builtins});

@@ -33,8 +33,8 @@ function obeyAbort(child: ChildProcess, signal: AbortSignal): void {
   child.kill = name => !signal.aborted && kill(name);
 }
 
-function patchSpawn(): AsyncLocalStorage<Job> {
-  const jobs = new AsyncLocalStorage<Job>();
+function patchSpawn(): AsyncLocalStorage<Job | undefined> {
+  const jobs = new AsyncLocalStorage<Job | undefined>();
   const spawn = childProcess.spawn as (command: string, ...rest: Array<unknown>) => ChildProcess;
 
   childProcess.spawn = ((command: string, ...rest: Array<unknown>) => {
@@ -56,7 +56,8 @@ function patchSpawn(): AsyncLocalStorage<Job> {
   return jobs;
 }
 
-export function runInJob<T>(job: Job, body: () => T): T {
+/** With no job, what `body` spawns belongs to nobody, even if the caller is inside one. */
+export function runInJob<T>(job: Job | undefined, body: () => T): T {
   return processWide(`spawn`, patchSpawn).run(job, body);
 }
 

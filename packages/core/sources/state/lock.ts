@@ -1,6 +1,7 @@
 import fs from 'fs';
 import path from 'path';
 
+import {hasErrorCode} from '../errors';
 import {identifyProcess, isAlive} from '../process/processTable';
 
 /**
@@ -16,10 +17,22 @@ export async function tryLock(folder: string): Promise<(() => void) | null> {
   const {pid, started} = (await identifyProcess(process.pid))!;
 
   const ownName = `${pid}-${started}`;
-  const unlock = (): void => fs.rmSync(path.join(folder, ownName), {force: true});
 
-  fs.mkdirSync(folder, {recursive: true, mode: 0o700});
-  fs.writeFileSync(path.join(folder, ownName), ``);
+  const unlock = (): void => {
+    fs.rmSync(path.join(folder, ownName), {force: true});
+    // Only succeeds if the folder is empty.
+    fs.rmdir(folder, () => {});
+  };
+
+  try {
+    fs.mkdirSync(folder, {recursive: true, mode: 0o700});
+    fs.writeFileSync(path.join(folder, ownName), ``);
+  } catch (error) {
+    if (hasErrorCode(error, `ENOENT`))
+      return null;
+
+    throw error;
+  }
 
   for (const name of fs.readdirSync(folder).filter(name => name !== ownName)) {
     const [otherPid, otherStarted] = name.split(`-`).map(Number);

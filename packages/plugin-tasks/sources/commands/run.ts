@@ -54,6 +54,6 @@ export class RunCommand extends Subcommand {
 
     await this.project.restoreInstallState();
 
-    return await runTasks(workspace, this.names, this.trailingArgs, this.context, {serial, jobs, keepGoing, race, killTimeout, hideName, group, errorsOnly, json, dryRun});
+    return await runTasks(workspace, this.names, {args: this.trailingArgs}, this.context, {serial, jobs, keepGoing, race, killTimeout, hideName, group, errorsOnly, json, dryRun});
   }
 }

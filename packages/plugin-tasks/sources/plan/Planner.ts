@@ -2,6 +2,7 @@ import {fieldPath, locateField} from '@yarn-skein/core/config/schema';
 import {formatReference, getWorkspaceDependencies} from '@yarn-skein/core/config/workspaces';
 import {SkeinError} from '@yarn-skein/core/errors';
 import {nearestAccepted} from '@yarn-skein/core/graph/traverse';
+import {truncate} from '@yarn-skein/core/output/table';
 import {checkSyntax} from '@yarn-skein/core/process/runShell';
 import type {Workspace} from '@yarnpkg/core';
 
@@ -33,11 +34,6 @@ interface Context {
 
 function isExclusion(item: TaskItem): item is string {
   return typeof item === `string` && /^!\S+$/.test(item);
-}
-
-function abbreviate(command: string): string {
-  const letters = [...command.trim().replace(/\s+/g, ` `)];
-  return letters.length > MAX_LABEL_LENGTH ? `${letters.slice(0, MAX_LABEL_LENGTH - 1).join(``).trimEnd()}…` : letters.join(``);
 }
 
 /** Turns names into a plan. It reads and checks every definition that they lead to, and runs nothing. */
@@ -122,7 +118,7 @@ export class Planner {
 
     if (step.kind === `shell`) {
       const isWholeTask = path === getTaskPath(task!) || path === `${getTaskPath(task!)}.run`;
-      return [this.makeCommand(outer, task!, text, isWholeTask ? task! : abbreviate(text))];
+      return [this.makeCommand(outer, task!, text, isWholeTask ? task! : truncate(text.trim().replace(/\s+/g, ` `), MAX_LABEL_LENGTH))];
     }
 
     const argumentText = `${step.argumentText} ${outer.argumentText}`.trim();

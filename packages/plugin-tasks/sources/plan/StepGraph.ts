@@ -4,7 +4,7 @@ import {reachableFrom, sortTopologically} from '@yarn-skein/core/graph/traverse'
 import type {Step} from '@yarn-skein/core/run/types';
 import type {Workspace} from '@yarnpkg/core';
 
-import {makeCommandStep, makeInternalStep, makeServiceSteps} from '../steps';
+import {type Invocation, makeCommandStep, makeInternalStep, makeServiceSteps} from '../steps';
 
 import {getChildren, type PlanGroup, type PlanNode} from './types';
 
@@ -22,12 +22,12 @@ export class StepGraph {
   /** The steps of the earlier items of the serial lists being visited. They aren't made to wait again. */
   private readonly finished = new Set<Step>();
 
-  private constructor(private readonly root: Workspace, private readonly args: Array<string>, private readonly takesArgs: Set<PlanNode>) {}
+  private constructor(private readonly root: Workspace, private readonly invocation: Invocation, private readonly takesArgs: Set<PlanNode>) {}
 
-  static async from(root: Workspace, plan: PlanGroup, args: Array<string>): Promise<StepGraph> {
+  static async from(root: Workspace, plan: PlanGroup, invocation: Invocation): Promise<StepGraph> {
     const takesArgs = reachableFrom<PlanNode>([plan], node => `role` in node ? [] : getChildren(node));
 
-    const graph = new StepGraph(root, args, takesArgs);
+    const graph = new StepGraph(root, invocation, takesArgs);
     await graph.visit(plan);
 
     const {cycle} = sortTopologically(graph.steps, getPredecessors);
@@ -72,7 +72,7 @@ export class StepGraph {
   private async expand(node: PlanNode): Promise<Array<Step>> {
     switch (node.kind) {
       case `command`:
-        return this.add(makeCommandStep(node, this.takesArgs.has(node) ? this.args : []));
+        return this.add(makeCommandStep(node, this.takesArgs.has(node) ? this.invocation : {...this.invocation, args: []}));
 
       case `serial`:
         return await this.chain(node.children.map(child => () => this.visit(child)), node.independent ? `after` : `needs`);

@@ -1,0 +1,82 @@
+import {didYouMean} from '@yarn-skein/core/config/didYouMean';
+import {getWorkspaceName, resolveReference} from '@yarn-skein/core/config/workspaces';
+import {SkeinError} from '@yarn-skein/core/errors';
+import {sortTopologically} from '@yarn-skein/core/graph/traverse';
+import {type EnvironmentOptions, withScriptEnvironment} from '@yarn-skein/core/scripts/scriptEnvironment';
+import type {Workspace} from '@yarnpkg/core';
+import {npath, ppath, xfs} from '@yarnpkg/fslib';
+import fs from 'fs';
+
+import {type Definition, hashDefinition, locateScript, readDefinition, readScriptNames} from '../definition';
+import {getLogLimit} from '../logs/logLimit';
+import type {PortableEnvironment, ScriptSpec} from '../protocol';
+
+import {type DefinedTarget, makeTarget} from './selection';
+
+export interface PlannedScript extends DefinedTarget {
+  definition: Definition;
+  dependencies: Array<DefinedTarget>;
+  /** Ordinary scripts and tasks. */
+  prerequisites: Array<DefinedTarget>;
+}
+
+function planScript(from: Workspace | null, target: DefinedTarget): PlannedScript {
+  const script: PlannedScript = {...target, definition: readDefinition(target.workspace, target.name), dependencies: [], prerequisites: []};
+
+  for (const [index, reference] of (script.definition.dependsOn ?? []).entries()) {
+    const origin = locateScript(target.workspace, target.name, `.dependsOn[${index}]`);
+    const {workspace, name} = resolveReference(target.workspace, reference, origin);
+
+    const backgroundNames = readScriptNames(workspace);
+    const scriptNames = [...workspace.manifest.scripts.keys()];
+
+    if (!backgroundNames.includes(name) && !scriptNames.includes(name))
+      throw new SkeinError(`${origin}: ${getWorkspaceName(workspace)} has no background script, script or task "${name}".${didYouMean(name, [...backgroundNames, ...scriptNames])}`);
+
+    script[backgroundNames.includes(name) ? `dependencies` : `prerequisites`].push(makeTarget(from, workspace, name));
+  }
+
+  return script;
+}
+
+/** Checks the scripts and all that they depend on, and puts them in the order to start in. */
+export function planStart(from: Workspace | null, targets: Array<DefinedTarget>): Array<PlannedScript> {
+  const scripts = new Map<string, PlannedScript>();
+
+  const get = (target: DefinedTarget): PlannedScript => {
+    if (!scripts.has(target.id))
+      scripts.set(target.id, planScript(from, target));
+
+    return scripts.get(target.id)!;
+  };
+
+  const {order, cycle} = sortTopologically(targets.map(get), script => script.dependencies.map(get));
+  if (cycle !== null)
+    throw new SkeinError(`${locateScript(cycle[0].workspace, cycle[0].name, `.dependsOn`)}: background scripts can't form a cycle: ${cycle.map(({label}) => label).join(` → `)}. Remove one of these links.`);
+
+  return order;
+}
+
+function captureEnvironment(workspace: Workspace, options: EnvironmentOptions): Promise<PortableEnvironment> {
+  return withScriptEnvironment(workspace, options, async ({cwd, env, binFolder}) => ({
+    root: fs.realpathSync.native(npath.fromPortablePath(workspace.project.cwd)),
+    binFolder: npath.fromPortablePath(binFolder),
+    cwd: npath.fromPortablePath(cwd),
+    env,
+    wrappers: xfs.readdirSync(binFolder).map(name => [name, xfs.readFileSync(ppath.join(binFolder, name), `utf8`)]),
+  }));
+}
+
+/** Everything that the supervisor needs to run a script, so that it never reads the project itself. */
+export async function makeSpec({id, name, workspace, workspaceName, definition, dependencies, prerequisites}: PlannedScript): Promise<ScriptSpec> {
+  return {
+    id,
+    workspace: workspaceName,
+    definition,
+    definitionHash: hashDefinition(definition),
+    dependsOn: dependencies.map(dependency => dependency.id),
+    prerequisites: await Promise.all(prerequisites.map(async script => ({id: script.id, name: script.name, environment: await captureEnvironment(script.workspace, {})}))),
+    environment: await captureEnvironment(workspace, {name, env: definition.env}),
+    logLimit: getLogLimit(workspace.project.configuration),
+  };
+}

@@ -1,0 +1,132 @@
+import type {StreamName} from '@yarn-skein/core/output/Spool';
+import fs from 'fs';
+
+import {getCursorPath, getSegmentPath, listSegments} from './segments';
+
+export interface LogLine {
+  /** Microseconds since 1970. */
+  time: number;
+  stream: StreamName;
+  /** One character for each byte, so that any output is given back as it was. */
+  bytes: string;
+}
+
+const READ_SIZE = 256 * 1024;
+
+/** A longer line is given in pieces. */
+const MAX_LINE_LENGTH = 16 * 1024 * 1024;
+
+/** Reads one script's log from its start, across segments. */
+export class LogReader {
+  private readonly buffer = Buffer.allocUnsafe(READ_SIZE);
+  private readonly partialLines = new Map<StreamName, LogLine>();
+
+  private segment = 0;
+  private fd: number | null = null;
+  private position = 0;
+  private partialRecord = ``;
+
+  /** @param holdsSegments Keeps rotation from deleting what hasn't been read. */
+  constructor(private readonly folder: string, private readonly holdsSegments: boolean) {
+    this.moveCursor(0);
+  }
+
+  /** The next lines. None means that the reader has caught up. */
+  read(): Array<LogLine> {
+    while (true) {
+      // Listed before the read: only a segment that already had a successor is sure to be complete.
+      const next = listSegments(this.folder).find(segment => segment > this.segment);
+      const text = this.readChunk();
+
+      if (text !== ``) {
+        const lines = this.parse(text);
+        if (lines.length > 0)
+          return lines;
+      } else if (next === undefined) {
+        return [];
+      } else {
+        this.open(next);
+      }
+    }
+  }
+
+  /** The lines that the script has begun and not ended. */
+  takePartialLines(): Array<LogLine> {
+    const lines = [...this.partialLines.values()];
+    this.partialLines.clear();
+    return lines;
+  }
+
+  close(): void {
+    if (this.fd !== null)
+      fs.closeSync(this.fd);
+
+    this.fd = null;
+    fs.rmSync(getCursorPath(this.folder, this.segment), {force: true});
+  }
+
+  private readChunk(): string {
+    if (this.fd === null)
+      return ``;
+
+    // Someone has emptied the file.
+    if (fs.fstatSync(this.fd).size < this.position)
+      [this.position, this.partialRecord] = [0, ``];
+
+    const length = fs.readSync(this.fd, this.buffer, 0, READ_SIZE, this.position);
+    this.position += length;
+
+    return this.buffer.toString(`latin1`, 0, length);
+  }
+
+  private parse(text: string): Array<LogLine> {
+    const records = (this.partialRecord + text).split(`\n`);
+    const lines: Array<LogLine> = [];
+
+    this.partialRecord = records.pop()!;
+
+    for (const record of records) {
+      const match = /^(\d+) ([oeOE]) /.exec(record);
+      if (match === null)
+        continue;
+
+      const [header, time, flag] = match;
+      const stream = flag === `o` || flag === `O` ? `stdout` : `stderr`;
+      const line = {time: Number(time), stream, bytes: (this.partialLines.get(stream)?.bytes ?? ``) + record.slice(header.length)} as const;
+
+      if ((flag === `O` || flag === `E`) && line.bytes.length < MAX_LINE_LENGTH) {
+        this.partialLines.set(stream, line);
+      } else {
+        this.partialLines.delete(stream);
+        lines.push(line);
+      }
+    }
+
+    return lines;
+  }
+
+  private open(segment: number): void {
+    this.moveCursor(segment);
+    this.close();
+
+    [this.segment, this.position, this.partialRecord] = [segment, 0, ``];
+
+    try {
+      this.fd = fs.openSync(getSegmentPath(this.folder, segment), `r`);
+    } catch {
+      // It has been deleted since it was listed.
+    }
+  }
+
+  private moveCursor(segment: number): void {
+    if (!this.holdsSegments)
+      return;
+
+    try {
+      fs.mkdirSync(this.folder, {recursive: true, mode: 0o700});
+      fs.writeFileSync(getCursorPath(this.folder, segment), ``, {mode: 0o600});
+    } catch {
+      // Following still works on a full disk, so long as it keeps up.
+    }
+  }
+}

@@ -1,0 +1,70 @@
+/**
+ * A script's log is a folder of segments named `<number>.v1.log`, where 1 is the format's version.
+ * Segments are only appended to and deleted, never renamed, so rotation can't confuse a reader.
+ *
+ * Each line of a segment is `<microseconds since 1970> <flag> <bytes>`. The flag is `o` for stdout and
+ * `e` for stderr; in upper case, it says that the script's line goes on in that stream's next record.
+ *
+ * A follower keeps an empty file `reader-<pid>-<number>` there, which saves the segments that it hasn't
+ * read yet from rotation.
+ */
+import {trySignal} from '@yarn-skein/core/process/processTree';
+import fs from 'fs';
+import path from 'path';
+
+/** How far past its limit a log may grow for the sake of a follower that has stalled. */
+const MAX_BACKLOG = 1024 ** 3;
+
+const SEGMENTS_PER_LOG = 5;
+
+export function getSegmentSize(limit: number): number {
+  return Math.floor(limit / SEGMENTS_PER_LOG);
+}
+
+export function getSegmentPath(folder: string, segment: number): string {
+  return path.join(folder, `${segment}.v1.log`);
+}
+
+export function getCursorPath(folder: string, segment: number): string {
+  return path.join(folder, `reader-${process.pid}-${segment}`);
+}
+
+function listMatches(folder: string, pattern: RegExp): Array<RegExpExecArray> {
+  try {
+    return fs.readdirSync(folder).flatMap(name => [pattern.exec(name)].filter(match => match !== null));
+  } catch {
+    return [];
+  }
+}
+
+/** Oldest first. */
+export function listSegments(folder: string): Array<number> {
+  return listMatches(folder, /^(\d+)\.v1\.log$/).map(([, segment]) => Number(segment)).sort((a, b) => a - b);
+}
+
+function findOldestUnread(folder: string): number {
+  let oldest = Infinity;
+
+  for (const [name, pid, segment] of listMatches(folder, /^reader-(\d+)-(\d+)$/)) {
+    if (trySignal(Number(pid), 0))
+      oldest = Math.min(oldest, Number(segment));
+    else
+      fs.rmSync(path.join(folder, name), {force: true});
+  }
+
+  return oldest;
+}
+
+/** Deletes the oldest segments, so that the log stays within its limit once the newest is full. */
+export function pruneSegments(folder: string, limit: number): void {
+  const oldestUnread = findOldestUnread(folder);
+  let total = getSegmentSize(limit);
+
+  for (const segment of listSegments(folder).reverse().slice(1)) {
+    const file = getSegmentPath(folder, segment);
+    total += fs.statSync(file, {throwIfNoEntry: false})?.size ?? 0;
+
+    if (total > limit + (segment >= oldestUnread ? MAX_BACKLOG : 0))
+      fs.rmSync(file, {force: true});
+  }
+}

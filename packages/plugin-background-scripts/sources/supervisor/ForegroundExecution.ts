@@ -1,0 +1,24 @@
+import type {Exit} from '@yarn-skein/core/process/ProcessScope';
+import {type StopOptions, stopTree, type TreeSelector} from '@yarn-skein/core/process/processTree';
+import {setTimeout as delay} from 'timers/promises';
+
+import type {SupervisorChannel} from '../protocol';
+
+import type {Execution} from './Execution';
+
+/** The time that a client gets, beyond the script's own, before its processes are ended from here. */
+const CLIENT_GRACE = 1000;
+
+/** A script that a client runs on its terminal. The supervisor only keeps its place. */
+export class ForegroundExecution implements Execution {
+  constructor(private readonly channel: SupervisorChannel, readonly exited: Promise<Exit | null>, private readonly claim: TreeSelector) {
+    channel.send({type: `attach`});
+  }
+
+  async stop(options: StopOptions): Promise<void> {
+    this.channel.send({type: `detach`});
+
+    await Promise.race([this.exited, delay(options.timeout + CLIENT_GRACE, null, {ref: false})]);
+    await stopTree(this.claim, options);
+  }
+}
