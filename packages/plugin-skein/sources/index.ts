@@ -1,0 +1,6 @@
+import {makeBundle} from '@yarn-skein/core/seams/bundle';
+import {feature as backgroundScripts} from '@yarn-skein/yarn-plugin-skein-background-scripts';
+import {feature as tasks} from '@yarn-skein/yarn-plugin-skein-tasks';
+import {feature as workspacesForeach} from '@yarn-skein/yarn-plugin-skein-workspaces-foreach';
+
+export default makeBundle([tasks, backgroundScripts, workspacesForeach]);

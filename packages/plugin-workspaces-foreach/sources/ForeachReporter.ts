@@ -1,0 +1,97 @@
+import {PipedOutput} from '@yarn-skein/core/output/PipedOutput';
+import type {Printer} from '@yarn-skein/core/output/Printer';
+import type {Reporter, RunOutcome, Step, StepOutput, StepResult} from '@yarn-skein/core/run/types';
+import {type Configuration, formatUtils, MessageName, structUtils} from '@yarnpkg/core';
+
+import {StockFormat} from './StockFormat';
+
+const PREFIX_COLORS = [`#2E86AB`, `#A23B72`, `#F18F01`, `#C73E1D`, `#CCE2A3`];
+
+export interface ForeachOutputOptions {
+  parallel: boolean;
+  buffered: boolean;
+  topological: boolean;
+  prefix: boolean;
+  timing: boolean;
+  errorsOnly: boolean;
+  /** Describes the cycle that has kept some workspaces out of the run. */
+  cycle: string | null;
+}
+
+/** Yarn's shell gives 129 for every signal, and stock foreach prints that. */
+function describeCode({exitCode, signal}: StepResult): string {
+  return `exit code ${signal ? 129 : exitCode}`;
+}
+
+/** Prints a run exactly as stock foreach does, with all of it on stdout. */
+export class ForeachReporter implements Reporter {
+  readonly closed: AbortSignal;
+
+  private readonly format: StockFormat;
+  private startedCount = 0;
+
+  constructor(private readonly configuration: Configuration, private readonly printer: Printer, private readonly options: ForeachOutputOptions) {
+    this.closed = printer.closed;
+    this.format = new StockFormat(configuration);
+  }
+
+  /** `logFilters` can turn a script's line into an error. */
+  get hasErrors(): boolean {
+    return this.format.hasErrors;
+  }
+
+  async start({label}: Step): Promise<StepOutput> {
+    const {configuration, printer, options: {parallel, buffered, timing, errorsOnly}} = this;
+
+    const index = ++this.startedCount;
+    const prefix = this.options.prefix ? `${formatUtils.pretty(configuration, `[${label}]:`, PREFIX_COLORS[index % PREFIX_COLORS.length])} ` : ``;
+
+    if (timing && !errorsOnly)
+      this.info([...!parallel && index > 1 ? [``] : [], `${prefix}Process started`]);
+
+    const output = new PipedOutput(printer, {buffered: buffered || errorsOnly, merged: true, makeFormatter: () => this.format.makeLineFormatter(prefix)});
+
+    const finish = async (result: StepResult): Promise<void> => {
+      await output.settle();
+
+      if (errorsOnly && result.status !== `failed`)
+        return output.discard();
+
+      output.release();
+
+      if (timing) {
+        const time = configuration.get(`enableTimers`) ? `, completed in ${formatUtils.pretty(configuration, Math.round(result.duration), formatUtils.Type.DURATION)}` : ``;
+        this.info([result.status === `killed` ? `${prefix}Process killed` : `${prefix}Process exited (${describeCode(result)})${time}`]);
+      }
+
+      await printer.flush();
+    };
+
+    return {stdout: output.stdout, stderr: output.stderr, env: {}, finish};
+  }
+
+  async end({results, interruption}: RunOutcome): Promise<void> {
+    const {configuration, format, options: {topological, cycle}} = this;
+
+    if (interruption !== null)
+      return await this.printer.flush();
+
+    const failures = results.filter(({status}) => status === `failed`);
+
+    const errors = format.render(report => {
+      for (const failure of failures)
+        report.reportError(MessageName.UNNAMED, `The command failed in workspace ${structUtils.prettyLocator(configuration, failure.step.workspace.anchoredLocator)} with ${describeCode(failure)}`);
+
+      if (failures.length > 0 && topological)
+        report.reportError(MessageName.UNNAMED, `The command failed for workspaces that are depended upon by other workspaces; can't satisfy the dependency graph`);
+      else if (cycle !== null)
+        report.reportError(MessageName.CYCLIC_DEPENDENCIES, cycle);
+    });
+
+    await this.printer.print(`stdout`, errors + await format.renderFooter());
+  }
+
+  private info(lines: Array<string>): void {
+    void this.printer.print(`stdout`, this.format.render(report => lines.forEach(line => line === `` ? report.reportSeparator() : report.reportInfo(null, line))));
+  }
+}

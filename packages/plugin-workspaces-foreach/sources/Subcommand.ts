@@ -1,0 +1,117 @@
+import {untilAborted} from '@yarn-skein/core/process/untilAborted';
+import type {StepContext} from '@yarn-skein/core/run/types';
+import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
+import {runScript, type Script} from '@yarn-skein/core/scripts/runScript';
+import {type Project, scriptUtils, type Workspace} from '@yarnpkg/core';
+import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+import {UsageError} from 'clipanion';
+
+import type {ForeachCommand} from './commands/foreach';
+
+/** The fields of Yarn's `run` and `exec` commands, once they are parsed. */
+interface ParsedCommand {
+  path: Array<string>;
+  args?: Array<string>;
+  scriptName?: string;
+  commandName?: string;
+  topLevel?: boolean;
+  binariesOnly?: boolean;
+  inspect?: string | boolean;
+  inspectBrk?: string | boolean;
+  require?: string;
+}
+
+/**
+ * The command to run in each workspace. Going through Yarn's CLI loads the whole project again each time,
+ * so plain `run` and `exec` are started directly.
+ */
+export class Subcommand {
+  /** Null unless the command is `run`. */
+  readonly scriptName: string | null;
+
+  /** How many commands were given up while running inside this process, where nothing can stop them. */
+  abandonedCount = 0;
+
+  private readonly argv: Array<string>;
+  private readonly parsed: ParsedCommand;
+
+  /** The only workspace that has the script, if its name has a colon. It can then be run from any. */
+  private readonly globalOwner: Workspace | null;
+
+  constructor(private readonly foreach: ForeachCommand, private readonly project: Project) {
+    this.argv = [foreach.commandName, ...foreach.args];
+    this.parsed = foreach.cli.process(this.argv);
+
+    if (this.parsed.path.length === 0)
+      throw new UsageError(`Invalid subcommand name for iteration - use the 'run' keyword if you wish to execute a script`);
+
+    const scriptName = this.scriptName = this.is(`run`) ? this.parsed.scriptName ?? null : null;
+    const owners = scriptName?.includes(`:`) ? project.workspaces.filter(({manifest}) => manifest.scripts.has(scriptName)) : [];
+
+    this.globalOwner = owners.length === 1 ? owners[0] : null;
+  }
+
+  async existsIn(workspace: Workspace): Promise<boolean> {
+    const {scriptName} = this;
+
+    return scriptName === null
+      || workspace.manifest.scripts.has(scriptName)
+      || this.globalOwner !== null
+      || (await scriptUtils.getWorkspaceAccessibleBinaries(workspace)).has(scriptName);
+  }
+
+  async runIn(workspace: Workspace, context: StepContext): Promise<number> {
+    const isShared = [workspace.cwd, this.foreach.context.cwd].every(cwd => this.sharesSettings(cwd));
+    const script = isShared ? await this.findScript(workspace) : null;
+
+    if (script !== null)
+      return await runScript({...script, args: this.parsed.args ?? [], initCwd: npath.fromPortablePath(workspace.cwd)}, context);
+
+    const {stdout, stderr, scope} = context;
+    const command = this.foreach.cli.run(this.argv, {cwd: workspace.cwd, stdout, stderr});
+
+    // A script ends with its processes, and a task must get the time to stop its own.
+    if (this.is(`run`))
+      return await command;
+
+    return await untilAborted(command, scope.signal).catch(error => {
+      this.abandonedCount++;
+      throw error;
+    });
+  }
+
+  private is(name: string): boolean {
+    return this.parsed.path.length === 1 && this.parsed.path[0] === name;
+  }
+
+  /** Whether Yarn, started in this folder, would read the same settings and project as at the root. */
+  private sharesSettings(cwd: PortablePath): boolean {
+    const ownFiles = [this.project.configuration.get(`rcFilename`), Filename.lockfile];
+
+    for (let folder = cwd; folder !== this.project.cwd; folder = ppath.dirname(folder))
+      if (folder === ppath.dirname(folder) || ownFiles.some(name => xfs.existsSync(ppath.join(folder, name))))
+        return false;
+
+    return true;
+  }
+
+  /** Resolves a name as `yarn run` does: a script, else a binary, else another workspace's global script. */
+  private async findScript(workspace: Workspace): Promise<Omit<Script, `args`> | null> {
+    const {scriptName: name, parsed: {commandName, topLevel, binariesOnly, inspect, inspectBrk, require}} = this;
+
+    if (this.is(`exec`) && commandName !== undefined)
+      return {workspace, command: commandName};
+    if (name === null || topLevel || binariesOnly || inspect || inspectBrk || require)
+      return null;
+
+    const binary = workspace.manifest.scripts.has(name) ? undefined : (await scriptUtils.getWorkspaceAccessibleBinaries(workspace)).get(name);
+
+    if (binary !== undefined) {
+      const [, path, isNodeScript] = binary;
+      return {workspace, command: (isNodeScript ? [process.execPath, path] : [path]).map(quoteArgument).join(` `)};
+    }
+
+    const owner = this.globalOwner ?? workspace;
+    return {workspace: owner, name, command: owner.manifest.scripts.get(name)!};
+  }
+}

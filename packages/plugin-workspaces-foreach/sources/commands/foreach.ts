@@ -1,0 +1,74 @@
+import {BaseCommand} from '@yarnpkg/cli';
+import {Command, Option} from 'clipanion';
+import * as t from 'typanion';
+
+export class ForeachCommand extends BaseCommand {
+  static paths = [[`workspaces`, `foreach`]];
+
+  static usage = Command.Usage({
+    category: `Workspace-related commands`,
+    description: `run a command in many workspaces`,
+    details: `
+      Runs a Yarn command, such as \`run build\` or \`exec pwd\`, in each selected workspace. Flags that follow the command are the command's own.
+
+      The selection starts from \`-A\`, \`-R\`, \`-W\` (the default) or \`--since\`. \`--include\` and \`--exclude\` narrow it, and \`--with-dependencies\` and \`--with-dependents\` widen it again. Workspaces that lack the script are skipped.
+
+      With \`-t\`, a workspace starts as soon as its own dependencies are done, including those that it only reaches through workspaces that are skipped.
+
+      The exit code is 1 if the command fails anywhere.
+    `,
+    examples: [
+      [`Build everything in parallel, dependencies first`, `$0 workspaces foreach -Apt run build`],
+      [`Test what has changed and what depends on it`, `$0 workspaces foreach --since --with-dependents -p run test`],
+      [`Build one workspace and what it needs`, `$0 workspaces foreach -Apt --include app --with-dependencies run build`],
+      [`Run a quarter of the tests, and only show failures`, `$0 workspaces foreach -Ap --shard 2/4 --errors-only --summary run test`],
+    ],
+  });
+
+  static schema = [
+    t.hasKeyRelationship(`all`, t.KeyRelationship.Forbids, [`from`, `recursive`, `since`, `worktree`], {missingIf: `undefined`}),
+  ];
+
+  all = Option.Boolean(`-A,--all`, {description: `Select every workspace of the project`});
+  recursive = Option.Boolean(`-R,--recursive`, {description: `Select the current workspace and its dependencies; with --since, the dependents`});
+  worktree = Option.Boolean(`-W,--worktree`, {description: `Select the current workspace and those nested in it`});
+  from = Option.Array(`--from`, {description: `Start from the workspaces whose name or path matches, instead of the current one`});
+  since = Option.String(`--since`, {tolerateBoolean: true, description: `Select the workspaces whose files or locked dependencies have changed since a git ref`});
+  include = Option.Array(`--include`, [], {description: `Only keep the workspaces whose name or path matches`});
+  exclude = Option.Array(`--exclude`, [], {description: `Drop the workspaces whose name or path matches`});
+  publicOnly = Option.Boolean(`--no-private`, {description: `Drop private workspaces`});
+  withDependencies = Option.Boolean(`--with-dependencies`, false, {description: `Add all that the selection depends on`});
+  withDependents = Option.Boolean(`--with-dependents`, false, {description: `Add all that depends on the selection`});
+  shard = Option.String(`--shard`, {description: `Only keep one of several even parts, such as 2/4`});
+  resumeFrom = Option.String(`--resume-from`, {description: `Drop the workspaces that a serial run has before this one`});
+  skipMissing = Option.Boolean(`--skip-missing`, true, {description: `Skip workspaces that lack the script; --no-skip-missing fails before anything runs`});
+  failIfNoMatch = Option.Boolean(`--fail-if-no-match`, false, {description: `Fail if there is nothing to run`});
+
+  parallel = Option.Boolean(`-p,--parallel`, false, {description: `Run in parallel`});
+  jobs = Option.String(`-j,--jobs`, {
+    description: `With -p, the most to run at once, or \`unlimited\`; by default half the cores, and at least 2`,
+    validator: t.isOneOf([t.isEnum([`unlimited`]), t.cascade(t.isNumber(), [t.isInteger(), t.isAtLeast(1)])]),
+  });
+
+  topological = Option.Boolean(`-t,--topological`, false, {description: `Wait for the workspaces in \`dependencies\``});
+  topologicalDev = Option.Boolean(`--topological-dev`, false, {description: `Also wait for those in \`devDependencies\``});
+  reverse = Option.Boolean(`--reverse`, false, {description: `Reverse the order; with -t, dependents go first`});
+  bail = Option.Boolean(`--bail`, false, {description: `Kill the rest at the first failure`});
+  keepGoing = Option.Boolean(`--continue`, false, {description: `After a failure, run all that doesn't depend on it`});
+
+  interlaced = Option.Boolean(`-i,--interlaced`, false, {description: `With -p, print lines as they come instead of buffering them`});
+  verbose = Option.Counter(`-v,--verbose`, {description: `Once for prefixes, twice for timings too; both are the default on a terminal`});
+  prefix = Option.Boolean(`--prefix`, {description: `Start lines with the workspace's name whatever the verbosity; --no-prefix never does`});
+  errorsOnly = Option.Boolean(`--errors-only`, false, {description: `Only print the output of workspaces that fail`});
+  summary = Option.Boolean(`--summary`, false, {description: `End with each workspace's result and time, and the critical path`});
+  json = Option.Boolean(`--json`, false, {description: `Print NDJSON events`});
+  dryRun = Option.Boolean(`-n,--dry-run`, {description: `Explain the selection, and run nothing`});
+
+  commandName = Option.String();
+  args = Option.Proxy();
+
+  async execute(): Promise<number> {
+    const {runForeach} = await import(`../runForeach`);
+    return await runForeach(this);
+  }
+}

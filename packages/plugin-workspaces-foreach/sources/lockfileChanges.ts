@@ -1,0 +1,56 @@
+import {invertEdges, reachableFrom} from '@yarn-skein/core/graph/traverse';
+import {execUtils, type Project, structUtils, type Workspace} from '@yarnpkg/core';
+import {Filename, ppath, xfs} from '@yarnpkg/fslib';
+import {parseSyml} from '@yarnpkg/parsers';
+
+interface LockfileEntry {
+  resolution?: string;
+  dependencies?: Record<string, string>;
+}
+
+/** For each locked package, the packages that its dependencies resolve to. */
+type LockedGraph = Map<string, Array<string>>;
+
+function getPackageName(descriptor: string): string {
+  return descriptor.slice(0, descriptor.indexOf(`@`, 1));
+}
+
+function readLockedGraph(text: string, overridden: Set<string>): LockedGraph {
+  const entries = Object.entries<LockfileEntry>(parseSyml(text)).filter(([, entry]) => entry?.resolution !== undefined);
+
+  const resolutions = new Map(entries.flatMap(([key, {resolution}]) => key.split(/ *, */).map(descriptor => [descriptor, resolution!])));
+  const descriptorsOf = invertEdges(resolutions.keys(), descriptor => [getPackageName(descriptor)]);
+
+  // The lockfile doesn't say where `resolutions`, a catalog or a relative path leads. Any package of that name may be the one.
+  const resolve = (name: string, range: string): Array<string> => {
+    const exact = overridden.has(name) ? undefined : resolutions.get(`${name}@${range}`) ?? resolutions.get(`${name}@npm:${range}`);
+    return exact === undefined ? descriptorsOf(name).map(descriptor => resolutions.get(descriptor)!) : [exact];
+  };
+
+  return new Map(entries.map(([, {resolution, dependencies = {}}]) => {
+    return [resolution!, [...new Set(Object.entries(dependencies).flatMap(([name, range]) => resolve(name, range)))].sort()];
+  }));
+}
+
+/** The workspaces for which some third-party package, at any depth, resolves differently than at a commit. */
+export async function findRelockedWorkspaces(project: Project, commit: string): Promise<Array<Workspace>> {
+  const currentText = await xfs.readFilePromise(ppath.join(project.cwd, Filename.lockfile), `utf8`).catch(() => ``);
+
+  // Prints nothing if the commit has no lockfile, and then every dependency is new.
+  const {stdout: previousText} = await execUtils.execvp(`git`, [`show`, `${commit}:./${Filename.lockfile}`], {cwd: project.cwd});
+  if (previousText === currentText)
+    return [];
+
+  const overridden = new Set(project.topLevelWorkspace.manifest.resolutions.map(({pattern}) => pattern.descriptor.fullName));
+  const previous = readLockedGraph(previousText, overridden);
+  const current = readLockedGraph(currentText, overridden);
+
+  const workspaces = new Map(project.workspaces.map(workspace => [structUtils.stringifyLocator(workspace.anchoredLocator), workspace]));
+  const dependentsOf = invertEdges(current.keys(), locator => current.get(locator)!);
+
+  // A change stops at the first workspace. Going on to its dependents is what `-R` is for.
+  const changed = [...current].filter(([locator, dependencies]) => dependencies.join(`\n`) !== (previous.get(locator) ?? []).join(`\n`));
+  const affected = reachableFrom(changed.map(([locator]) => locator), locator => workspaces.has(locator) ? [] : dependentsOf(locator));
+
+  return [...workspaces].filter(([locator]) => affected.has(locator)).map(([, workspace]) => workspace);
+}

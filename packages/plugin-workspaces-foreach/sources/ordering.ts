@@ -1,0 +1,70 @@
+import {type DependencyField, getWorkspaceDependencies, getWorkspaceName} from '@yarn-skein/core/config/workspaces';
+import {Schedule} from '@yarn-skein/core/graph/Schedule';
+import {invertEdges, nearestAccepted, sortTopologically} from '@yarn-skein/core/graph/traverse';
+import type {Workspace} from '@yarnpkg/core';
+
+export interface OrderedWorkspace {
+  workspace: Workspace;
+  needs: Array<OrderedWorkspace>;
+  after: Array<OrderedWorkspace>;
+}
+
+export interface Ordering {
+  /** By name. It leaves out the workspaces that a cycle keeps from ever starting. */
+  nodes: Array<OrderedWorkspace>;
+  /** In the direction of "depends on". */
+  cycle: Array<Workspace> | null;
+}
+
+/** The order of a serial run: always the first that can start. */
+export function getSerialOrder(nodes: Array<OrderedWorkspace>): Array<OrderedWorkspace> {
+  const schedule = new Schedule(nodes);
+  const order = [];
+
+  for (let node = schedule.take(); node; node = schedule.take()) {
+    order.push(node);
+    schedule.settle(node, true);
+  }
+
+  return order;
+}
+
+/** Stock Yarn ignores the links that go through skipped workspaces, so a cycle that needs one isn't an error. */
+function breakIndirectCycles(nodes: Array<OrderedWorkspace>, isDirect: (from: OrderedWorkspace, to: OrderedWorkspace) => boolean): void {
+  for (let cycle; (cycle = sortTopologically(nodes, node => node.needs).cycle);) {
+    const path = cycle;
+    const index = path.findIndex((node, position) => !isDirect(node, path[position + 1]));
+
+    path[index].needs = path[index].needs.filter(other => other !== path[index + 1]);
+  }
+}
+
+/** @param fields The dependencies to wait for; none for a run that isn't topological. */
+export function orderWorkspaces(workspaces: Array<Workspace>, {fields, reverse}: {fields: Array<DependencyField>, reverse: boolean}): Ordering {
+  const {compare} = new Intl.Collator();
+  const sorted = [...workspaces].sort((a, b) => compare(getWorkspaceName(a), getWorkspaceName(b)) * (reverse ? -1 : 1));
+
+  const nodeOf = new Map(sorted.map((workspace): [Workspace, OrderedWorkspace] => [workspace, {workspace, needs: [], after: []}]));
+  if (fields.length === 0 || sorted.length === 0)
+    return {nodes: [...nodeOf.values()], cycle: null};
+
+  const everyWorkspace = sorted[0].project.workspaces;
+  const dependencies = new Map(everyWorkspace.map(workspace => [workspace, getWorkspaceDependencies(workspace, fields)]));
+  const dependenciesOf = (workspace: Workspace): Array<Workspace> => dependencies.get(workspace)!;
+  const waitsFor = reverse ? invertEdges(everyWorkspace, dependenciesOf) : dependenciesOf;
+
+  for (const node of nodeOf.values())
+    node.needs = waitsFor(node.workspace).flatMap(other => nodeOf.get(other) ?? []);
+
+  // As in stock Yarn, what a cycle doesn't hold up still runs.
+  const {cycle} = sortTopologically(sorted, workspace => dependenciesOf(workspace).filter(other => nodeOf.has(other)));
+  const runnable = new Set(getSerialOrder([...nodeOf.values()]));
+  const nodes = [...nodeOf.values()].filter(node => runnable.has(node));
+
+  for (const node of nodes)
+    node.needs = nearestAccepted(node.workspace, waitsFor, other => nodeOf.has(other)).map(other => nodeOf.get(other)!).filter(other => other !== node && runnable.has(other));
+
+  breakIndirectCycles(nodes, (from, to) => waitsFor(from.workspace).includes(to.workspace));
+
+  return {nodes, cycle};
+}

@@ -1,0 +1,104 @@
+import {reportErrors} from '@yarn-skein/core/commands/reportErrors';
+import {getWorkspaceName} from '@yarn-skein/core/config/workspaces';
+import {SkeinError} from '@yarn-skein/core/errors';
+import {isTerminal, makePaint} from '@yarn-skein/core/output/colors';
+import {JsonReporter} from '@yarn-skein/core/output/JsonReporter';
+import {Printer} from '@yarn-skein/core/output/Printer';
+import {formatSummary} from '@yarn-skein/core/output/summary';
+import {Run} from '@yarn-skein/core/run/Run';
+import type {Step} from '@yarn-skein/core/run/types';
+import {WorkspaceRequiredError} from '@yarnpkg/cli';
+import {Configuration, Project, structUtils} from '@yarnpkg/core';
+
+import type {ForeachCommand} from './commands/foreach';
+import {ForeachReporter} from './ForeachReporter';
+import type {OrderedWorkspace, Ordering} from './ordering';
+import {planForeach} from './planForeach';
+import {getFailurePolicy, getJobs, isCancellation, prioritize} from './policy';
+import {ProgressReporter} from './ProgressReporter';
+import {Subcommand} from './Subcommand';
+
+function makeSteps(nodes: Array<OrderedWorkspace>, subcommand: Subcommand): Array<Step> {
+  const steps = new Map(nodes.map((node): [OrderedWorkspace, Step] => {
+    const {workspace} = node;
+    return [node, {label: getWorkspaceName(workspace), workspace, needs: [], after: [], run: context => subcommand.runIn(workspace, context)}];
+  }));
+
+  for (const [node, step] of steps)
+    step.needs = node.needs.map(other => steps.get(other)!);
+
+  return [...steps.values()];
+}
+
+async function execute(options: ForeachCommand, configuration: Configuration, ordering: Ordering, subcommand: Subcommand): Promise<number> {
+  const {stdin, stdout, stderr} = options.context;
+
+  const printer = new Printer({stdout, stderr});
+  const paint = makePaint(configuration, stderr);
+
+  const jobs = getJobs(options);
+  const parallel = jobs > 1;
+  const buffered = parallel && !options.interlaced;
+  const verbosity = options.verbose ?? (isTerminal(stdout) ? 2 : 0);
+
+  const steps = makeSteps(ordering.nodes, subcommand);
+  const cycle = ordering.cycle && `Dependency cycle detected (${ordering.cycle.map(({anchoredLocator}) => structUtils.prettyLocator(configuration, anchoredLocator)).join(` → `)})`;
+
+  const text = options.json ? null : new ForeachReporter(configuration, printer, {
+    parallel, buffered, cycle,
+    topological: options.topological || options.topologicalDev,
+    prefix: options.prefix ?? verbosity > 0,
+    timing: verbosity > 1,
+    errorsOnly: options.errorsOnly,
+  });
+
+  const reporter = text ?? new JsonReporter(printer);
+  const live = text !== null && (buffered || options.errorsOnly) && isTerminal(stdout) && isTerminal(stderr);
+
+  const run: Run = new Run(parallel ? prioritize(steps) : steps, {
+    reporter: parallel ? new ProgressReporter(reporter, printer, {total: steps.length, paint, live, getQueuedCount: () => run.queuedCount}) : reporter,
+    stdin,
+    jobs,
+    afterFailure: getFailurePolicy(options, steps),
+    stockStdio: true,
+    getExitCode: failures => failures.some(isCancellation) ? 130 : failures.length > 0 || cycle !== null ? 1 : 0,
+  });
+
+  const outcome = await run.execute();
+
+  if (options.summary)
+    await printer.print(`stderr`, formatSummary(outcome, paint));
+  if (text === null && cycle !== null)
+    await printer.print(`stderr`, `${cycle}\n`);
+
+  return outcome.exitCode || (text?.hasErrors ? 1 : 0);
+}
+
+export async function runForeach(options: ForeachCommand): Promise<number> {
+  const {context} = options;
+
+  const configuration = await Configuration.find(context.cwd, context.plugins);
+  const {project, workspace: cwdWorkspace} = await Project.find(configuration, context.cwd);
+
+  if (!options.all && !cwdWorkspace)
+    throw new WorkspaceRequiredError(project.cwd, context.cwd);
+
+  await project.restoreInstallState();
+
+  const subcommand = new Subcommand(options, project);
+  const explain = (line: string): unknown => options.dryRun && context.stdout.write(`${line}\n`);
+
+  const exitCode = await reportErrors(configuration, context, async () => {
+    if (options.bail && options.keepGoing)
+      throw new SkeinError(`--bail and --continue are opposites. Use one of them.`);
+
+    const ordering = await planForeach({project, cwdWorkspace, options, explain}, subcommand);
+    return options.dryRun ? 0 : await execute(options, configuration, ordering, subcommand);
+  });
+
+  // Otherwise a command such as `npm publish` would carry on after Ctrl-C.
+  if (subcommand.abandonedCount > 0)
+    process.exit(exitCode);
+
+  return exitCode;
+}
