@@ -1,6 +1,6 @@
 // Builds one bundle for each plugin, and the all-in-one. Runs under Yarn, and under npm for `npx git+…`.
 import {execFile} from 'node:child_process';
-import {readdirSync, statSync} from 'node:fs';
+import {cpSync, readdirSync, statSync} from 'node:fs';
 import {createRequire} from 'node:module';
 import {cpus} from 'node:os';
 import {join} from 'node:path';
@@ -9,6 +9,7 @@ import {promisify} from 'node:util';
 import pLimit from 'p-limit';
 
 const packagesFolder = fileURLToPath(new URL(`../packages`, import.meta.url));
+const distFolder = fileURLToPath(new URL(`../dist`, import.meta.url));
 
 const require = createRequire(import.meta.url);
 const builderManifest = require.resolve(`@yarnpkg/builder/package.json`);
@@ -27,8 +28,11 @@ async function build(folder) {
     return;
   }
 
-  for (const name of readdirSync(join(cwd, `bundles/@yarnpkg`)))
-    console.error(`Built packages/${folder}/bundles/@yarnpkg/${name} (${Math.round(statSync(join(cwd, `bundles/@yarnpkg`, name)).size / 1024)} KB)`);
+  for (const name of readdirSync(join(cwd, `bundles/@yarnpkg`))) {
+    // The package ships these copies, as packing leaves nested workspaces out.
+    cpSync(join(cwd, `bundles/@yarnpkg`, name), join(distFolder, name));
+    console.error(`Built packages/${folder}/bundles/@yarnpkg/${name} (${Math.round(statSync(join(distFolder, name)).size / 1024)} KB)`);
+  }
 }
 
 const limit = pLimit(Math.max(1, cpus().length));

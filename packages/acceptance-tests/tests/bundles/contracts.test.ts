@@ -1,0 +1,58 @@
+// Each seam, and each piece of Yarn that Skein has to reproduce, on every supported Yarn.
+import {makeProject, on, Puppets, YARN_RELEASES} from '../rig';
+
+const LOGGING_PLUGIN = `module.exports = {name: 'logger', factory: () => ({hooks: {
+  setupScriptEnvironment: async (project, env) => { env.FROM_HOOK = 'yes'; },
+  wrapScriptExecution: async (executor, project, locator, name) => async () => { console.log('wrapped ' + name); return await executor(); },
+}})};`;
+
+describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
+  test.each([`pnp`, `node-modules`, `pnpm`])(`a step gets the environment, folder and binaries of yarn run under %s`, async nodeLinker => {
+    const project = await makeProject({
+      version: `1.2.3`,
+      dependencies: {greeter: `1.0.0`},
+      scripts: {show: `greet "it's" && node show.cjs`},
+    }, {yarn, folder: `a b é`, settings: {nodeLinker}, files: {
+      '.env.yarn': `FROM_FILE=yes\n`,
+      'sub/file': ``,
+      'show.cjs': `const bin = process.env.BERRY_BIN_FOLDER;
+        console.log(JSON.stringify([process.cwd(), require('fs').readdirSync(bin), Object.entries(process.env).sort()]).replaceAll(bin, 'BIN'));`,
+    }});
+
+    const stock = await project.output(`run show`, {cwd: `sub`});
+
+    expect(stock).toContain(`hello from greeter 1 it's\n`);
+    expect(await project.output(`tasks run --hide-name show`, {cwd: `sub`})).toBe(stock);
+  });
+
+  test(`added scripts run, stay out of package.json, and keep earlier plugins' hooks`, async () => {
+    const project = await makeProject({scripts: {a: `echo $FROM_HOOK`}, tasks: {all: [`a`]}}, {yarn, plugins: [`./logger.cjs`], files: {'logger.cjs': LOGGING_PLUGIN}});
+
+    expect(await project.output(`all`)).toBe(`wrapped all\nwrapped a\n[a] yes\n`);
+
+    await project.output(`add greeter@1.0.0`);
+    expect(JSON.parse(project.read(`package.json`)).scripts).toEqual({a: `echo $FROM_HOOK`});
+  });
+
+  test(`an aborted shell ends its processes and goes no further`, async () => {
+    const puppets = await Puppets.start();
+    const project = await makeProject({tasks: {all: [`${puppets.command(`a`)} ; echo > ran`, `sleep 1000 ; echo > ran`]}}, {yarn});
+
+    const run = project.start(`all`);
+    const a = await puppets.next(`a`);
+    run.child.kill(`SIGTERM`);
+
+    expect([(await run.result).code, a.isRunning, project.exists(`ran`)]).toEqual([143, false, false]);
+  });
+
+  test(`single bundles beside the all-in-one define nothing twice, replace foreach, and supervise`, async () => {
+    const project = await makeProject({backgroundScripts: {nap: {command: `echo up; sleep 1000`, ready: {log: `up`}}}, tasks: {check: {services: [`nap`], run: `echo checked`}}}, {
+      yarn,
+      bundles: [`tasks`, `skein`, `workspaces-foreach`, `background-scripts`],
+      settings: {enablePrePostScripts: true, backgroundLogLimit: `1MB`},
+      workspaces: {a: {dependencies: on(`b`), scripts: {check: `echo a`}}, b: {scripts: {precheck: `echo pre`, check: `echo b`}}},
+    });
+
+    expect(await project.output(`workspaces foreach -t --prefix run check`)).toMatch(/^\[b\]: pre\n\[b\]: b\n\[a\]: a\n[^]*\[root\]: \[check\] checked\n/);
+  });
+});

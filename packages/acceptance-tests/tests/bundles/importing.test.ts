@@ -1,0 +1,102 @@
+import {execSync} from 'child_process';
+import fs from 'fs';
+import path from 'path';
+
+import {getBundle, getCleanEnvironment, makeFolder, makeProject, ROOT, RunningProcess} from '../rig';
+
+const INSTALLER = path.join(ROOT, `scripts/install-plugins.mjs`);
+
+const MANIFEST = {scripts: {a: `echo a`}, tasks: {all: [`a`]}, backgroundScripts: {nap: `sleep 1000`}};
+
+const PROOFS = {
+  'tasks': [`tasks run all`, `[a] a`],
+  'background-scripts': [`bg status`, `stopped`],
+  'workspaces-foreach': [`workspaces foreach --prefix run a`, `[root]: a`],
+};
+
+/** A project that has its Yarn through `yarnPath`, and no Skein. */
+async function makeBareProject() {
+  const project = await makeProject(MANIFEST, {bundles: []});
+  project.write(`.yarnrc.yml`, `yarnPath: ${JSON.stringify(project.release)}\n`);
+  return project;
+}
+
+function runInstaller(cwd, ...args) {
+  return new RunningProcess([process.execPath, INSTALLER, ...args], {cwd, env: getCleanEnvironment()}).result;
+}
+
+test.each(Object.entries(PROOFS))(`the %s bundle works alone, and can be removed`, async (name, [command, proof]) => {
+  const project = await makeProject(MANIFEST, {bundles: []});
+
+  await project.output([`plugin`, `import`, getBundle(name)]);
+  expect(await project.output(command)).toContain(proof);
+
+  await project.output(`plugin remove @yarnpkg/plugin-skein-${name}`);
+  expect((await project.yarn(command)).code).toBe(1);
+  expect(await project.output(`a`)).toBe(`a\n`);
+});
+
+test(`a task's services name the plugin that they need`, async () => {
+  const project = await makeProject({...MANIFEST, tasks: {e2e: {services: [`nap`], run: `a`}}}, {bundles: [`tasks`]});
+
+  expect(await project.yarn(`e2e`)).toMatchObject({code: 1, stderr: expect.stringContaining(`tasks.e2e.services: services need Skein's background-scripts plugin`)});
+});
+
+test(`a project's own scripts named tasks and bg still run, and "yarn skein" reaches Skein`, async () => {
+  const project = await makeProject({...MANIFEST, scripts: {a: `echo a`, tasks: `echo mine`, bg: `echo mine`}});
+
+  expect(await project.output(`tasks run --anything`)).toBe(`mine run --anything\n`);
+  expect(await project.output(`bg --help`)).toBe(`mine --help\n`);
+  expect(await project.output(`bg`)).toBe(`mine\n`);
+  expect(await project.output(`skein tasks run all`)).toBe(`[a] a\n`);
+  expect(await project.output(`all`)).toBe(`[a] a\n`);
+});
+
+test(`a mistyped command or flag gets a plain error, and each command's help has examples`, async () => {
+  const project = await makeProject(MANIFEST);
+
+  expect((await project.yarn(`bg stauts`)).stderr).toContain(`Did you mean "status"?`);
+  expect((await project.yarn(`tasks run all -j 0`)).stderr).toBe(`Error: --jobs takes a whole number of at least 1, but got "0".\n`);
+
+  for (const command of [`tasks run`, `tasks list`, `bg start`, `bg stop`, `bg restart`, `bg status`, `bg logs`, `workspaces foreach`])
+    expect(await project.output(`${command} --help`)).toMatch(new RegExp(`Examples[^]*yarn ${command}`));
+});
+
+test(`the packed tarball imports the all-in-one bundle through npx`, async () => {
+  const project = await makeBareProject();
+  const folder = makeFolder();
+
+  // Packed from a copy, as packing the checkout would rebuild the bundles that other tests are using.
+  const manifest = {...JSON.parse(fs.readFileSync(path.join(ROOT, `package.json`), `utf8`)), scripts: {}};
+  for (const entry of [`dist`, `scripts`])
+    fs.cpSync(path.join(ROOT, entry), path.join(folder, entry), {recursive: true});
+  fs.writeFileSync(path.join(folder, `package.json`), JSON.stringify(manifest));
+
+  const env = {...getCleanEnvironment(), npm_config_cache: path.join(folder, `cache`), npm_config_offline: `true`, npm_config_update_notifier: `false`};
+  const tarball = execSync(`npm pack --silent`, {cwd: folder, env, encoding: `utf8`}).trim();
+
+  fs.renameSync(path.join(folder, tarball), project.path(tarball));
+  execSync(`npx --yes ./${tarball}`, {cwd: project.root, env});
+
+  expect(await project.output(`all`)).toBe(`[a] a\n`);
+  expect(project.read(`.yarnrc.yml`)).not.toContain(`_npx`);
+});
+
+test(`the installer imports only the plugins that are named, from any folder of the project, any number of times`, async () => {
+  const project = await makeBareProject();
+  project.write(`src/file`, ``);
+
+  expect((await runInstaller(project.path(`src`), `tasks`)).stdout).toContain(`Imported`);
+  expect((await runInstaller(project.root, `tasks`)).stdout).toContain(`Updated`);
+
+  expect(project.read(`.yarnrc.yml`).match(/path: .*/g)).toEqual([`path: .yarn/plugins/@yarnpkg/plugin-skein-tasks.cjs`]);
+  expect((await runInstaller(project.root, `nope`))).toMatchObject({code: 1, stderr: expect.stringContaining(`background-scripts, tasks`)});
+});
+
+test(`outside a Yarn 4 project the installer says what to do, and writes nothing`, async () => {
+  const folder = makeFolder();
+  fs.writeFileSync(path.join(folder, `package.json`), `{}`);
+
+  expect(await runInstaller(folder)).toMatchObject({code: 1, stderr: expect.stringContaining(`yarn set version stable`)});
+  expect(fs.readdirSync(folder)).toEqual([`package.json`]);
+});
