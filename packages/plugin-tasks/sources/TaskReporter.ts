@@ -48,7 +48,7 @@ export class TaskReporter implements Reporter {
 
     const output = new PipedOutput(printer, {
       buffered: group || errorsOnly,
-      makeFormatter: stream => new LinePrefixer(this.labels[stream].get(label) ?? ``, hasColors(configuration, printer.streams[stream])),
+      makePrefixer: stream => new LinePrefixer(this.labels[stream].get(label) ?? ``, hasColors(configuration, printer.streams[stream])),
     });
 
     return {

@@ -1,3 +1,4 @@
+import {LinePrefixer} from '@yarn-skein/core/output/labels';
 import {PipedOutput} from '@yarn-skein/core/output/PipedOutput';
 import type {Printer} from '@yarn-skein/core/output/Printer';
 import type {Reporter, RunOutcome, Step, StepOutput, StepResult} from '@yarn-skein/core/run/types';
@@ -35,11 +36,6 @@ export class ForeachReporter implements Reporter {
     this.format = new StockFormat(configuration);
   }
 
-  /** `logFilters` can turn a script's line into an error. */
-  get hasErrors(): boolean {
-    return this.format.hasErrors;
-  }
-
   async start({label}: Step): Promise<StepOutput> {
     const {configuration, printer, options: {parallel, buffered, timing, errorsOnly}} = this;
 
@@ -49,7 +45,7 @@ export class ForeachReporter implements Reporter {
     if (timing && !errorsOnly)
       this.info([...!parallel && index > 1 ? [``] : [], `${prefix}Process started`]);
 
-    const output = new PipedOutput(printer, {buffered: buffered || errorsOnly, merged: true, makeFormatter: () => this.format.makeLineFormatter(prefix)});
+    const output = new PipedOutput(printer, {buffered: buffered || errorsOnly, merged: true, makePrefixer: () => new LinePrefixer(prefix)});
 
     const finish = async (result: StepResult): Promise<void> => {
       await output.settle();

@@ -1,5 +1,3 @@
-import {LinePrefixer} from '@yarn-skein/core/output/labels';
-import type {LineFormatter} from '@yarn-skein/core/output/PipedOutput';
 import {type Configuration, StreamReport} from '@yarnpkg/core';
 import {Writable} from 'stream';
 
@@ -8,7 +6,7 @@ export class StockFormat {
   private readonly report: StreamReport;
   private captured = ``;
 
-  constructor(private readonly configuration: Configuration) {
+  constructor(configuration: Configuration) {
     const stdout = new Writable({
       decodeStrings: false,
       write: (text: string, _, callback) => {
@@ -18,10 +16,6 @@ export class StockFormat {
     });
 
     this.report = new StreamReport({configuration, stdout, includePrefix: false});
-  }
-
-  get hasErrors(): boolean {
-    return this.report.hasErrors();
   }
 
   render(action: (report: StreamReport) => void): string {
@@ -35,18 +29,5 @@ export class StockFormat {
   async renderFooter(): Promise<string> {
     await this.report.finalize();
     return this.render(() => {});
-  }
-
-  /** A script's lines only take the slow way through the report if `logFilters` may apply to them. */
-  makeLineFormatter(prefix: string): LineFormatter {
-    if (this.configuration.get(`logFilters`).length === 0)
-      return new LinePrefixer(prefix);
-
-    return {
-      apply: chunk => Buffer.from(this.render(report => {
-        for (const line of chunk.toString().replace(/\n$/, ``).split(`\n`))
-          report.reportInfo(null, prefix + line);
-      })),
-    };
   }
 }

@@ -44,7 +44,7 @@ async function execute(options: ForeachCommand, configuration: Configuration, or
   const steps = makeSteps(ordering.nodes, subcommand);
   const cycle = ordering.cycle && `Dependency cycle detected (${ordering.cycle.map(({anchoredLocator}) => structUtils.prettyLocator(configuration, anchoredLocator)).join(` → `)})`;
 
-  const text = options.json ? null : new ForeachReporter(configuration, printer, {
+  const reporter = options.json ? new JsonReporter(printer) : new ForeachReporter(configuration, printer, {
     parallel, buffered, cycle,
     topological: options.topological || options.topologicalDev,
     prefix: options.prefix ?? verbosity > 0,
@@ -52,8 +52,7 @@ async function execute(options: ForeachCommand, configuration: Configuration, or
     errorsOnly: options.errorsOnly,
   });
 
-  const reporter = text ?? new JsonReporter(printer);
-  const live = text !== null && (buffered || options.errorsOnly) && isTerminal(stdout) && isTerminal(stderr);
+  const live = !options.json && (buffered || options.errorsOnly) && isTerminal(stdout) && isTerminal(stderr);
 
   const run: Run = new Run(parallel ? prioritize(steps) : steps, {
     reporter: parallel ? new ProgressReporter(reporter, printer, {total: steps.length, paint, live, getQueuedCount: () => run.queuedCount}) : reporter,
@@ -68,10 +67,10 @@ async function execute(options: ForeachCommand, configuration: Configuration, or
 
   if (options.summary)
     await printer.print(`stderr`, formatSummary(outcome, paint));
-  if (text === null && cycle !== null)
+  if (options.json && cycle !== null)
     await printer.print(`stderr`, `${cycle}\n`);
 
-  return outcome.exitCode || (text?.hasErrors ? 1 : 0);
+  return outcome.exitCode;
 }
 
 export async function runForeach(options: ForeachCommand): Promise<number> {

@@ -1,3 +1,4 @@
+import {execFileSync} from 'child_process';
 import fs from 'fs';
 import os from 'os';
 import path from 'path';
@@ -61,6 +62,12 @@ export class Project {
 
   editManifest(fields, folder = `.`) {
     this.write(`${folder}/package.json`, {...JSON.parse(this.read(`${folder}/package.json`)), ...fields});
+  }
+
+  /** Makes the project a git repository with one commit on `main`. */
+  commitAll() {
+    for (const args of [[`init`, `-q`, `-b`, `main`], [`add`, `.`], [`-c`, `user.name=Test`, `-c`, `user.email=test@example.com`, `commit`, `-qm`, `Start`]])
+      execFileSync(`git`, args, {cwd: this.root});
   }
 
   /** Starts Yarn. Arguments given as one string are split at spaces. */

@@ -1,13 +1,10 @@
+import type {LinePrefixer} from './labels';
 import {type LineSink, LineStream} from './LineStream';
 import type {Printer} from './Printer';
 import {Spool, type StreamName} from './Spool';
 
-export interface LineFormatter {
-  apply(chunk: Buffer): Buffer;
-}
-
 export interface PipedOutputOptions {
-  makeFormatter(stream: StreamName): LineFormatter;
+  makePrefixer(stream: StreamName): LinePrefixer;
   /** Holds the output back until `close`. */
   buffered: boolean;
   /** Prints stderr to stdout, as stock foreach does. When buffered, it then follows the whole of stdout. */
@@ -59,14 +56,14 @@ export class PipedOutput {
 
   private makeSink(source: StreamName): LineSink {
     const stream = this.options.merged ? `stdout` : source;
-    const formatter = this.options.makeFormatter(source);
+    const prefixer = this.options.makePrefixer(source);
     const print = this.printer.makeSink(stream);
 
     return raw => {
-      const chunk = formatter.apply(raw);
-      if (this.isMuted || chunk.length === 0)
+      if (this.isMuted)
         return undefined;
 
+      const chunk = prefixer.apply(raw);
       this.isEmpty = false;
       return this.spools ? this.spools[source].push({stream, chunk}) : print(chunk);
     };

@@ -10,6 +10,7 @@ import {setTimeout as delay} from 'timers/promises';
 import {tryConnect} from '../connect';
 import {Channel, type ClientChannel, PROTOCOL_VERSION, type Request, type SupervisorMessage} from '../protocol';
 import type {ProjectHome} from '../state/ProjectHome';
+import {readState} from '../state/records';
 
 const CONNECT_TIMEOUT = 60_000;
 const MAX_LAUNCHES = 5;
@@ -25,6 +26,8 @@ export interface Reply {
 
 /** Starts this same Yarn as a daemon, and resolves with its pid. */
 async function launchSupervisor(home: ProjectHome): Promise<number> {
+  // Throws here, where the user sees it, if the state is a newer Skein's.
+  readState(home);
   home.prepare();
 
   const log = fs.openSync(home.supervisorLog, `a`, 0o600);

@@ -123,7 +123,6 @@ export class LogReader {
       return;
 
     try {
-      fs.mkdirSync(this.folder, {recursive: true, mode: 0o700});
       fs.writeFileSync(getCursorPath(this.folder, segment), ``, {mode: 0o600});
     } catch {
       // Following still works on a full disk, so long as it keeps up.

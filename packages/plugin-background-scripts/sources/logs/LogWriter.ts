@@ -32,7 +32,7 @@ export class LogWriter {
   private segment = 0;
   private failure: {code: string, retryAt: number} | null = null;
 
-  constructor(private readonly home: ProjectHome, id: string, private readonly limit: number) {
+  constructor(private readonly home: ProjectHome, private readonly id: string, private readonly limit: number) {
     this.folder = home.getLogFolder(id);
   }
 
@@ -92,10 +92,8 @@ export class LogWriter {
   private rotate(): void {
     this.close();
 
-    if (!fs.existsSync(this.folder)) {
-      this.home.prepare();
-      fs.mkdirSync(this.folder, {recursive: true, mode: 0o700});
-    }
+    if (!fs.existsSync(this.folder))
+      this.home.prepareLogFolder(this.id);
 
     // Counting from the clock keeps the numbers rising for a follower even after the folder is deleted.
     this.segment = (Math.max(this.segment, listSegments(this.folder).at(-1) ?? 0) || Date.now()) + 1;

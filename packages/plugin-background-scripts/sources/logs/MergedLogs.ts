@@ -19,7 +19,7 @@ export class MergedLogs {
 
   constructor(home: ProjectHome, ids: Array<string>, private readonly follow = false) {
     if (follow)
-      home.prepare();
+      ids.forEach(id => home.prepareLogFolder(id));
 
     this.sources = ids.map(id => ({id, reader: new LogReader(home.getLogFolder(id), follow), pending: []}));
   }

@@ -11,12 +11,21 @@ function hash(text: string): string {
   return createHash(`sha256`).update(text).digest(`hex`).slice(0, 16);
 }
 
-function isPrivateFolder(folder: string): boolean {
+/** One level at a time: a recursive mkdir never returns if the working directory has been deleted. */
+function makeFolder(folder: string, mode?: number): void {
   try {
-    fs.mkdirSync(folder, {mode: 0o700});
+    fs.mkdirSync(folder, {mode});
   } catch (error) {
     if (!hasErrorCode(error, `EEXIST`))
-      return false;
+      throw error;
+  }
+}
+
+function isPrivateFolder(folder: string): boolean {
+  try {
+    makeFolder(folder, 0o700);
+  } catch {
+    return false;
   }
 
   const stats = fs.lstatSync(folder);
@@ -73,9 +82,17 @@ export class ProjectHome {
     return path.join(this.stateFolder, `logs`, `${id.replace(/^.*#/, ``).replace(/%..|[^\w-]/g, `_`).slice(0, 40)}-${hash(id)}`);
   }
 
+  prepareLogFolder(id: string): void {
+    this.prepare();
+
+    makeFolder(path.dirname(this.getLogFolder(id)), 0o700);
+    makeFolder(this.getLogFolder(id), 0o700);
+  }
+
   /** Creates the state folder, or repairs it. */
   prepare(): void {
-    fs.mkdirSync(this.stateFolder, {recursive: true});
+    makeFolder(path.dirname(this.stateFolder));
+    makeFolder(this.stateFolder);
     fs.chmodSync(this.stateFolder, 0o700);
 
     const ignoreFile = path.join(this.stateFolder, `.gitignore`);

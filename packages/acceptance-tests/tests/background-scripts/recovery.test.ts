@@ -1,0 +1,200 @@
+import {execFileSync, spawn} from 'child_process';
+import fs from 'fs';
+
+import {isRunning, makeRandom, onCleanUp, Project, testOnLinux, until} from '../rig';
+
+import {setUp} from './setUp';
+
+async function kill(pid) {
+  process.kill(pid, `SIGKILL`);
+  await until(() => !isRunning(pid));
+}
+
+function editState(project, edit) {
+  const state = JSON.parse(project.read(`.yarn/bg/state.json`));
+  edit(state);
+  project.write(`.yarn/bg/state.json`, state);
+}
+
+test(`the state is private, holds no environment, and stays out of git and of packs`, async () => {
+  const {project, start} = await setUp({api: {env: {TOKEN: `secret-one`}}});
+  await start(`bg start`, [`api`], {env: {OTHER: `secret-two`}});
+
+  execFileSync(`git`, [`init`, `-q`], {cwd: project.root});
+
+  expect(fs.statSync(project.path(`.yarn/bg`)).mode & 0o777).toBe(0o700);
+  expect(project.read(`.yarn/bg/state.json`)).not.toContain(`secret`);
+  expect(execFileSync(`git`, [`status`, `--short`, `-uall`], {cwd: project.root, encoding: `utf8`})).not.toContain(`.yarn/bg`);
+
+  project.editManifest({files: [`.yarn`, `.yarn/bg/state.json`]});
+  expect(await project.output(`pack --dry-run`)).not.toContain(`.yarn/bg`);
+});
+
+test(`control survives the loss of node_modules and .yarn, an install and a rename; a copy has none`, async () => {
+  const {project, ready, start} = await setUp({api: {restart: `always`}}, () => ({dependencies: {greeter: `1.0.0`}}), {settings: {nodeLinker: `node-modules`}});
+  const [api] = await start(`bg start`, [`api`]);
+
+  const copy = new Project(`${project.root}-copy`, project.release, project.env);
+  fs.cpSync(project.root, copy.root, {recursive: true});
+  expect((await copy.status()).api.state).toBe(`stopped`);
+  await copy.output(`bg stop`);
+
+  for (const folder of [`node_modules`, `.yarn`])
+    fs.rmSync(project.path(folder), {recursive: true});
+  expect((await project.status()).api).toMatchObject({state: `running`, pid: api.pid});
+
+  await project.output(`install`);
+  fs.renameSync(project.root, project.root += `-renamed`);
+
+  await api.exit(1);
+  const restarted = await ready(`api`);
+  expect([restarted.cwd, restarted.env.PROJECT_CWD]).toEqual([project.root, project.root]);
+  expect(await project.output(`bg logs -n 1`)).toBe(`ready\n`);
+
+  await project.output(`bg stop`);
+  expect(restarted.isRunning).toBe(false);
+});
+
+test(`deleting the project stops its scripts`, async () => {
+  const {project, start, getSupervisorPid} = await setUp({api: {}});
+  const [api] = await start(`bg start`, [`api`]);
+  const supervisor = getSupervisorPid();
+
+  fs.rmSync(project.root, {recursive: true, maxRetries: 5});
+
+  await until(() => !isRunning(supervisor));
+  expect(api.isRunning).toBe(false);
+});
+
+test(`after the supervisor is killed, status tells the truth, start replaces and stop ends`, async () => {
+  const {project, start, getSupervisorPid} = await setUp({a: {}, b: {}, c: {}});
+  const [a, b, c] = await start(`bg start`, [`a`, `b`, `c`]);
+
+  await kill(getSupervisorPid());
+  await kill(c.pid);
+  expect(await project.status()).toMatchObject({a: {state: `running`, pid: a.pid, supervised: false}, c: {state: `stopped`, pid: null}});
+
+  const [newA] = await start(`bg start a`, [`a`]);
+  expect(a.isRunning).toBe(false);
+  expect(await project.status()).toMatchObject({a: {pid: newA.pid, supervised: true}, b: {state: `running`, pid: b.pid}});
+
+  await project.output(`bg stop`);
+  expect([newA.isRunning, b.isRunning]).toEqual([false, false]);
+});
+
+testOnLinux.each([`{"version": 1, "scri`, `null`, `{"version": 1, "scripts": [3]}`])(`with no supervisor and a state file of %s, scripts are still found`, async content => {
+  const {project, start, getSupervisorPid} = await setUp({api: {}});
+  const [api] = await start(`bg start`, [`api`]);
+
+  await kill(getSupervisorPid());
+  project.write(`.yarn/bg/state.json`, content);
+
+  expect((await project.status()).api).toMatchObject({state: `running`, pid: api.pid});
+  await project.output(`bg stop`);
+  expect(api.isRunning).toBe(false);
+});
+
+testOnLinux.each([`a reused pid`, `a reboot`])(`after %s, a stranger isn't taken for the script or its supervisor`, async scenario => {
+  const {project, start, getSupervisorPid} = await setUp({api: {}});
+  const [api] = await start(`bg start`, [`api`]);
+  await kill(getSupervisorPid());
+  await kill(api.pid);
+
+  const stranger = spawn(`sleep`, [`1000`], {detached: true});
+  onCleanUp(() => stranger.kill());
+  const started = Number(fs.readFileSync(`/proc/${stranger.pid}/stat`, `utf8`).split(` `)[21]);
+
+  editState(project, state => {
+    state.supervisor = {pid: stranger.pid, started: scenario === `a reboot` ? started : started - 1};
+    state.scripts[0].processes = [state.supervisor];
+    state.boot += scenario === `a reboot` ? `-earlier` : ``;
+  });
+
+  expect((await project.status()).api.state).toBe(`stopped`);
+  await start(`bg restart`, [`api`]);
+  await project.output(`bg stop`);
+  expect(isRunning(stranger.pid)).toBe(true);
+});
+
+test(`a state file from a newer Skein is left alone`, async () => {
+  const {project} = await setUp({api: {}});
+  project.write(`.yarn/bg/state.json`, `{"version": 2}`);
+
+  for (const command of [`bg status`, `bg start`])
+    expect(await project.yarn(command)).toMatchObject({code: 1, stderr: expect.stringContaining(`has format version 2`)});
+
+  expect(project.read(`.yarn/bg/state.json`)).toBe(`{"version": 2}`);
+});
+
+test(`simultaneous starts give one instance`, async () => {
+  const {puppets, project, ready} = await setUp({api: {}});
+
+  await Promise.all([ready(`api`), ...Array.from({length: 6}, () => project.output(`bg start`))]);
+  expect(puppets.started).toEqual([`api`]);
+});
+
+testOnLinux(`200 random operations leave no orphan, no duplicate and a true status`, async () => {
+  const names = [`a`, `b`, `c`];
+  const {puppets, project} = await setUp({a: {}, b: {dependsOn: [`a`]}, c: {restart: `always`}});
+  const {below, pick, chance} = makeRandom(Number(process.env.SKEIN_TEST_SEED ?? 1));
+
+  const listAlive = name => puppets.all.filter(invocation => invocation.name === name && invocation.isRunning);
+  const duplicates = [];
+
+  puppets.on(`start`, async () => {
+    const invocation = puppets.all.at(-1);
+    if (listAlive(invocation.name).length > 1)
+      duplicates.push(invocation.name);
+
+    if (names.includes(invocation.name)) {
+      await invocation.spawn(`${invocation.name}-child`, {detached: invocation.name === `b`});
+      await invocation.print(`ready\n`);
+    }
+  });
+
+  const killIfRunning = pid => pid && isRunning(pid) && kill(pid).catch(() => {});
+  const findSupervisor = () => project.exists(`.yarn/bg/state.json`) && JSON.parse(project.read(`.yarn/bg/state.json`)).supervisor?.pid;
+
+  const operate = async () => {
+    const operation = pick([`start`, `start`, `start`, `stop`, `restart`, `kill`, `kill`, `kill supervisor`]);
+    const name = pick(names);
+
+    // A kill that waits for a command's first words lands in the middle of it.
+    if (operation.startsWith(`kill`))
+      return async firstWords => await firstWords && killIfRunning(operation === `kill` ? listAlive(name)[0]?.pid : findSupervisor());
+
+    return project.start([`bg`, operation, ...chance(70) ? [name] : []]);
+  };
+
+  const isStatusTrue = async () => {
+    const status = await project.status();
+    return names.every(name => {
+      const pids = [...listAlive(name), ...listAlive(`${name}-child`)].map(({pid}) => pid);
+      return pids.length === 0 ? ![`running`, `starting`].includes(status[name].state) : status[name].state === `running` && status[name].pid === pids[0];
+    });
+  };
+
+  for (let count = 0, round = 0; count < 200; round++) {
+    const batch = await Promise.all(Array.from({length: 1 + below(3)}, operate));
+    const commands = batch.filter(item => typeof item !== `function`);
+    const firstWords = Promise.race([...commands.map(command => command.printed(/./).catch(() => {})), ...commands.length === 0 ? [null] : []]).then(() => true);
+
+    await Promise.all(batch.filter(item => typeof item === `function`).map(killer => killer(firstWords)));
+
+    for (const {code, stderr} of await Promise.all(commands.map(command => command.result)))
+      expect(code === 0 ? `` : stderr).toMatch(/^$|^✗ \w (failed to start|died)|ended unexpectedly/);
+
+    count += batch.length;
+    if (round % 8 === 0)
+      await until(isStatusTrue);
+  }
+
+  await until(isStatusTrue);
+  await project.output(`bg stop`);
+
+  expect(duplicates).toEqual([]);
+  expect(puppets.all.filter(({isRunning}) => isRunning)).toEqual([]);
+  expect(Object.values(await project.status()).map(({state}) => state)).toEqual([`stopped`, `stopped`, `stopped`]);
+  expect(puppets.all.length).toBeGreaterThan(50);
+  expect(project.read(`.yarn/bg/supervisor.log`)).toBe(``);
+}, 600_000);
