@@ -7,6 +7,8 @@ import {fileURLToPath} from 'node:url';
 
 export const ROOT = fileURLToPath(new URL(`..`, import.meta.url));
 
+export const ALL_IN_ONE = join(ROOT, `packages/plugin-skein/bundles/@yarnpkg/plugin-skein.js`);
+
 /** @type {string} */
 export const PINNED_YARN = JSON.parse(readFileSync(join(ROOT, `package.json`), `utf8`)).packageManager.replace(/^yarn@/, ``);
 

@@ -1,0 +1,11 @@
+import assert from 'node:assert/strict';
+import {it} from 'mocha';
+
+const base = `http://127.0.0.1:${process.env.API_PORT ?? 4000}`;
+
+it('makes a slug', async () => {
+  const response = await fetch(`${base}/slug?title=Hello,%20World`);
+  assert.deepEqual(await response.json(), {slug: 'hello-world'});
+});
+
+it('has no other route', async () => assert.equal((await fetch(`${base}/nothing`)).status, 404));
