@@ -25,6 +25,18 @@ describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
     expect(await project.output(`tasks run --hide-name show`, {cwd: `sub`})).toBe(stock);
   });
 
+  test(`a bin folder that is handed on holds nothing of the script before`, async () => {
+    const list = `node -p "fs.readdirSync(process.env.BERRY_BIN_FOLDER).join()"`;
+    const project = await makeProject({}, {yarn, settings: {enableTimers: false}, workspaces: {
+      a: {dependencies: {greeter: `1.0.0`}, scripts: {show: `greet`}},
+      b: {dependencies: {greeter: `2.0.0`}, scripts: {show: `greet`}},
+      c: {scripts: {show: `${list} && echo > "$BERRY_BIN_FOLDER/litter"`}},
+      d: {scripts: {show: list}},
+    }});
+
+    expect(await project.output(`workspaces foreach -A run show`)).toBe(`hello from greeter 1\nhello from greeter 2\n${`node,node-gyp,run,yarn,yarnpkg\n`.repeat(2)}Done\n`);
+  });
+
   test(`added scripts run, stay out of package.json, and keep earlier plugins' hooks`, async () => {
     const project = await makeProject({scripts: {a: `echo $FROM_HOOK`}, tasks: {all: [`a`]}}, {yarn, plugins: [`./logger.cjs`], files: {'logger.cjs': LOGGING_PLUGIN}});
 

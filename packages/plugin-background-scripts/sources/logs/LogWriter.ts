@@ -30,6 +30,7 @@ export class LogWriter {
   private readonly folder: string;
   private fd: number | null = null;
   private segment = 0;
+  private mayHaveBacklog = false;
   private failure: {code: string, retryAt: number} | null = null;
 
   constructor(private readonly home: ProjectHome, private readonly id: string, private readonly limit: number) {
@@ -56,7 +57,7 @@ export class LogWriter {
 
   /** Deletes what was only kept for a follower that has since caught up. */
   prune(): void {
-    pruneSegments(this.folder, this.limit);
+    this.mayHaveBacklog &&= pruneSegments(this.folder, this.limit);
   }
 
   close(): void {
@@ -99,6 +100,6 @@ export class LogWriter {
     this.segment = (Math.max(this.segment, listSegments(this.folder).at(-1) ?? 0) || Date.now()) + 1;
     this.fd = fs.openSync(getSegmentPath(this.folder, this.segment), `a`, 0o600);
 
-    this.prune();
+    this.mayHaveBacklog = pruneSegments(this.folder, this.limit);
   }
 }

@@ -55,8 +55,12 @@ function findOldestUnread(folder: string): number {
   return oldest;
 }
 
-/** Deletes the oldest segments, so that the log stays within its limit once the newest is full. */
-export function pruneSegments(folder: string, limit: number): void {
+/**
+ * Deletes the oldest segments, so that the log stays within its limit once the newest is full.
+ *
+ * @returns Whether the log was over its limit. A follower may be keeping it so.
+ */
+export function pruneSegments(folder: string, limit: number): boolean {
   const oldestUnread = findOldestUnread(folder);
   let total = getSegmentSize(limit);
 
@@ -67,4 +71,6 @@ export function pruneSegments(folder: string, limit: number): void {
     if (total > limit + (segment >= oldestUnread ? MAX_BACKLOG : 0))
       fs.rmSync(file, {force: true});
   }
+
+  return total > limit;
 }
