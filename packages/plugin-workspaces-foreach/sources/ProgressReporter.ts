@@ -60,8 +60,8 @@ export class ProgressReporter implements Reporter {
 
     const line = `${total - this.startedCount} left, ${this.running.size} running: ${[...this.running].map(({label}) => label).join(`, `)}`;
 
-    // A line that wraps couldn't be erased.
-    const width = ((this.printer.streams.stderr as WriteStream).columns || 80) - 1;
+    // A line that wraps couldn't be erased, and the terminal may add "^C" to it.
+    const width = ((this.printer.streams.stderr as WriteStream).columns || 80) - 5;
     this.printer.setStatus(this.running.size === 0 ? `` : paint.gray(truncate(line, width)));
   }
 
