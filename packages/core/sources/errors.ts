@@ -1,6 +1,7 @@
 /** A problem that the user can fix. It is printed without a stack trace or a usage line. */
 export class SkeinError extends Error {
-  /** Tells Clipanion how to print the error, should it ever get that far. */
+  // These two tell Clipanion how to print the error, should it get that far.
+  readonly name = `UsageError`;
   readonly clipanion = {type: `none`};
 }
 

@@ -1,4 +1,6 @@
-import type {Workspace} from '@yarnpkg/core';
+import type {Project, Workspace} from '@yarnpkg/core';
+
+import type {LayeredScripts} from './scripts/LayeredScripts';
 
 export interface ServiceLease {
   /** Resolves with an explanation if a service dies while it is held. */
@@ -14,8 +16,14 @@ export interface Services {
 
 /** How Skein's plugins cooperate without importing one another. */
 export interface SkeinHooks {
-  /** Makes scripts visible to all of Yarn without writing them to package.json. Declared scripts win. */
-  addWorkspaceScripts?: (workspace: Workspace, addScript: (name: string, command: string) => void) => void;
+  /** Makes scripts visible to all of Yarn without writing them to package.json. Only call `getLayers` to add something. */
+  addWorkspaceScripts?: (workspace: Workspace, getLayers: () => LayeredScripts) => void;
+
+  /** Gives the workspace to take a script's binaries and environment from. An earlier step may have installed the project. */
+  refreshWorkspace?: (workspace: Workspace) => Promise<Workspace>;
+
+  /** Whether the project's dependencies are absent, so that a missing binary may yet appear. */
+  isAwaitingInstall?: (previous: boolean, project: Project) => Promise<boolean>;
 
   /** Checks the names of background scripts, and gives a way to hold them. `origin` leads error messages. */
   resolveServices?: (previous: Services | null, workspace: Workspace, names: Array<string>, origin: string) => Promise<Services>;

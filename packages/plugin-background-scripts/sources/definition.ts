@@ -1,4 +1,5 @@
-import {expecting, fieldPath, isChoice, isEnvironment, isFields, isListOf, isNames, isPlainObject, isText, isValid, locateField, readNamedEntries, reject, rejectValue, validateField} from '@yarn-skein/core/config/schema';
+import {fieldPath, isPlainObject} from '@yarn-skein/core/config/fields';
+import {expecting, isChoice, isEnvironment, isFields, isListOf, isNames, isText, isValid, locateField, readNamedEntries, reject, rejectValue, validateField} from '@yarn-skein/core/config/schema';
 import {checkSyntax} from '@yarn-skein/core/process/runShell';
 import {hashUtils, type Workspace} from '@yarnpkg/core';
 import type * as t from 'typanion';

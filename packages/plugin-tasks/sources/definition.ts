@@ -1,4 +1,5 @@
-import {fieldPath, isEnvironment, isFields, isListOf, isNames, isPlainObject, isText, isValid, readNamedEntries, reject, rejectValue, validateField} from '@yarn-skein/core/config/schema';
+import {fieldPath, isPlainObject} from '@yarn-skein/core/config/fields';
+import {isEnvironment, isFields, isListOf, isNames, isText, isValid, readNamedEntries, reject, rejectValue, validateField} from '@yarn-skein/core/config/schema';
 import type {Workspace} from '@yarnpkg/core';
 import type * as t from 'typanion';
 

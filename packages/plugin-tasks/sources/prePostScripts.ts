@@ -1,15 +1,16 @@
+import {hasScriptIfLoadable, INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
 import type {Workspace} from '@yarnpkg/core';
 
 /** The scripts that `enablePrePostScripts` puts around a script or a task. */
 export function getPrePostScripts({project, manifest}: Workspace, name: string): {pre: string | null, post: string | null} {
   // Yarn itself runs `preinstall` and `postinstall` around `install`.
-  const isEnabled = project.configuration.get(`enablePrePostScripts`) && name !== `install` && !isPrePostScript(manifest.scripts, name);
-  const find = (candidate: string): string | null => isEnabled && manifest.scripts.has(candidate) ? candidate : null;
+  const isEnabled = project.configuration.get(`enablePrePostScripts`) && !INSTALL_SCRIPTS.has(name) && !isPrePostScript(manifest.scripts, name);
+  const find = (candidate: string): string | null => isEnabled && hasScriptIfLoadable(manifest.scripts, candidate) ? candidate : null;
 
   return {pre: find(`pre${name}`), post: find(`post${name}`)};
 }
 
 /** Whether a name is `preX` or `postX` for an `X` that exists. */
 export function isPrePostScript(scripts: Map<string, string>, name: string): boolean {
-  return /^(pre|post)/.test(name) && scripts.has(name.replace(/^(pre|post)/, ``));
+  return /^(pre|post)/.test(name) && hasScriptIfLoadable(scripts, name.replace(/^(pre|post)/, ``));
 }

@@ -1,6 +1,6 @@
 import {isPlanned} from '@yarn-skein/core/scripts/planned';
 import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
-import {isAddedScript} from '@yarn-skein/core/seams/addedScripts';
+import {getScriptLayers} from '@yarn-skein/core/seams/addedScripts';
 import type {Hooks, Workspace} from '@yarnpkg/core';
 
 import {getPrePostScripts} from './prePostScripts';
@@ -12,14 +12,15 @@ function getTaskCommand(name: string): string {
 
 /** Whether a name is a task's, and no script shadows it. */
 export function isTask(workspace: Workspace, name: string): boolean {
-  return isAddedScript(workspace, name) && workspace.manifest.scripts.get(name) === getTaskCommand(name);
+  const layers = getScriptLayers(workspace);
+  return layers?.added.get(name) === getTaskCommand(name) && layers.getLayer(name) === layers.added;
 }
 
 /** Runs for every workspace at every command, so it doesn't validate: a broken field only breaks the tasks. */
-export const addWorkspaceScripts: Hooks[`addWorkspaceScripts`] = ({manifest: {raw: {tasks}}}, addScript) => {
+export const addWorkspaceScripts: Hooks[`addWorkspaceScripts`] = ({manifest: {raw: {tasks}}}, getLayers) => {
   if (typeof tasks === `object` && tasks !== null && !Array.isArray(tasks))
     for (const name of Object.keys(tasks))
-      addScript(name, getTaskCommand(name));
+      getLayers().added.set(name, getTaskCommand(name));
 };
 
 export const wrapScriptExecution: Hooks[`wrapScriptExecution`] = async (executor, project, locator, name, details) => {

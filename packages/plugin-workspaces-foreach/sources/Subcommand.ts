@@ -2,6 +2,7 @@ import {untilAborted} from '@yarn-skein/core/process/untilAborted';
 import type {StepContext} from '@yarn-skein/core/run/types';
 import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
 import {runScript, type Script} from '@yarn-skein/core/scripts/runScript';
+import {getBinaryCommands} from '@yarn-skein/core/scripts/wrappers';
 import {type Project, scriptUtils, type Workspace} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import {UsageError} from 'clipanion';
@@ -104,12 +105,9 @@ export class Subcommand {
     if (name === null || topLevel || binariesOnly || inspect || inspectBrk || require)
       return null;
 
-    const binary = workspace.manifest.scripts.has(name) ? undefined : (await scriptUtils.getWorkspaceAccessibleBinaries(workspace)).get(name);
-
-    if (binary !== undefined) {
-      const [, path, isNodeScript] = binary;
-      return {workspace, command: (isNodeScript ? [process.execPath, path] : [path]).map(quoteArgument).join(` `)};
-    }
+    const binary = workspace.manifest.scripts.has(name) ? undefined : (await getBinaryCommands(workspace)).get(name);
+    if (binary !== undefined)
+      return {workspace, command: binary.map(quoteArgument).join(` `)};
 
     const owner = this.globalOwner ?? workspace;
     return {workspace: owner, name, command: owner.manifest.scripts.get(name)!};

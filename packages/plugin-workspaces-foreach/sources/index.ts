@@ -6,7 +6,7 @@ import {ForeachCommand} from './commands/foreach';
 export const feature: Feature = {
   name: `workspaces-foreach`,
   commands: [ForeachCommand],
-  activate: configuration => removeBuiltinCommand(configuration, `@yarnpkg/plugin-workspace-tools`, ForeachCommand.paths[0]),
+  activate: configuration => removeBuiltinCommand(configuration, `@yarnpkg/plugin-workspace-tools`, ({paths}) => paths?.[0].join(` `) === `workspaces foreach`),
 };
 
 export default makeBundle([feature]);

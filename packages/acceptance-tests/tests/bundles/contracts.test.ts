@@ -60,7 +60,7 @@ describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
   test(`single bundles beside the all-in-one define nothing twice, replace foreach, and supervise`, async () => {
     const project = await makeProject({backgroundScripts: {nap: {command: `echo up; sleep 1000`, ready: {log: `up`}}}, tasks: {check: {services: [`nap`], run: `echo checked`}}}, {
       yarn,
-      bundles: [`tasks`, `skein`, `workspaces-foreach`, `background-scripts`],
+      bundles: [`tasks`, `importable-scripts`, `skein`, `workspaces-foreach`, `run-before-install`, `background-scripts`],
       settings: {enablePrePostScripts: true, backgroundLogLimit: `1MB`},
       workspaces: {a: {dependencies: on(`b`), scripts: {check: `echo a`}}, b: {scripts: {precheck: `echo pre`, check: `echo b`}}},
     });

@@ -11,6 +11,7 @@ const MANIFEST = {scripts: {a: `echo a`}, tasks: {all: [`a`]}, backgroundScripts
 const PROOFS = {
   'tasks': [`tasks run all`, `[a] a`],
   'background-scripts': [`bg status`, `stopped`],
+  'importable-scripts': [`scripts --help`, `extract`],
   'workspaces-foreach': [`workspaces foreach --prefix run a`, `[root]: a`],
 };
 
@@ -58,7 +59,7 @@ test(`a mistyped command or flag gets a plain error, and each command's help has
   expect((await project.yarn(`bg stauts`)).stderr).toContain(`Did you mean "status"?`);
   expect((await project.yarn(`tasks run all -j 0`)).stderr).toBe(`Error: --jobs takes a whole number of at least 1, but got "0".\n`);
 
-  for (const command of [`tasks run`, `tasks list`, `bg start`, `bg stop`, `bg restart`, `bg status`, `bg logs`, `workspaces foreach`])
+  for (const command of [`tasks run`, `tasks list`, `bg start`, `bg stop`, `bg restart`, `bg status`, `bg logs`, `scripts extract`, `scripts inline`, `workspaces foreach`])
     expect(await project.output(`${command} --help`)).toMatch(new RegExp(`Examples[^]*yarn ${command}`));
 });
 
@@ -90,7 +91,7 @@ test(`the installer imports only the plugins that are named, from any folder of 
   expect((await runInstaller(project.root, `tasks`)).stdout).toContain(`Updated`);
 
   expect(project.read(`.yarnrc.yml`).match(/path: .*/g)).toEqual([`path: .yarn/plugins/@yarnpkg/plugin-skein-tasks.cjs`]);
-  expect((await runInstaller(project.root, `nope`))).toMatchObject({code: 1, stderr: expect.stringContaining(`background-scripts, tasks`)});
+  expect((await runInstaller(project.root, `nope`))).toMatchObject({code: 1, stderr: expect.stringContaining(`background-scripts, importable-scripts`)});
 });
 
 test(`outside a Yarn 4 project the installer says what to do, and writes nothing`, async () => {

@@ -166,7 +166,7 @@ test(`a bad plan is refused before anything starts, with the place and the fix`,
     loop: [`loop2`, `cycle: loop → loop2 → loop.`],
     orders: [{parallel: [{serial: [`a`, `b`]}, {serial: [`b`, `a`]}]}, /cycle: (a → b → a|b → a → b)\./],
     syntax: [`echo 'oops`, `tasks.syntax[1]: Yarn's shell can't parse`],
-    workspace: [{dependsOn: [`roto#build`]}, `there is no workspace "roto". Did you mean "root"?`],
+    reference: [{dependsOn: [`roto#build`]}, `there is no workspace "roto". Did you mean "root"?`],
     command: [{dependsOn: [`echo hi`]}, `tasks.command[1].dependsOn[0]: root has no script or task "echo".`],
   };
 

@@ -4,6 +4,7 @@ import {Cli, type CommandClass} from 'clipanion';
 import {didYouMean} from '../config/didYouMean';
 import {SkeinError} from '../errors';
 import {hasColors} from '../output/colors';
+import {hasScriptIfLoadable} from '../scripts/LayeredScripts';
 
 import type {CommandGroup} from './CommandGroup';
 import {reportErrors} from './reportErrors';
@@ -38,7 +39,7 @@ export async function dispatch(group: CommandGroup, subcommands: Array<CommandCl
   const verbs = subcommands.map(subcommand => subcommand.paths![0][1]);
   const isKnownVerb = verbs.includes(args[0]);
 
-  if (workspace !== null && (workspace.manifest.scripts.has(path[0]) || (!isKnownVerb && await hasBinary(workspace, path[0]))))
+  if (workspace !== null && (hasScriptIfLoadable(workspace.manifest.scripts, path[0]) || (!isKnownVerb && await hasBinary(workspace, path[0]))))
     return await group.cli.run([`run`, ...path, ...args]);
 
   const name = path[path.length - 1];

@@ -5,20 +5,12 @@ import * as t from 'typanion';
 import {SkeinError} from '../errors';
 
 import {didYouMean} from './didYouMean';
+import {fieldPath, isPlainObject} from './fields';
 
 const MAX_NESTING = 100;
 
 type Validator<T> = t.StrictValidator<unknown, T>;
 type Fields<Shape extends Record<string, t.AnyStrictValidator>> = {[Key in keyof Shape]?: t.InferType<Shape[Key]>};
-
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === `object` && value !== null && !Array.isArray(value);
-}
-
-/** `tasks.build`, `tasks["test:unit"]` or `tasks.verify[0]`. */
-export function fieldPath(parent: string, key: string | number): string {
-  return typeof key === `string` && /^[a-z_]\w*$/i.test(key) ? `${parent}.${key}` : `${parent}[${JSON.stringify(key)}]`;
-}
 
 /** The file and the field, as error messages show them. */
 export function locateField(workspace: Workspace, path: string): string {

@@ -1,6 +1,6 @@
-import {type Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+import {type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
-export type Wrappers = Map<Filename, string>;
+import type {Wrappers} from './wrappers';
 
 /** Yarn removes it on exit. */
 let parent: PortablePath | undefined;

@@ -1,9 +1,11 @@
-import {scriptUtils, type Workspace} from '@yarnpkg/core';
+import {type Hooks, scriptUtils, type Workspace} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
+import type {} from '../hooks';
 import {redirectWrites} from '../seams/redirectWrites';
 
-import {BinFolder, type Wrappers} from './BinFolder';
+import {BinFolder} from './BinFolder';
+import {addWrapper, getBinaryCommands, type Wrappers} from './wrappers';
 
 export interface ScriptEnvironment {
   cwd: PortablePath;
@@ -19,19 +21,9 @@ export interface EnvironmentOptions {
   env?: Record<string, string>;
 }
 
-/** Yarn doesn't export the function that writes these wrappers. A test compares the two on each supported version. */
-function addWrapper(wrappers: Wrappers, name: string, [program, ...args]: Array<string>): void {
-  const quote = (word: string): string => `'${word.replaceAll(`'`, `'\\''`)}'`;
-
-  wrappers.set(name as Filename, `#!/bin/sh\nexec ${[program, ...args].map(quote).join(` `)} "$@"\n`);
-
-  // The jump to a missing label ends the batch file first, which spares users "Terminate batch job (Y/N)?".
-  if (process.platform === `win32`)
-    wrappers.set(`${name}.cmd` as Filename, `@goto #_none_# 2>NUL || @title %COMSPEC% & @${[program, ...args].map(word => `"${word}"`).join(` `)} %*`);
-}
-
 /** Prepares what `yarn run` prepares for a script of the workspace, for as long as `body` runs. */
-export async function withScriptEnvironment<T>(workspace: Workspace, options: EnvironmentOptions, body: (environment: ScriptEnvironment) => Promise<T>): Promise<T> {
+export async function withScriptEnvironment<T>(original: Workspace, options: EnvironmentOptions, body: (environment: ScriptEnvironment) => Promise<T>): Promise<T> {
+  const workspace = await original.project.configuration.reduceHook((hooks: Hooks) => hooks.refreshWorkspace, original);
   const {project, anchoredLocator: locator} = workspace;
 
   const folder = BinFolder.take();
@@ -42,8 +34,8 @@ export async function withScriptEnvironment<T>(workspace: Workspace, options: En
     return scriptUtils.makeScriptEnv({project, locator, binFolder, baseEnv: {...project.configuration.env, ...options.env}, lifecycleScript: options.name});
   });
 
-  for (const [name, [, path, isNodeScript]] of await scriptUtils.getWorkspaceAccessibleBinaries(workspace))
-    addWrapper(wrappers, name, isNodeScript ? [process.execPath, path] : [path]);
+  for (const [name, argv] of await getBinaryCommands(workspace))
+    addWrapper(wrappers, name, argv);
 
   folder.fill(wrappers);
 

@@ -7,34 +7,47 @@
 import {type Hooks, Manifest, Workspace} from '@yarnpkg/core';
 
 import type {} from '../hooks';
+import {LayeredScripts} from '../scripts/LayeredScripts';
 
 import {processWide, warnMissingSeam} from './processWide';
 
-type AddedScripts = WeakMap<Manifest, Map<string, string>>;
+type Layers = WeakMap<Manifest, LayeredScripts>;
 
-function patchManifests(): AddedScripts {
-  const added: AddedScripts = new WeakMap();
+function exportDeclared(manifest: Manifest, layers: LayeredScripts, exportTo: () => Record<string, unknown>): Record<string, unknown> {
+  const {raw, scripts} = manifest;
+
+  // Yarn would delete a field that is a file's name. A placeholder keeps its place among the others.
+  const isFileName = typeof raw.scripts === `string`;
+  Object.assign(manifest, isFileName ? {raw: {...raw, scripts: {}}, scripts: new Map([[``, ``]])} : {scripts: layers.declared});
+
+  try {
+    return Object.assign(exportTo(), isFileName && {scripts: raw.scripts});
+  } finally {
+    Object.assign(manifest, {raw, scripts});
+  }
+}
+
+function patchManifests(): Layers {
+  const layersOf: Layers = new WeakMap();
 
   const {setup} = Workspace.prototype;
   const {load, exportTo} = Manifest.prototype;
 
   if ([setup, load, exportTo].some(method => typeof method !== `function`)) {
-    warnMissingSeam(`Workspace#setup or Manifest#exportTo`, `tasks only run through "yarn tasks run"`);
-    return added;
+    warnMissingSeam(`Workspace#setup or Manifest#exportTo`, `tasks and imported scripts are off`);
+    return layersOf;
   }
-
-  const addScript = (manifest: Manifest, name: string, command: string): void => {
-    if (manifest.scripts.has(name))
-      return;
-
-    manifest.scripts.set(name, command);
-    added.set(manifest, (added.get(manifest) ?? new Map()).set(name, command));
-  };
 
   Workspace.prototype.setup = async function () {
     await setup.call(this);
-    await this.project.configuration.triggerHook((hooks: Hooks) => hooks.addWorkspaceScripts, this, (name, command) => {
-      addScript(this.manifest, name, command);
+
+    const {manifest, project} = this;
+
+    await project.configuration.triggerHook((hooks: Hooks) => hooks.addWorkspaceScripts, this, () => {
+      if (!layersOf.has(manifest))
+        layersOf.set(manifest, manifest.scripts = new LayeredScripts(manifest.scripts));
+
+      return layersOf.get(manifest)!;
     });
   };
 
@@ -42,32 +55,25 @@ function patchManifests(): AddedScripts {
   Manifest.prototype.load = function (...args) {
     load.apply(this, args);
 
-    for (const [name, command] of added.get(this) ?? [])
-      addScript(this, name, command);
+    const layers = layersOf.get(this);
+    if (layers)
+      this.scripts = Object.assign(layers, {declared: this.scripts});
   };
 
   Manifest.prototype.exportTo = function (...args) {
-    const {scripts} = this;
-    const hidden = added.get(this);
-    if (hidden)
-      this.scripts = new Map([...scripts].filter(([name, command]) => hidden.get(name) !== command));
-
-    try {
-      return exportTo.apply(this, args);
-    } finally {
-      this.scripts = scripts;
-    }
+    const layers = layersOf.get(this);
+    return layers ? exportDeclared(this, layers, () => exportTo.apply(this, args)) : exportTo.apply(this, args);
   };
 
-  return added;
+  return layersOf;
 }
 
 /** Makes Yarn call the `addWorkspaceScripts` hook. */
-export function enableAddedScripts(): AddedScripts {
+export function enableAddedScripts(): Layers {
   return processWide(`addedScripts`, patchManifests);
 }
 
-export function isAddedScript({manifest}: Workspace, name: string): boolean {
-  const command = enableAddedScripts().get(manifest)?.get(name);
-  return command !== undefined && command === manifest.scripts.get(name);
+/** Undefined for a workspace to which nothing has been added. */
+export function getScriptLayers({manifest}: Workspace): LayeredScripts | undefined {
+  return enableAddedScripts().get(manifest);
 }

@@ -4,13 +4,14 @@
  * A second command on a built-in's path makes both ambiguous, and no hook removes a command. The plugin
  * is replaced, in one configuration, by a copy without it.
  */
-import type {Configuration} from '@yarnpkg/core';
+import type {CommandContext, Configuration} from '@yarnpkg/core';
+import type {CommandClass} from 'clipanion';
 
-export function removeBuiltinCommand({plugins}: Configuration, pluginName: string, path: Array<string>): void {
+export function removeBuiltinCommand({plugins}: Configuration, pluginName: string, isReplaced: (command: CommandClass<CommandContext>) => boolean): void {
   const plugin = plugins.get(pluginName);
   if (!plugin?.commands)
     return;
 
-  const commands = plugin.commands.filter(({paths = []}) => !paths.some(other => other.join(` `) === path.join(` `)));
+  const commands = plugin.commands.filter(command => !isReplaced(command));
   plugins.set(pluginName, {...plugin, commands});
 }

@@ -1,4 +1,4 @@
-import {scriptUtils, type Workspace} from '@yarnpkg/core';
+import {type Hooks, scriptUtils, type Workspace} from '@yarnpkg/core';
 import {npath} from '@yarnpkg/fslib';
 import fs from 'fs';
 
@@ -9,9 +9,12 @@ export async function listBinaries(workspace: Workspace): Promise<Array<string>>
   return [...(await scriptUtils.getWorkspaceAccessibleBinaries(workspace)).keys()];
 }
 
-/** Whether the shell could run the word. A path counts even if it doesn't exist, as an earlier step may create it. */
+/** Whether the shell could run the word. A path always counts, as an earlier step may create it; before an install, so does any word. */
 export async function isExecutable(workspace: Workspace, word: string, extraEnv: Record<string, string>): Promise<boolean> {
   if (ALWAYS_PRESENT.has(word) || word.includes(`/`) || (await listBinaries(workspace)).includes(word))
+    return true;
+
+  if (await workspace.project.configuration.reduceHook((hooks: Hooks) => hooks.isAwaitingInstall, false as boolean, workspace.project))
     return true;
 
   const env = {...workspace.project.configuration.env, ...extraEnv};

@@ -1,0 +1,87 @@
+/** Yarn looks these up during an install, which must never evaluate a scripts file. */
+export const INSTALL_SCRIPTS = new Set([`preinstall`, `install`, `postinstall`]);
+
+export interface ScriptSource {
+  /** The key of the `scripts` field that names the source, and so is no script. */
+  key: string | null;
+  /** Called when a lookup can't be answered otherwise. It may throw. */
+  load(): Map<string, string>;
+}
+
+/** Stands in for `manifest.scripts`. What package.json declares wins over what is imported, and that over what is added. */
+export class LayeredScripts extends Map<string, string> {
+  readonly added = new Map<string, string>();
+  source: ScriptSource | null = null;
+
+  /** @param declared What Yarn read from package.json, and will write back. */
+  constructor(public declared: Map<string, string>) {
+    super();
+  }
+
+  get size(): number {
+    return this.merge().size;
+  }
+
+  getLayer(name: string): Map<string, string> | undefined {
+    if (name !== this.source?.key && this.declared.has(name))
+      return this.declared;
+
+    const imported = INSTALL_SCRIPTS.has(name) ? undefined : this.source?.load();
+    return imported?.has(name) ? imported : this.added.has(name) ? this.added : undefined;
+  }
+
+  get(name: string): string | undefined {
+    return this.getLayer(name)?.get(name);
+  }
+
+  has(name: string): boolean {
+    return this.getLayer(name) !== undefined;
+  }
+
+  set(name: string, command: string): this {
+    this.declared.set(name, command);
+    return this;
+  }
+
+  delete(name: string): boolean {
+    return this.declared.delete(name);
+  }
+
+  clear(): void {
+    this.declared.clear();
+  }
+
+  keys(): MapIterator<string> {
+    return this.merge().keys();
+  }
+
+  values(): MapIterator<string> {
+    return this.merge().values();
+  }
+
+  entries(): MapIterator<[string, string]> {
+    return this.merge().entries();
+  }
+
+  [Symbol.iterator](): MapIterator<[string, string]> {
+    return this.entries();
+  }
+
+  forEach(callback: (command: string, name: string, map: Map<string, string>) => void): void {
+    this.merge().forEach(callback);
+  }
+
+  private merge(): Map<string, string> {
+    const names = [...this.declared.keys(), ...this.source?.load().keys() ?? [], ...this.added.keys()];
+    return new Map(names.filter(name => this.has(name)).map(name => [name, this.get(name)!]));
+  }
+}
+
+/** For lookups that nobody asked for, and that a broken scripts file shouldn't get in the way of. */
+export function hasScriptIfLoadable(scripts: Map<string, string>, name: string): boolean {
+  try {
+    return scripts.has(name);
+  } catch {
+    return false;
+  }
+}

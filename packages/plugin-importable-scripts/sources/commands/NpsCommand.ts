@@ -1,0 +1,14 @@
+import {BaseCommand} from '@yarnpkg/cli';
+import {Option} from 'clipanion';
+
+/** What `nps` stands for inside the scripts of a workspace that has a scripts file. */
+export class NpsCommand extends BaseCommand {
+  static paths = [[`__skein`, `nps`]];
+
+  args = Option.Proxy();
+
+  async execute(): Promise<number> {
+    const {runNps} = await import(`../nps`);
+    return await runNps(this.args, this.context);
+  }
+}

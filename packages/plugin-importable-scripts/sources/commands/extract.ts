@@ -1,0 +1,51 @@
+import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
+import {SkeinError} from '@yarn-skein/core/errors';
+import {INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
+import {npath, ppath, xfs} from '@yarnpkg/fslib';
+import {Command, Option} from 'clipanion';
+
+import {getImport, IMPORT_KEY, isBarePath} from '../ScriptsImport';
+import {formatScriptsFile, writeScriptsField} from '../writing';
+
+export class ExtractCommand extends Subcommand {
+  static paths = [[`scripts`, `extract`]];
+
+  static usage = Command.Usage({
+    description: `move the workspace's scripts into a file`,
+    details: `Writes a new file, by default \`package-scripts.js\`, and imports it from package.json. Install scripts stay in package.json, since an install never reads the file.`,
+    examples: [
+      [`Move the scripts into package-scripts.js`, `$0 scripts extract`],
+      [`Move them into a YAML file`, `$0 scripts extract scripts.yml`],
+    ],
+  });
+
+  file = Option.String({required: false});
+
+  async execute(): Promise<number> {
+    const {workspace, file = `package-scripts.js`} = this;
+
+    const path = ppath.resolve(this.file === undefined ? workspace.cwd : this.context.cwd, npath.toPortablePath(file));
+    const reference = ppath.relative(workspace.cwd, path);
+
+    const existing = getImport(workspace);
+    if (existing !== null)
+      throw new SkeinError(`The scripts already come from ${existing.label}. Run "yarn scripts inline" first.`);
+    if (!isBarePath(reference) || /\.[cm]?ts$/.test(reference))
+      throw new SkeinError(`"${file}" can't hold the scripts. Give a .js, .cjs, .mjs, .json or .yml path with no spaces or shell characters.`);
+    if (xfs.existsSync(path))
+      throw new SkeinError(`${reference} already exists. Give another name, or import it by adding "${IMPORT_KEY}": "${reference}" to "scripts".`);
+
+    const entries = Object.entries<string>(workspace.manifest.raw.scripts ?? {});
+    const moved = entries.filter(([name, command]) => typeof command === `string` && !INSTALL_SCRIPTS.has(name));
+
+    if (moved.length === 0)
+      throw new SkeinError(`package.json has no scripts that could be moved.`);
+
+    await xfs.mkdirPromise(ppath.dirname(path), {recursive: true});
+    await xfs.writeFilePromise(path, formatScriptsFile(workspace, path, moved));
+    await writeScriptsField(workspace, {...Object.fromEntries(entries.filter(entry => !moved.includes(entry))), [IMPORT_KEY]: reference});
+
+    this.context.stdout.write(`Moved ${moved.length} ${moved.length === 1 ? `script` : `scripts`} to ${reference}.\n`);
+    return 0;
+  }
+}

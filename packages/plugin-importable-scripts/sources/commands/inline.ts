@@ -1,0 +1,42 @@
+import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
+import {SkeinError} from '@yarn-skein/core/errors';
+import {xfs} from '@yarnpkg/fslib';
+import {Command} from 'clipanion';
+
+import {getImport, getPlainScripts} from '../ScriptsImport';
+import {formatScriptsFile, writeScriptsField} from '../writing';
+
+export class InlineCommand extends Subcommand {
+  static paths = [[`scripts`, `inline`]];
+
+  static usage = Command.Usage({
+    description: `move imported scripts back into package.json`,
+    details: `Writes the scripts as they evaluate now. The file is only deleted if it holds nothing else, not even a comment, and no other workspace imports it.`,
+    examples: [[`Move the scripts back`, `$0 scripts inline`]],
+  });
+
+  async execute(): Promise<number> {
+    const {project, workspace, context: {stdout, stderr}} = this;
+
+    const source = getImport(workspace);
+    if (source === null)
+      throw new SkeinError(`package.json imports no scripts file.`);
+
+    const scripts = getPlainScripts(source);
+    const moved = [...source.load()].filter(([name]) => !source.inlineScripts.has(name));
+
+    const isShared = project.workspaces.some(other => other !== workspace && getImport(other)?.path === source.path);
+    const isSpent = !isShared && await xfs.readFilePromise(source.path, `utf8`) === formatScriptsFile(workspace, source.path, moved);
+
+    await writeScriptsField(workspace, scripts);
+    if (isSpent)
+      await xfs.unlinkPromise(source.path);
+
+    stdout.write(`Moved the scripts into package.json. ${source.label} ${isSpent ? `is deleted` : `is kept, as ${isShared ? `another workspace imports it` : `it holds more than they do`}`}.\n`);
+
+    if (Object.values(scripts).some(command => /\bnps\b/.test(command)))
+      stderr.write(`Warning: some scripts call nps, which Skein only provides beside a scripts file. Replace those calls with "yarn <script>".\n`);
+
+    return 0;
+  }
+}

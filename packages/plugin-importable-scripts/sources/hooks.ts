@@ -1,0 +1,28 @@
+import type {} from '@yarn-skein/core/hooks';
+import type {Hooks} from '@yarnpkg/core';
+import {npath, ppath} from '@yarnpkg/fslib';
+import type {Hooks as PackHooks} from '@yarnpkg/plugin-pack';
+
+import {findImport, getImport, getPlainScripts} from './ScriptsImport';
+
+export const hooks: Hooks & PackHooks = {
+  addWorkspaceScripts: (workspace, getLayers) => {
+    const source = findImport(workspace);
+    if (source !== null)
+      getLayers().source = source;
+  },
+
+  // If nps is a dependency, its own binary takes this one's place.
+  setupScriptEnvironment: async (project, {npm_package_json: manifestPath}, makePathWrapper) => {
+    const workspace = manifestPath ? project.tryWorkspaceByCwd(ppath.dirname(npath.toPortablePath(manifestPath))) : null;
+
+    if (workspace !== null && getImport(workspace) !== null)
+      await makePathWrapper(`nps`, process.execPath, [process.argv[1], `__skein`, `nps`]);
+  },
+
+  beforeWorkspacePacking: (workspace, rawManifest) => {
+    const source = getImport(workspace);
+    if (source !== null)
+      Object.assign(rawManifest, {scripts: getPlainScripts(source)});
+  },
+};

@@ -1,0 +1,36 @@
+import type {} from '@yarn-skein/core/hooks';
+import {type Feature, makeBundle} from '@yarn-skein/core/seams/bundle';
+import {interceptInstallState} from '@yarn-skein/core/seams/installState';
+import {type Hooks, SettingsType} from '@yarnpkg/core';
+
+import {isBare, refreshWorkspace} from './bareProjects';
+import {interceptScriptCommand} from './interceptor';
+import {markWaitingScript, WAITING_VARIABLE} from './waitingScripts';
+
+declare module '@yarnpkg/core' {
+  interface ConfigurationValueMap {
+    enableRunBeforeInstall: boolean;
+  }
+}
+
+const hooks: Hooks = {
+  refreshWorkspace,
+  isAwaitingInstall: async (previous, project) => previous || isBare(project),
+  setupScriptEnvironment: async (project, env) => isBare(project) ? markWaitingScript(env) : undefined,
+  afterAllInstalled: async project => process.env[WAITING_VARIABLE] && await (await import(`./equipWaitingScripts`)).equipWaitingScripts(project),
+};
+
+export const feature: Feature = {
+  name: `run-before-install`,
+  configuration: {
+    enableRunBeforeInstall: {
+      description: `If true, scripts can run before the project has been installed`,
+      type: SettingsType.BOOLEAN,
+      default: true,
+    },
+  },
+  hooks,
+  activate: () => interceptInstallState(interceptScriptCommand),
+};
+
+export default makeBundle([feature]);

@@ -1,0 +1,64 @@
+import type {InstallStateInterceptor} from '@yarn-skein/core/seams/installState';
+import {processWide} from '@yarn-skein/core/seams/processWide';
+import type {CommandContext, Project} from '@yarnpkg/core';
+import type {Command} from 'clipanion';
+
+import {makeBare} from './bareProjects';
+import {hasThirdPartyDependencies, isInstalled} from './isInstalled';
+import {WAITING_VARIABLE} from './waitingScripts';
+
+/** `yarn node` and `yarn workspace` go through these. */
+const SCRIPT_COMMANDS = /^(run|exec|workspaces foreach|(skein )?(tasks|bg)|__skein nps)$/;
+
+const COMMAND_NOT_FOUND = 127;
+const HINT = `Run "yarn install" first, if it comes from a dependency.`;
+
+const notices = processWide(`notInstalledNotices`, () => new Set<string>());
+
+/** Stock Yarn runs the scripts of a project that has a lockfile and nothing to install, and says nothing. */
+function isWorthANotice(project: Project): boolean {
+  return hasThirdPartyDependencies(project) || project.workspaces.some(({anchoredLocator}) => !project.originalPackages.has(anchoredLocator.locatorHash));
+}
+
+export function interceptScriptCommand({path, context}: Command<CommandContext>): InstallStateInterceptor | null {
+  if (!SCRIPT_COMMANDS.test(path?.join(` `)))
+    return null;
+
+  let incomplete: Project | null = null;
+
+  // A Yarn that a script has started leaves the talking to the outer one.
+  const notify = (notice: string): void => {
+    if (!notices.has(notice) && !process.env[WAITING_VARIABLE])
+      context.stderr.write(`${notice}\n`);
+
+    notices.add(notice);
+  };
+
+  return {
+    restore: async (project, restoreAsUsual) => {
+      if (project.configuration.values.get(`enableRunBeforeInstall`) !== true || isInstalled(project))
+        return await restoreAsUsual();
+
+      if (isWorthANotice(project)) {
+        incomplete = project;
+        notify(`Dependencies are not installed, so this runs without them ("yarn install" installs them).`);
+      }
+
+      return makeBare(project, context.plugins);
+    },
+
+    execute: async executeAsUsual => {
+      const exitCode = await executeAsUsual().catch(error => {
+        if (incomplete !== null && error instanceof Error && error.message.startsWith(`Couldn't find a script`))
+          error.message += ` ${HINT}`;
+
+        throw error;
+      });
+
+      if (exitCode === COMMAND_NOT_FOUND && incomplete !== null && !isInstalled(incomplete))
+        notify(`A command wasn't found. ${HINT}`);
+
+      return exitCode;
+    },
+  };
+}
