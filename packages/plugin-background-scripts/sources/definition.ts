@@ -1,5 +1,5 @@
 import {fieldPath, isPlainObject} from '@yarn-skein/core/config/fields';
-import {expecting, isChoice, isEnvironment, isFields, isListOf, isNames, isText, isValid, locateField, readNamedEntries, reject, rejectValue, validateField} from '@yarn-skein/core/config/schema';
+import {expecting, isChoice, isDescription, isEnvironment, isFields, isListOf, isNames, isText, isValid, locateField, readNamedEntries, reject, rejectValue, validateField} from '@yarn-skein/core/config/schema';
 import {checkSyntax} from '@yarn-skein/core/process/runShell';
 import {hashUtils, type Workspace} from '@yarnpkg/core';
 import type * as t from 'typanion';
@@ -46,7 +46,7 @@ const isReadiness = isValid<Readiness>((value, state) => {
 
 const isScriptFields = isFields({
   command: isText,
-  description: isText,
+  description: isDescription,
   env: isEnvironment,
   dependsOn: isNames,
   ready: isReadiness,

@@ -5,7 +5,7 @@ import {parseSyml} from '@yarnpkg/parsers';
 
 import {evaluateModule, type Evaluation} from './evaluateModule';
 
-export const SUPPORTED_FILE = /\.([cm]?[jt]s|json|ya?ml)$/;
+export const SUPPORTED_FILE = /\.([cm]?[jt]s|json|ya?ml)$/i;
 
 export interface ScriptsFile {
   workspace: Workspace;
@@ -31,14 +31,14 @@ function parseData(bytes: Buffer, isJson: boolean): Evaluation {
     const {message, reason, mark} = error as Error & {reason?: string, mark?: {line: number}};
     const position = /position (\d+)/.exec(message)?.[1];
 
-    return {cause: reason ?? message, line: mark ? mark.line + 1 : position ? text.slice(0, Number(position)).split(`\n`).length : null};
+    return {cause: (reason ?? message).replace(/\s+/g, ` `), line: mark ? mark.line + 1 : position ? text.slice(0, Number(position)).split(`\n`).length : null};
   }
 }
 
 /** Returns the file's `scripts`, or throws an error with the file's name, the line and the cause. */
 export function readScriptsFile({workspace, path, label}: ScriptsFile): unknown {
   const origin = `${ppath.join(workspace.relativeCwd, Filename.manifest)}, scripts`;
-  const extension = SUPPORTED_FILE.exec(path)?.[1];
+  const extension = SUPPORTED_FILE.exec(path)?.[1].toLowerCase();
 
   if (extension === undefined)
     throw new SkeinError(`${origin}: expected an object, or the path of a JavaScript, TypeScript, JSON or YAML file, but got "${label}".`);

@@ -12,9 +12,9 @@ function formatString(text: string): string {
 
 /** The text of a scripts file, in the format that its name asks for. */
 export function formatScriptsFile({manifest}: Workspace, path: PortablePath, scripts: Array<[string, string]>): string {
-  if (path.endsWith(`.json`))
+  if (/\.json$/i.test(path))
     return `${JSON.stringify({scripts: Object.fromEntries(scripts)}, null, 2)}\n`;
-  if (/\.ya?ml$/.test(path))
+  if (/\.ya?ml$/i.test(path))
     return `scripts:\n${scripts.map(([name, command]) => `  ${/^[a-z][\w.-]*$/i.test(name) ? name : JSON.stringify(name)}: ${JSON.stringify(command)}\n`).join(``)}`;
 
   const isModule = /\.m[jt]s$/.test(path) || (!/\.c[jt]s$/.test(path) && manifest.type === `module`);

@@ -1,5 +1,5 @@
 import {fieldPath, isPlainObject} from '@yarn-skein/core/config/fields';
-import {isEnvironment, isFields, isListOf, isNames, isText, isValid, readNamedEntries, reject, rejectValue, validateField} from '@yarn-skein/core/config/schema';
+import {isDescription, isEnvironment, isFields, isListOf, isNames, isText, isValid, readNamedEntries, reject, rejectValue, validateField} from '@yarn-skein/core/config/schema';
 import type {Workspace} from '@yarnpkg/core';
 import type * as t from 'typanion';
 
@@ -42,7 +42,7 @@ const isParallelList = isListOf(`an array of steps`, isValid<TaskItem>((value, s
 }));
 
 const isTaskObject = isFields({
-  description: isText,
+  description: isDescription,
   env: isEnvironment,
   dependsOn: isNames,
   services: isNames,
@@ -65,7 +65,7 @@ export function readTask(workspace: Workspace, name: string): TaskItem {
 }
 
 export function getDescription(task: TaskItem): string | null {
-  return typeof task === `string` || Array.isArray(task) ? null : task.description ?? null;
+  return typeof task === `string` || Array.isArray(task) ? null : task.description || null;
 }
 
 /** Every step that is written inside an item. */

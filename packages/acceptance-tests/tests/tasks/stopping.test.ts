@@ -138,6 +138,19 @@ test.each([[`--kill-timeout`, `0.2`, false], [`a second Ctrl-C`, `1000`, true]])
   expect([(await run.result).code, a.isRunning]).toEqual([130, false]);
 });
 
+test(`a crash of Yarn takes the steps with it`, async () => {
+  const puppets = await Puppets.start();
+  const plugin = `module.exports = {name: 'crash', factory: () => (process.on('SIGUSR2', () => { throw new Error('crash'); }), {})};`;
+  const project = await makeProject({tasks: puppets.scripts(`a`)}, {plugins: [`./crash.cjs`], files: {'crash.cjs': plugin}});
+
+  const run = project.start(`a`);
+  const a = await puppets.next(`a`);
+  run.child.kill(`SIGUSR2`);
+
+  await a.ended;
+  expect((await run.result).code).toBe(1);
+});
+
 test(`a closed pipe ends the run quietly`, async () => {
   const {puppets, project} = await setUp([`a`, `b`]);
 

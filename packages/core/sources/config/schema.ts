@@ -73,6 +73,8 @@ export function isListOf<T>(expected: string, item: Validator<T>): Validator<Arr
 
 export const isText = expecting<string>(`a non-empty string`, value => typeof value === `string` && value.trim() !== `` && !value.includes(`\0`));
 
+export const isDescription = expecting<string>(`a string`, value => typeof value === `string`);
+
 export const isNames = isListOf(`an array of names`, isText);
 
 export const isEnvironment = isValid<Record<string, string>>((value, state) => {

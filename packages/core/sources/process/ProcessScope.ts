@@ -98,6 +98,12 @@ export class ProcessScope implements Job {
     });
   }
 
+  /** For when Yarn is crashing, and there is no time to do better. */
+  killNow(): void {
+    for (const pid of this.running)
+      trySignal(this.spawnOptions.detached ? -pid : pid, `SIGKILL`);
+  }
+
   /** Drops the pipes of processes that were left behind, which would keep Yarn alive. */
   disconnect(): void {
     for (const child of this.piped)

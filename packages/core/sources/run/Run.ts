@@ -63,6 +63,9 @@ export class Run {
     const stopListening = onInterrupt(signal => this.interrupt(signal));
     reporter.closed.addEventListener(`abort`, () => this.interrupt(`SIGPIPE`));
 
+    const onCrash = (): void => this.scopes.forEach(scope => scope.killNow());
+    process.setMaxListeners(0).on(`exit`, onCrash);
+
     try {
       for (this.startReadySteps(); this.running.size > 0; this.startReadySteps())
         await new Promise<void>(resolve => this.wake = resolve);
@@ -75,6 +78,7 @@ export class Run {
     } finally {
       await Promise.all(this.stops);
       this.scopes.forEach(scope => scope.disconnect());
+      process.off(`exit`, onCrash);
       stopListening();
     }
 
