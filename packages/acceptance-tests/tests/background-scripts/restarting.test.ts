@@ -71,3 +71,17 @@ test(`watch restarts on a matching change, in a folder that is new, and after a 
   const third = await ready(`api`);
   expect((await project.status()).api).toMatchObject({state: `running`, pid: third.pid, restarts: 2});
 });
+
+test(`watch takes parentheses in a name literally, and absolute paths`, async () => {
+  const {project, define, ready, start} = await setUp({});
+  project.editManifest({backgroundScripts: define({api: {watch: [`app/(shop)`, project.path(`lib/*.@(js|ts)`)]}})});
+
+  await start(`bg start`, [`api`]);
+
+  for (const file of [`app/(shop)/page.js`, `lib/a.ts`]) {
+    project.write(file, `1`);
+    await ready(`api`);
+  }
+
+  expect((await project.status()).api.restarts).toBe(2);
+});

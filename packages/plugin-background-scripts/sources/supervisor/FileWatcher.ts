@@ -13,6 +13,12 @@ function isInside(parent: string, child: string): boolean {
   return child === parent || child.startsWith(parent + path.sep);
 }
 
+/** Makes a glob relative. Parentheses that aren't an extglob's are part of a name, as in Next.js's `app/(shop)`. */
+function normalizeGlob(folder: string, glob: string): string {
+  const relative = path.isAbsolute(glob) ? path.relative(folder, glob).replaceAll(path.sep, `/`) || `.` : glob;
+  return relative.replace(/(?<![@!?+*\\])\\?\(([^()|\\]*)\\?\)/g, `[(]$1[)]`);
+}
+
 /** Watches the files that match globs, including those in folders that don't exist yet. */
 export class FileWatcher {
   private watcher: FSWatcher | null = null;
@@ -41,8 +47,8 @@ export class FileWatcher {
 
     // A plain folder's name stands for all that is in it.
     const expand = (glob: string): Array<string> => [glob, `${glob}/**`].map(pattern => path.posix.normalize(pattern));
-    const included = this.globs.filter(glob => !glob.startsWith(`!`));
-    const excluded = this.globs.filter(glob => glob.startsWith(`!`)).flatMap(glob => expand(glob.slice(1)));
+    const included = this.globs.filter(glob => !glob.startsWith(`!`)).map(glob => normalizeGlob(folder, glob));
+    const excluded = this.globs.filter(glob => glob.startsWith(`!`)).flatMap(glob => expand(normalizeGlob(folder, glob.slice(1))));
 
     const matches = (file: string, globs: Array<string>, dot: boolean): boolean => micromatch.isMatch(path.relative(folder, file).replaceAll(path.sep, `/`) || `.`, globs, {dot});
     const bases = included.map(glob => path.resolve(folder, micromatch.scan(glob).base));
