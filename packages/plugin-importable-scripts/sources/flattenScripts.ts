@@ -7,6 +7,8 @@ const MAX_NESTING = 100;
 
 export interface ImportedScript {
   command: string;
+  /** The command before it was adapted to Yarn's shell. */
+  written: string;
   description: string | null;
   hidden: boolean;
   /** Where the file defines it. */
@@ -22,14 +24,14 @@ function isTrue(value: unknown): boolean {
 export function flattenScripts(root: unknown, label: string, warn: (message: string) => void): Map<string, ImportedScript> {
   const scripts = new Map<string, ImportedScript>();
 
-  const add = (names: Array<string>, script: ImportedScript): void => {
+  const add = (names: Array<string>, script: Omit<ImportedScript, `written`>): void => {
     const name = names.join(`.`);
     const earlier = scripts.get(name);
 
     if (earlier)
       warn(`"${name}" is defined at ${earlier.place} and at ${script.place}. The one at ${script.place} wins.`);
 
-    scripts.set(name, {...script, command: adaptToYarnShell(script.command)});
+    scripts.set(name, {...script, written: script.command, command: adaptToYarnShell(script.command)});
   };
 
   const visit = (value: unknown, names: Array<string>, place: string, inHiddenGroup: boolean, depth: number): void => {

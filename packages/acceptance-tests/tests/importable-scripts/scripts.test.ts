@@ -177,3 +177,13 @@ test(`extract never overwrites a file, and inline keeps one that holds more`, as
   expect(await project.output(`scripts inline`)).toContain(`is kept`);
   expect([JSON.parse(project.read(`package.json`)).scripts, project.exists(`package-scripts.js`)]).toEqual([{b: `echo b`}, true]);
 });
+
+test(`extract warns of a script that will run in sh, and inline gives it back as it was`, async () => {
+  const project = await makeProject({scripts: {a: `export A=1; echo $A`}});
+  const original = project.read(`package.json`);
+
+  expect((await project.yarn(`scripts extract`)).stderr).toContain(`"a" uses syntax that Yarn's shell lacks`);
+  await project.output(`scripts inline`);
+
+  expect([project.read(`package.json`), project.exists(`package-scripts.js`)]).toEqual([original, false]);
+});

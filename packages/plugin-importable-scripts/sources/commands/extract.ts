@@ -4,6 +4,7 @@ import {INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
 import {npath, ppath, xfs} from '@yarnpkg/fslib';
 import {Command, Option} from 'clipanion';
 
+import {adaptToYarnShell} from '../adaptToYarnShell';
 import {getImport, IMPORT_KEY, isBarePath} from '../ScriptsImport';
 import {formatScriptsFile, writeScriptsField} from '../writing';
 
@@ -44,6 +45,9 @@ export class ExtractCommand extends Subcommand {
     await xfs.mkdirPromise(ppath.dirname(path), {recursive: true});
     await xfs.writeFilePromise(path, formatScriptsFile(workspace, path, moved));
     await writeScriptsField(workspace, {...Object.fromEntries(entries.filter(entry => !moved.includes(entry))), [IMPORT_KEY]: reference});
+
+    for (const [name] of moved.filter(([, command]) => adaptToYarnShell(command) !== command))
+      this.context.stderr.write(`Warning: "${name}" uses syntax that Yarn's shell lacks, so from the file it runs in sh.\n`);
 
     this.context.stdout.write(`Moved ${moved.length} ${moved.length === 1 ? `script` : `scripts`} to ${reference}.\n`);
     return 0;

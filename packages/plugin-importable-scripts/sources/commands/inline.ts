@@ -22,11 +22,14 @@ export class InlineCommand extends Subcommand {
     if (source === null)
       throw new SkeinError(`package.json imports no scripts file.`);
 
-    const scripts = getPlainScripts(source);
-    const moved = [...source.load()].filter(([name]) => !source.inlineScripts.has(name));
+    const moved = [...source.load().keys()].filter(name => !source.inlineScripts.has(name)).map((name): [string, string] => [name, source.scripts.get(name)!.written]);
+
+    // What `extract` wrote came from package.json, and goes back as it was. Any other file's scripts may need `sh`.
+    const isExtracted = await xfs.readFilePromise(source.path, `utf8`) === formatScriptsFile(workspace, source.path, moved);
+    const scripts = {...getPlainScripts(source), ...isExtracted && Object.fromEntries(moved)};
 
     const isShared = project.workspaces.some(other => other !== workspace && getImport(other)?.path === source.path);
-    const isSpent = !isShared && await xfs.readFilePromise(source.path, `utf8`) === formatScriptsFile(workspace, source.path, moved);
+    const isSpent = isExtracted && !isShared;
 
     await writeScriptsField(workspace, scripts);
     if (isSpent)
