@@ -1,3 +1,4 @@
+import {isPlainObject} from '@yarn-skein/core/config/fields';
 import {isPlanned} from '@yarn-skein/core/scripts/planned';
 import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
 import {getScriptLayers} from '@yarn-skein/core/seams/addedScripts';
@@ -18,7 +19,7 @@ export function isTask(workspace: Workspace, name: string): boolean {
 
 /** Runs for every workspace at every command, so it doesn't validate: a broken field only breaks the tasks. */
 export const addWorkspaceScripts: Hooks[`addWorkspaceScripts`] = ({manifest: {raw: {tasks}}}, getLayers) => {
-  if (typeof tasks === `object` && tasks !== null && !Array.isArray(tasks))
+  if (isPlainObject(tasks))
     for (const name of Object.keys(tasks))
       getLayers().added.set(name, getTaskCommand(name));
 };

@@ -1,3 +1,4 @@
+import {findGlobalScriptOwner} from '@yarn-skein/core/config/workspaces';
 import {untilAborted} from '@yarn-skein/core/process/untilAborted';
 import type {StepContext} from '@yarn-skein/core/run/types';
 import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
@@ -36,7 +37,6 @@ export class Subcommand {
   private readonly argv: Array<string>;
   private readonly parsed: ParsedCommand;
 
-  /** The only workspace that has the script, if its name has a colon. It can then be run from any. */
   private readonly globalOwner: Workspace | null;
 
   constructor(private readonly foreach: ForeachCommand, private readonly project: Project) {
@@ -46,10 +46,8 @@ export class Subcommand {
     if (this.parsed.path.length === 0)
       throw new UsageError(`Invalid subcommand name for iteration - use the 'run' keyword if you wish to execute a script`);
 
-    const scriptName = this.scriptName = this.is(`run`) ? this.parsed.scriptName ?? null : null;
-    const owners = scriptName?.includes(`:`) ? project.workspaces.filter(({manifest}) => manifest.scripts.has(scriptName)) : [];
-
-    this.globalOwner = owners.length === 1 ? owners[0] : null;
+    this.scriptName = this.is(`run`) ? this.parsed.scriptName ?? null : null;
+    this.globalOwner = this.scriptName === null ? null : findGlobalScriptOwner(project, this.scriptName);
   }
 
   async existsIn(workspace: Workspace): Promise<boolean> {

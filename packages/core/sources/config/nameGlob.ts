@@ -2,10 +2,6 @@ import {SkeinError} from '../errors';
 
 const MAX_PATTERN_LENGTH = 1000;
 
-export function isNameGlob(text: string): boolean {
-  return text.includes(`*`) || text.startsWith(`!`);
-}
-
 /**
  * `*` stops at `:` and `.`, and `**` doesn't. Every other character is literal. Names aren't paths:
  * micromatch would give `/`, `..` and brackets a meaning, and doesn't let `**` cross a separator

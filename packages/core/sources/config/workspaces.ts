@@ -40,3 +40,9 @@ export function getWorkspaceDependencies(workspace: Workspace, fields: Array<Dep
   const descriptors = fields.flatMap(field => [...workspace.manifest[field].values()]);
   return [...new Set(descriptors.flatMap(descriptor => workspace.project.tryWorkspaceByDescriptor(descriptor) ?? []))];
 }
+
+/** As for `yarn run`, a script with a colon in its name that only one workspace has can be run from any. */
+export function findGlobalScriptOwner(project: Project, name: string): Workspace | null {
+  const owners = name.includes(`:`) ? project.workspaces.filter(({manifest}) => manifest.scripts.has(name)) : [];
+  return owners.length === 1 ? owners[0] : null;
+}

@@ -51,12 +51,3 @@ export function checkExclusion(workspaces: Array<Workspace>, exclusion: string, 
   if (!names.some(name => matchesNameGlob(name, exclusion)))
     throw new SkeinError(`${origin}: "!${exclusion}" matches no script or task.${didYouMean(exclusion, names)}`);
 }
-
-/** As for `yarn run`, a name with a colon that only one workspace has can be used from any. */
-export function findOwner(workspace: Workspace, name: string): Workspace | null {
-  if (workspace.manifest.scripts.has(name))
-    return workspace;
-
-  const owners = name.includes(`:`) ? workspace.project.workspaces.filter(({manifest}) => manifest.scripts.has(name)) : [];
-  return owners.length === 1 ? owners[0] : null;
-}

@@ -1,10 +1,10 @@
 import {didYouMean} from '@yarn-skein/core/config/didYouMean';
-import {getWorkspaceName, resolveReference} from '@yarn-skein/core/config/workspaces';
+import {findGlobalScriptOwner, getWorkspaceName, resolveReference} from '@yarn-skein/core/config/workspaces';
 import {SkeinError} from '@yarn-skein/core/errors';
 import type {Workspace} from '@yarnpkg/core';
 
 import {isExecutable, listBinaries} from './executables';
-import {findOwner, type GlobOptions, listNames, matchNames} from './names';
+import {type GlobOptions, listNames, matchNames} from './names';
 import {splitStep} from './stepText';
 
 export type ResolvedStep =
@@ -43,7 +43,7 @@ export async function resolveStep(workspace: Workspace, text: string, options: S
     if (word === ownTask && allowShell && (await listBinaries(workspace)).includes(word))
       return {kind: `shell`};
 
-    const owner = findOwner(workspace, word);
+    const owner = workspace.manifest.scripts.has(word) ? workspace : findGlobalScriptOwner(workspace.project, word);
     if (owner !== null)
       return {kind: `names`, workspace: owner, names: [word], argumentText};
 
