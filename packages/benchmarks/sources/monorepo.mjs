@@ -1,5 +1,8 @@
 const LAYERS = 6;
 
+/** A real toolchain of more than 400 packages. */
+export const REAL_DEPENDENCIES = {esbuild: `0.25.10`, eslint: `9.37.0`, jest: `30.2.0`, typescript: `5.9.3`, webpack: `5.102.1`};
+
 /**
  * Writes workspaces in six layers. Each one above the lowest depends on two random ones from lower layers.
  * `noop` starts one real process, and `build` sleeps for 0.1 s, or for 1.5 s in one workspace out of six.

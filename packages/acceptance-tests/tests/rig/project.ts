@@ -95,18 +95,25 @@ export class Project {
   }
 }
 
-/** Makes an installed project with Skein in it, which is removed when the test ends. */
+/**
+ * Makes an installed project with Skein in it, which is removed when the test ends. Its registry serves
+ * `fixtures/` and the `packages`; `realRegistry` is for the long tests that need real tools.
+ */
 export async function makeProject(manifest, options = {}) {
   const {workspaces = {}, files = {}, settings = {}, bundles = [`skein`], plugins = [], yarn = process.env.SKEIN_TEST_YARN, folder = `project`, install = true} = options;
+  const {packages = [], realRegistry = false} = options;
 
   const home = makeFolder();
 
-  const project = new Project(path.join(home, folder), YARN_RELEASES[yarn], {
-    ...getCleanEnvironment(),
-    YARN_GLOBAL_FOLDER: path.join(home, `global`),
-    YARN_NPM_REGISTRY_SERVER: await startRegistry(),
-    YARN_UNSAFE_HTTP_WHITELIST: `127.0.0.1`,
-  });
+  const registry = realRegistry ? null : await startRegistry(packages);
+
+  // Real packages are fetched once, into a cache that outlives the test.
+  const source = registry === null
+    ? {...JSON.parse(process.env.SKEIN_TEST_NETWORK), YARN_GLOBAL_FOLDER: path.join(ROOT, `.yarn/test-global`)}
+    : {YARN_NPM_REGISTRY_SERVER: registry.url, YARN_UNSAFE_HTTP_WHITELIST: `127.0.0.1`, YARN_GLOBAL_FOLDER: path.join(home, `global`)};
+
+  const project = new Project(path.join(home, folder), YARN_RELEASES[yarn], {...getCleanEnvironment(), ...source});
+  project.registry = registry;
 
   project.write(`package.json`, {name: `root`, ...Object.keys(workspaces).length > 0 && {workspaces: [`packages/*`]}, ...manifest});
   project.write(`yarn.lock`, ``);
