@@ -1,4 +1,5 @@
 import type {Project, Workspace} from '@yarnpkg/core';
+import type {PortablePath} from '@yarnpkg/fslib';
 
 import type {LayeredScripts} from './scripts/LayeredScripts';
 
@@ -14,6 +15,22 @@ export interface Services {
   acquire(options: {signal: AbortSignal, report: (line: string) => void}): Promise<ServiceLease>;
 }
 
+export type InstallOptions = Parameters<Project[`install`]>[0];
+
+/** What shapes an install beyond what stock Yarn reads. It names things, since they are read again without Yarn. */
+export interface InstallInputs {
+  /** Top-level settings of .yarnrc.yml. */
+  settings: Set<string>;
+  /** Fields of every workspace's package.json. A nested one is written `workspaces.nohoist`. */
+  fields: Set<string>;
+  /** Files and folders whose content counts. */
+  paths: Set<PortablePath>;
+  /** What the install leaves beside the linker's tree. If one is removed, the project needs an install. */
+  outputs: Set<PortablePath>;
+  /** Command-line flags that have made this install's tree differ from a plain one. */
+  flags: Set<string>;
+}
+
 /** How Skein's plugins cooperate without importing one another. */
 export interface SkeinHooks {
   /** Makes scripts visible to all of Yarn without writing them to package.json. Only call `getLayers` to add something. */
@@ -27,6 +44,12 @@ export interface SkeinHooks {
 
   /** Checks the names of background scripts, and gives a way to hold them. `origin` leads error messages. */
   resolveServices?: (previous: Services | null, workspace: Workspace, names: Array<string>, origin: string) => Promise<Services>;
+
+  /** Adds to the inputs of needs-install and of the install cache's key. It may be called before the project is resolved. */
+  collectInstallInputs?: (project: Project, inputs: InstallInputs) => void | Promise<void>;
+
+  /** Completes a tree that has been linked and built, or restored from the install cache, without an error. */
+  finishInstall?: (project: Project, options: InstallOptions) => Promise<void>;
 }
 
 declare module '@yarnpkg/core' {
