@@ -1,4 +1,4 @@
-// Builds one bundle for each plugin, and the all-in-one. Runs under Yarn, and under npm for `npx git+…`.
+// Builds one bundle for each plugin, the all-in-one, and the install-state library. Runs under Yarn, and under npm for `npx git+…`.
 import {execFile} from 'node:child_process';
 import {cpSync, readdirSync, statSync} from 'node:fs';
 import {createRequire} from 'node:module';
@@ -7,6 +7,8 @@ import {join} from 'node:path';
 import {fileURLToPath} from 'node:url';
 import {promisify} from 'node:util';
 import pLimit from 'p-limit';
+
+import {buildInstallState} from './build-install-state.mjs';
 
 const packagesFolder = fileURLToPath(new URL(`../packages`, import.meta.url));
 const distFolder = fileURLToPath(new URL(`../dist`, import.meta.url));
@@ -36,7 +38,7 @@ async function build(folder) {
 }
 
 const limit = pLimit(Math.max(1, cpus().length));
-const requested = process.argv.slice(2).map(name => `plugin-${name}`);
-const folders = requested.length > 0 ? requested : readdirSync(packagesFolder).filter(name => name.startsWith(`plugin-`));
+const requested = process.argv.slice(2);
+const names = requested.length > 0 ? requested : [`install-state`, ...readdirSync(packagesFolder).flatMap(folder => /^plugin-(.*)/.exec(folder)?.[1] ?? [])];
 
-await Promise.all(folders.map(folder => limit(() => build(folder))));
+await Promise.all(names.map(name => limit(() => name === `install-state` ? buildInstallState() : build(`plugin-${name}`))));

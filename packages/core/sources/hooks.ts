@@ -48,8 +48,17 @@ export interface SkeinHooks {
   /** Adds to the inputs of needs-install and of the install cache's key. It may be called before the project is resolved. */
   collectInstallInputs?: (project: Project, inputs: InstallInputs) => void | Promise<void>;
 
+  /** Surrounds an install and the three hooks below, or skips them. Lockfile-only installs and `dlx` don't come here. */
+  wrapInstall?: (install: () => Promise<void>, project: Project, options: InstallOptions) => Promise<() => Promise<void>>;
+
+  /** The lockfile and the manifests have been written, and the tree is about to change. */
+  beforeLink?: (project: Project, options: InstallOptions) => Promise<void>;
+
   /** Completes a tree that has been linked and built, or restored from the install cache, without an error. */
   finishInstall?: (project: Project, options: InstallOptions) => Promise<void>;
+
+  /** The tree is complete. */
+  recordInstall?: (project: Project, options: InstallOptions) => Promise<void>;
 }
 
 declare module '@yarnpkg/core' {

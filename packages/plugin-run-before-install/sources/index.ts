@@ -30,7 +30,7 @@ export const feature: Feature = {
     },
   },
   hooks,
-  activate: () => interceptInstallState(interceptScriptCommand),
+  activate: configuration => interceptInstallState(configuration, interceptScriptCommand),
 };
 
 export default makeBundle([feature]);

@@ -3,7 +3,7 @@ import {enableAddedScripts} from '@yarn-skein/core/seams/addedScripts';
 import {SettingsType} from '@yarnpkg/core';
 
 import {TasksCommand} from './commands/TasksCommand';
-import {addWorkspaceScripts, wrapScriptExecution} from './scriptHooks';
+import {addWorkspaceScripts, collectInstallInputs, wrapScriptExecution} from './scriptHooks';
 
 declare module '@yarnpkg/core' {
   interface ConfigurationValueMap {
@@ -21,7 +21,7 @@ export const feature: Feature = {
     },
   },
   commands: [TasksCommand],
-  hooks: {addWorkspaceScripts, wrapScriptExecution},
+  hooks: {addWorkspaceScripts, collectInstallInputs, wrapScriptExecution},
   // Running a task replaces the executor, which would drop the wrappers of any plugin that came before.
   innermost: true,
   activate: enableAddedScripts,

@@ -1,4 +1,5 @@
 import {isPlainObject} from '@yarn-skein/core/config/fields';
+import {INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
 import {isPlanned} from '@yarn-skein/core/scripts/planned';
 import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
 import {getScriptLayers} from '@yarn-skein/core/seams/addedScripts';
@@ -22,6 +23,12 @@ export const addWorkspaceScripts: Hooks[`addWorkspaceScripts`] = ({manifest: {ra
   if (isPlainObject(tasks))
     for (const name of Object.keys(tasks))
       getLayers().added.set(name, getTaskCommand(name));
+};
+
+/** A task may be an install script. */
+export const collectInstallInputs: Hooks[`collectInstallInputs`] = (_, {fields}) => {
+  for (const name of INSTALL_SCRIPTS)
+    fields.add(`tasks.${name}`);
 };
 
 export const wrapScriptExecution: Hooks[`wrapScriptExecution`] = async (executor, project, locator, name, details) => {

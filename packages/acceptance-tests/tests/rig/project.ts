@@ -35,6 +35,10 @@ export function getCleanEnvironment() {
   return {...env, PATH, TERM: `xterm-256color`, YARN_ENABLE_TELEMETRY: `0`};
 }
 
+function formatSettings(settings) {
+  return Object.entries(settings).flatMap(([key, value]) => value === undefined ? [] : `${key}: ${JSON.stringify(value)}\n`).join(``);
+}
+
 export class Project {
   constructor(public root, public release, public env) {
     onCleanUp(async () => {
@@ -62,6 +66,24 @@ export class Project {
 
   editManifest(fields, folder = `.`) {
     this.write(`${folder}/package.json`, {...JSON.parse(this.read(`${folder}/package.json`)), ...fields});
+  }
+
+  remove(file) {
+    fs.rmSync(this.path(file), {recursive: true});
+  }
+
+  /** Replaces settings in .yarnrc.yml; one that is undefined is taken out. */
+  editSettings(settings) {
+    const kept = this.read(`.yarnrc.yml`).split(/(?<=\n)/).filter(line => !(line.split(`:`)[0] in settings));
+    this.write(`.yarnrc.yml`, kept.join(``) + formatSettings(settings));
+  }
+
+  /** Copies the project to a folder at another depth, without the paths that `omitted` matches. */
+  copy(omitted = /^$/) {
+    const root = path.join(makeFolder(), `deeper/copy`);
+    fs.cpSync(this.root, root, {recursive: true, verbatimSymlinks: true, preserveTimestamps: true, filter: file => file === this.root || !omitted.test(path.relative(this.root, file))});
+
+    return Object.assign(new Project(root, this.release, {...this.env}), {registry: this.registry});
   }
 
   /** Makes the project a git repository with one commit on `main`. */
@@ -117,7 +139,7 @@ export async function makeProject(manifest, options = {}) {
 
   project.write(`package.json`, {name: `root`, ...Object.keys(workspaces).length > 0 && {workspaces: [`packages/*`]}, ...manifest});
   project.write(`yarn.lock`, ``);
-  project.write(`.yarnrc.yml`, Object.entries({...settings, plugins: [...plugins, ...bundles.map(getBundle)]}).map(([key, value]) => `${key}: ${JSON.stringify(value)}\n`).join(``));
+  project.write(`.yarnrc.yml`, formatSettings({...settings, plugins: [...plugins, ...bundles.map(getBundle)]}));
 
   for (const [name, fields] of Object.entries(workspaces))
     project.write(`packages/${name}/package.json`, {name, ...fields});

@@ -12,6 +12,12 @@ export abstract class CommandGroup extends BaseCommand {
 
   protected abstract loadSubcommands(): Promise<Array<CommandClass<CommandContext>>>;
 
+  /** The names of the scripts that the command is about to run, or null if it runs none. */
+  async listScriptNames(): Promise<Array<string> | null> {
+    const {listScriptNames} = await import(`./dispatch`);
+    return listScriptNames(this, await this.loadSubcommands());
+  }
+
   async execute(): Promise<number> {
     const {dispatch} = await import(`./dispatch`);
     return await dispatch(this, await this.loadSubcommands());

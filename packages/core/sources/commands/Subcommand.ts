@@ -4,6 +4,9 @@ import {Command} from 'clipanion';
 
 /** A member of a `CommandGroup`. The group has already loaded the project. */
 export abstract class Subcommand extends Command<CommandContext> {
+  /** Set by a command that doesn't use `project`, and must work where Yarn can't load one. */
+  static readonly isProjectOptional: boolean = false;
+
   project!: Project;
   cwdWorkspace!: Workspace | null;
 
@@ -12,6 +15,11 @@ export abstract class Subcommand extends Command<CommandContext> {
 
   /** Unless set, `--` only marks the end of the options. */
   readonly forwardsTrailingArgs: boolean = false;
+
+  /** The scripts that it runs, as the user named them; null for a command that runs none. */
+  get scriptNames(): Array<string> | null {
+    return null;
+  }
 
   get workspace(): Workspace {
     if (this.cwdWorkspace === null)

@@ -29,15 +29,30 @@ function parse(cli: Cli<CommandContext>, path: Array<string>, args: Array<string
     : cli.process([...path, ...args], context);
 }
 
+export function listScriptNames({path, args, context}: CommandGroup, subcommands: Array<CommandClass<CommandContext>>): Array<string> | null {
+  try {
+    const command = parse(Cli.from<CommandContext>(subcommands), path.slice(-1), args, context);
+    return command instanceof Subcommand && !command.help ? command.scriptNames : null;
+  } catch {
+    // The command will say what is wrong with its arguments.
+    return null;
+  }
+}
+
 /** Runs the subcommand that a group's arguments name, unless the project has a prior claim to the group's name. */
 export async function dispatch(group: CommandGroup, subcommands: Array<CommandClass<CommandContext>>): Promise<number> {
   const {context, path, args} = group;
 
   const configuration = await Configuration.find(context.cwd, context.plugins);
-  const {project, workspace} = await Project.find(configuration, context.cwd);
+  const {project, workspace} = await Project.find(configuration, context.cwd).catch(error => {
+    if (!subcommands.every(subcommand => (subcommand as unknown as typeof Subcommand).isProjectOptional))
+      throw error;
+
+    return {project: undefined, workspace: null};
+  });
 
   const verbs = subcommands.flatMap(subcommand => subcommand.paths![0].slice(1));
-  const isKnownVerb = verbs.includes(args[0]);
+  const isKnownVerb = verbs.length === 0 || verbs.includes(args[0]);
 
   if (workspace !== null && (hasScriptIfLoadable(workspace.manifest.scripts, path[0]) || (!isKnownVerb && await hasBinary(workspace, path[0]))))
     return await group.cli.run([`run`, ...path, ...args]);
@@ -51,7 +66,7 @@ export async function dispatch(group: CommandGroup, subcommands: Array<CommandCl
   }
 
   return await reportErrors(configuration, context, async () => {
-    if (verbs.length > 0 && !isKnownVerb)
+    if (!isKnownVerb)
       throw new SkeinError(`"yarn ${name}" has no command "${args[0]}".${didYouMean(args[0], verbs)} Its commands are: ${verbs.join(`, `)}.`);
 
     const command = parse(cli, [name], args, context);

@@ -1,25 +1,53 @@
 /**
- * Seam: `Project.prototype.install`.
+ * Seam: `Project.prototype.install` and `Project.prototype.linkEverything`.
  *
  * No hook comes before an install, can skip one, or tells that one has succeeded: `afterAllInstalled`
  * also follows a failed build and a lockfile-only install.
  */
 import {type Hooks, InstallMode, Project, StreamReport} from '@yarnpkg/core';
 
-import type {} from '../hooks';
+import type {InstallOptions} from '../hooks';
 
+import {getCommandPath, getRunningCommands} from './command';
 import {processWide, warnMissingSeam} from './processWide';
 
+/** Yarn reports some errors, such as a failed build, without throwing. */
+export function hasFailed({report}: InstallOptions): boolean {
+  return report instanceof StreamReport && report.hasErrors();
+}
+
+/** `yarn dlx` installs into a folder that it then throws away. */
+export function isInDlx(): boolean {
+  return getRunningCommands().some(command => getCommandPath(command) === `dlx`);
+}
+
 function patchInstall(): void {
-  const {install} = Project.prototype;
-  if (typeof install !== `function`)
+  const {install, linkEverything} = Project.prototype;
+  if (typeof install !== `function` || typeof linkEverything !== `function`)
     return warnMissingSeam(`Project#install`, `it takes no part in installs`);
 
-  Project.prototype.install = async function (options) {
-    await install.call(this, options);
+  getRunningCommands();
 
-    if (options.mode !== InstallMode.UpdateLockfile && !(options.report instanceof StreamReport && options.report.hasErrors()))
-      await this.configuration.triggerHook((hooks: Hooks) => hooks.finishInstall, this, options);
+  Project.prototype.install = async function (options) {
+    if (options.mode === InstallMode.UpdateLockfile || isInDlx())
+      return await install.call(this, options);
+
+    const installAndFinish = async (): Promise<void> => {
+      await install.call(this, options);
+
+      if (!hasFailed(options))
+        await this.configuration.triggerHook((hooks: Hooks) => hooks.finishInstall, this, options);
+      if (!hasFailed(options))
+        await this.configuration.triggerHook((hooks: Hooks) => hooks.recordInstall, this, options);
+    };
+
+    const wrapped = await this.configuration.reduceHook((hooks: Hooks) => hooks.wrapInstall, installAndFinish, this, options);
+    return await wrapped();
+  };
+
+  Project.prototype.linkEverything = async function (options) {
+    await this.configuration.triggerHook((hooks: Hooks) => hooks.beforeLink, this, options);
+    return await linkEverything.call(this, options);
   };
 }
 

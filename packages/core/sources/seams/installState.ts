@@ -1,13 +1,14 @@
 /**
- * Seam: `BaseCommand.prototype.validateAndExecute` and `Project.prototype.restoreInstallState`.
+ * Seam: `Project.prototype.restoreInstallState`.
  *
- * Commands that run scripts refuse to before an install, and no hook comes first. The first wrap tells
- * which command is running, as `pack` or `why` must go on refusing; the second lets a plugin stand in.
+ * Commands that run scripts refuse to before an install, and no hook comes first. A plugin can stand in
+ * here, for some commands only, as `pack` or `why` must go on refusing.
  */
-import {BaseCommand} from '@yarnpkg/cli';
-import {Project} from '@yarnpkg/core';
+import type {BaseCommand} from '@yarnpkg/cli';
+import {type Configuration, Project} from '@yarnpkg/core';
 import {AsyncLocalStorage} from 'async_hooks';
 
+import {wrapCommands} from './command';
 import {processWide, warnMissingSeam} from './processWide';
 
 /** Looks after one execution of a command. */
@@ -16,31 +17,34 @@ export interface InstallStateInterceptor {
   execute(executeAsUsual: () => Promise<number>): Promise<number>;
 }
 
+function patchRestoreInstallState(): AsyncLocalStorage<InstallStateInterceptor | null> {
+  const interceptors = new AsyncLocalStorage<InstallStateInterceptor | null>();
+
+  const {restoreInstallState} = Project.prototype;
+  if (typeof restoreInstallState !== `function`) {
+    warnMissingSeam(`Project#restoreInstallState`, `scripts only run after an install`);
+    return interceptors;
+  }
+
+  Project.prototype.restoreInstallState = function (...args) {
+    const restore = (): Promise<void> => restoreInstallState.apply(this, args);
+    return interceptors.getStore()?.restore(this, restore) ?? restore();
+  };
+
+  return interceptors;
+}
+
 /** @param intercept Returns null for a command that is to be left alone. */
-export function interceptInstallState(intercept: (command: BaseCommand) => InstallStateInterceptor | null): void {
-  processWide(`installState`, () => {
-    const {validateAndExecute} = BaseCommand.prototype;
-    const {restoreInstallState} = Project.prototype;
+export function interceptInstallState(configuration: Configuration, intercept: (command: BaseCommand) => InstallStateInterceptor | null): void {
+  const interceptors = processWide(`installStateInterceptors`, patchRestoreInstallState);
 
-    if (typeof validateAndExecute !== `function` || typeof restoreInstallState !== `function`)
-      return warnMissingSeam(`Project#restoreInstallState`, `scripts only run after an install`);
+  wrapCommands(configuration, `installState`, (command, execute) => {
+    const interceptor = intercept(command);
 
-    const interceptors = new AsyncLocalStorage<InstallStateInterceptor | null>();
+    // Tracking the context slows every promise down, so it's only begun for a command that needs it.
+    if (interceptor === null && interceptors.getStore() === undefined)
+      return execute();
 
-    BaseCommand.prototype.validateAndExecute = function () {
-      const interceptor = intercept(this);
-      const execute = (): Promise<number> => validateAndExecute.call(this);
-
-      // Tracking the context slows every promise down, so it's only begun for a command that needs it.
-      if (interceptor === null && interceptors.getStore() === undefined)
-        return execute();
-
-      return interceptors.run(interceptor, () => interceptor?.execute(execute) ?? execute());
-    };
-
-    Project.prototype.restoreInstallState = function (...args) {
-      const restore = (): Promise<void> => restoreInstallState.apply(this, args);
-      return interceptors.getStore()?.restore(this, restore) ?? restore();
-    };
+    return interceptors.run(interceptor, () => interceptor?.execute(execute) ?? execute());
   });
 }

@@ -1,8 +1,51 @@
+import {listFolder} from '@yarn-skein/install-state/sources/files';
 import fs from 'fs';
 import path from 'path';
 
 import {hasErrorCode} from '../errors';
-import {identifyProcess, isAlive} from '../process/processTable';
+import {identifyProcess, isAlive, type ProcessIdentity} from '../process/processTable';
+
+/** The live processes that hold a lock or contend for it. The files of the dead are removed. */
+export async function listHolders(folder: string): Promise<Array<ProcessIdentity>> {
+  const holders: Array<ProcessIdentity> = [];
+
+  for (const name of listFolder(folder)) {
+    const [pid, started] = name.split(`-`).map(Number);
+
+    if (await isAlive({pid, started}))
+      holders.push({pid, started});
+    else
+      fs.rmSync(path.join(folder, name), {force: true});
+  }
+
+  return holders;
+}
+
+/**
+ * Keeps others from winning a lock, whoever holds it now.
+ *
+ * @returns A function that undoes it, or null if the folder was removed just then.
+ */
+export async function joinHolders(folder: string): Promise<(() => void) | null> {
+  const {pid, started} = (await identifyProcess(process.pid))!;
+  const ownFile = path.join(folder, `${pid}-${started}`);
+
+  try {
+    fs.mkdirSync(folder, {recursive: true, mode: 0o700});
+    fs.writeFileSync(ownFile, ``);
+  } catch (error) {
+    if (hasErrorCode(error, `ENOENT`))
+      return null;
+
+    throw error;
+  }
+
+  return () => {
+    fs.rmSync(ownFile, {force: true});
+    // Only succeeds if the folder is empty.
+    fs.rmdir(folder, () => {});
+  };
+}
 
 /**
  * Takes a lock that is shared between processes, and that its holder's death frees.
@@ -14,36 +57,10 @@ import {identifyProcess, isAlive} from '../process/processTable';
  * @returns A function that frees the lock, or null if it wasn't won.
  */
 export async function tryLock(folder: string): Promise<(() => void) | null> {
-  const {pid, started} = (await identifyProcess(process.pid))!;
+  const unlock = await joinHolders(folder);
+  if (unlock === null || (await listHolders(folder)).every(({pid}) => pid === process.pid))
+    return unlock;
 
-  const ownName = `${pid}-${started}`;
-
-  const unlock = (): void => {
-    fs.rmSync(path.join(folder, ownName), {force: true});
-    // Only succeeds if the folder is empty.
-    fs.rmdir(folder, () => {});
-  };
-
-  try {
-    fs.mkdirSync(folder, {recursive: true, mode: 0o700});
-    fs.writeFileSync(path.join(folder, ownName), ``);
-  } catch (error) {
-    if (hasErrorCode(error, `ENOENT`))
-      return null;
-
-    throw error;
-  }
-
-  for (const name of fs.readdirSync(folder).filter(name => name !== ownName)) {
-    const [otherPid, otherStarted] = name.split(`-`).map(Number);
-
-    if (await isAlive({pid: otherPid, started: otherStarted})) {
-      unlock();
-      return null;
-    }
-
-    fs.rmSync(path.join(folder, name), {force: true});
-  }
-
-  return unlock;
+  unlock();
+  return null;
 }

@@ -1,4 +1,5 @@
 import {didYouMean} from '@yarn-skein/core/config/didYouMean';
+import {getSizeSetting} from '@yarn-skein/core/config/settings';
 import {getWorkspaceName, resolveReference} from '@yarn-skein/core/config/workspaces';
 import {SkeinError} from '@yarn-skein/core/errors';
 import {sortTopologically} from '@yarn-skein/core/graph/traverse';
@@ -8,7 +9,6 @@ import {npath, ppath, xfs} from '@yarnpkg/fslib';
 import fs from 'fs';
 
 import {type Definition, hashDefinition, locateScript, readDefinition, readScriptNames} from '../definition';
-import {getLogLimit} from '../logs/logLimit';
 import type {PortableEnvironment, ScriptSpec} from '../protocol';
 
 import {type DefinedTarget, makeTarget} from './selection';
@@ -77,6 +77,6 @@ export async function makeSpec({id, name, workspace, workspaceName, definition, 
     dependsOn: dependencies.map(dependency => dependency.id),
     prerequisites: await Promise.all(prerequisites.map(async script => ({id: script.id, name: script.name, environment: await captureEnvironment(script.workspace, {})}))),
     environment: await captureEnvironment(workspace, {name, env: definition.env}),
-    logLimit: getLogLimit(workspace.project.configuration),
+    logLimit: getSizeSetting(workspace.project.configuration, `backgroundLogLimit`),
   };
 }

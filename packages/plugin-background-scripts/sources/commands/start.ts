@@ -31,6 +31,10 @@ export class StartCommand extends BgSubcommand {
 
   protected readonly stopsFirst: boolean = false;
 
+  get scriptNames(): Array<string> {
+    return this.names;
+  }
+
   async execute(): Promise<number> {
     const {project, workspace, home, paint, context} = this;
 

@@ -39,6 +39,10 @@ export class RunCommand extends Subcommand {
 
   names = Option.Rest({name: `name`});
 
+  get scriptNames(): Array<string> {
+    return this.names;
+  }
+
   async execute(): Promise<number> {
     const {workspace, serial, keepGoing, race, hideName, group, errorsOnly, json, dryRun} = this;
 

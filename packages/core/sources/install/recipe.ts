@@ -1,0 +1,74 @@
+import {toProjectPath} from '@yarn-skein/install-state/sources/files';
+import type {Focus, Recipe} from '@yarn-skein/install-state/sources/inputs/snapshot';
+import {findSources} from '@yarn-skein/install-state/sources/inputs/sources';
+import type {Layout} from '@yarn-skein/install-state/sources/tree/layout';
+import {type Configuration, type Hooks, type Project, structUtils} from '@yarnpkg/core';
+import {npath, type PortablePath, ppath} from '@yarnpkg/fslib';
+
+import type {InstallInputs} from '../hooks';
+
+const COMMON_SETTINGS = [
+  `catalog`, `catalogs`, `compressionLevel`, `defaultProtocol`, `enableScripts`, `enableTransparentWorkspaces`,
+  `installStatePath`, `nodeLinker`, `packageExtensions`, `supportedArchitectures`, `yarnPath`,
+];
+
+const LINKER_SETTINGS = new Map([
+  [`node-modules`, [`nmHoistingLimits`, `nmMode`, `nmSelfReferences`, `nodePackageMapType`, `winLinkType`]],
+  [`pnpm`, [`nodePackageMapType`, `pnpmStoreFolder`, `winLinkType`]],
+  [`pnp`, [
+    `cacheFolder`, `enableGlobalCache`, `globalFolder`, `pnpEnableEsmLoader`, `pnpEnableInlining`, `pnpFallbackMode`,
+    `pnpIgnorePatterns`, `pnpMode`, `pnpShebang`, `pnpUnpluggedFolder`, `pnpZipBackend`, `virtualFolder`,
+  ]],
+]);
+
+function getDefault(configuration: Configuration, name: string): string | null {
+  const {default: value} = configuration.settings.get(name) as {default?: unknown};
+
+  // Setting this one at all turns Yarn's own detection off.
+  return name === `pnpEnableEsmLoader` || value === undefined || typeof value === `object` ? null : `${value}`;
+}
+
+export function getRoot({cwd}: Project): string {
+  return npath.fromPortablePath(cwd);
+}
+
+export function fromRoot(project: Project, path: PortablePath): string {
+  return toProjectPath(getRoot(project), npath.fromPortablePath(ppath.resolve(project.cwd, path)));
+}
+
+export function getLayout(project: Project): Layout {
+  const {values} = project.configuration;
+
+  return {
+    linker: values.get(`nodeLinker`),
+    installState: fromRoot(project, values.get(`installStatePath`)),
+    // Older Yarns have no setting for it.
+    pnpmStore: fromRoot(project, values.get(`pnpmStoreFolder`) ?? `node_modules/.store`),
+  };
+}
+
+export async function collectInputs(project: Project): Promise<InstallInputs> {
+  const inputs: InstallInputs = {settings: new Set(), fields: new Set(), paths: new Set(), outputs: new Set(), flags: new Set()};
+
+  await project.configuration.triggerHook((hooks: Hooks) => hooks.collectInstallInputs, project, inputs);
+  return inputs;
+}
+
+/** Patches and local packages are taken from the lockfile, or from the resolution once there is one. */
+export function makeRecipe(project: Project, inputs: InstallInputs, focus: Focus | null): Recipe {
+  const {configuration} = project;
+  const {linker} = getLayout(project);
+
+  const names = [...COMMON_SETTINGS, ...LINKER_SETTINGS.get(linker) ?? [], ...inputs.settings].filter(name => configuration.settings.has(name));
+
+  return {
+    linker,
+    settings: {plugins: null, ...Object.fromEntries(names.map(name => [name, getDefault(configuration, name)]))},
+    fields: [...inputs.fields].sort(),
+    sources: [
+      ...findSources(getRoot(project), [...project.originalPackages.values()].map(pkg => structUtils.stringifyLocator(pkg))),
+      ...[...inputs.paths].map(path => ({path: fromRoot(project, path), kind: `content` as const})),
+    ],
+    focus,
+  };
+}

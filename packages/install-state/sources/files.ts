@@ -1,0 +1,51 @@
+import fs from 'fs';
+import path from 'path';
+
+import {UnreadableError} from './errors';
+import {lazy} from './lazy';
+
+const ABSENCES = [`ENOENT`, `ENOTDIR`, `EISDIR`, `ELOOP`];
+
+/** Null if the file isn't there. Any other failure is an error, lest it be taken for an answer. */
+export function ifPresent<T>(read: () => T): T | null {
+  try {
+    return read();
+  } catch (error) {
+    if (ABSENCES.includes((error as NodeJS.ErrnoException).code ?? ``))
+      return null;
+
+    throw error;
+  }
+}
+
+export function readText(file: string): string | null {
+  const text = ifPresent(() => fs.readFileSync(file, `utf8`));
+  return text?.charCodeAt(0) === 0xFEFF ? text.slice(1) : text;
+}
+
+export function listFolder(folder: string): Array<string> {
+  return ifPresent(() => fs.readdirSync(folder).sort()) ?? [];
+}
+
+export function getModifiedTime(file: string): number | null {
+  return ifPresent(() => fs.statSync(file, {throwIfNoEntry: false})?.mtimeMs) ?? null;
+}
+
+/** The form in which paths are stored and shown: from the root, with forward slashes. */
+export function toProjectPath(root: string, file: string): string {
+  return path.relative(root, file).replaceAll(path.sep, `/`) || `.`;
+}
+
+export function parseYaml(name: string, text: string): Record<string, unknown> {
+  try {
+    return lazy.parsers().parseSyml(text);
+  } catch {
+    throw new UnreadableError(name, /^<{7} /m.test(text) ? `has merge conflicts` : `isn't valid YAML`);
+  }
+}
+
+/** The folder itself, then each of its parents. */
+export function listAncestors(folder: string): Array<string> {
+  const parent = path.dirname(folder);
+  return parent === folder ? [folder] : [folder, ...listAncestors(parent)];
+}

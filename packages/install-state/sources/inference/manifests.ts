@@ -1,0 +1,50 @@
+import {compareFields} from '../inputs/changes';
+import {getBinaries} from '../inputs/fields';
+import {canonicalize, type Difference, type Fields, toMap} from '../json';
+import {splitLocator} from '../locators';
+import {type LockedPackage, LOCKFILE} from '../lockfile';
+import type {Reason} from '../verdict';
+
+import {normalizeRange} from './LockedGraph';
+
+function mapValues(entries: Iterable<[string, unknown]>, convert: (value: unknown) => unknown): Fields {
+  return Object.fromEntries([...entries].map(([key, value]) => [key, convert(value)]));
+}
+
+/** YAML gives `true` as text, and Yarn leaves some of the flags that are false out of the lockfile. */
+function listFlags(meta: unknown): Fields {
+  return mapValues(toMap(meta), flags => [...toMap(flags)].map(([flag, value]) => `${flag}: ${value}`).filter(flag => /^(built|unplugged): |^optional: true/.test(flag)).sort());
+}
+
+/** The part of a manifest that the lockfile repeats. A lockfile's entry reads as a manifest too. */
+function summarize(manifest: Fields, name: unknown, fields: Array<string>, {defaultProtocol}: Fields): Fields {
+  const optional = mapValues(toMap(manifest.optionalDependencies), () => ({optional: true}));
+  const meta = toMap(manifest.dependenciesMeta);
+
+  return canonicalize({
+    name,
+    dependencies: mapValues(fields.flatMap(field => [...toMap(manifest[field])]), range => normalizeRange(range, defaultProtocol)),
+    peerDependencies: manifest.peerDependencies,
+    dependenciesMeta: listFlags(Object.fromEntries([...new Set([...meta.keys(), ...Object.keys(optional)])].map(key => [key, {...meta.get(key) as Fields, ...optional[key] as Fields}]))),
+    peerDependenciesMeta: listFlags(manifest.peerDependenciesMeta),
+    bin: getBinaries(manifest),
+  }) as Fields ?? {};
+}
+
+function describe({before, after}: Difference): string {
+  return before === undefined ? `isn't in ${LOCKFILE}` : after === undefined ? `was removed, but is still in ${LOCKFILE}` : `differs from ${LOCKFILE}`;
+}
+
+/** Compares the manifest of a workspace or a portal with its entry in the lockfile. */
+export function compareWithLockfile(folder: string, manifest: Fields, pkg: LockedPackage, settings: Fields): Array<Reason> {
+  const {name, reference} = splitLocator(pkg.resolution);
+  const isWorkspace = reference.startsWith(`workspace:`);
+
+  // A portal goes by its dependent's name for it, and Yarn makes one up for a workspace that has none.
+  const hasName = isWorkspace && (manifest.name !== undefined || !/-[0-9a-f]{6}$/.test(name));
+
+  const locked = summarize(pkg, hasName ? name : undefined, [`dependencies`], settings);
+  const declared = summarize(manifest, hasName ? manifest.name : undefined, [`dependencies`, `optionalDependencies`, ...isWorkspace ? [`devDependencies`] : []], settings);
+
+  return compareFields(folder, locked, declared, describe);
+}

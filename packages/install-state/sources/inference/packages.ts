@@ -1,0 +1,85 @@
+import {acceptsVersion} from '../inputs/versions';
+import {type Fields, toMap} from '../json';
+import {getPlainLocator, getWorkspaceFolder, splitLocator} from '../locators';
+import {type LockedPackage, LOCKFILE} from '../lockfile';
+import {meetsConditions} from '../platform';
+import {LINKED, type Tree} from '../tree/Tree';
+import type {Reason} from '../verdict';
+
+import type {Dependency, LockedGraph} from './LockedGraph';
+
+export interface LockedWorkspace {
+  folder: string;
+  manifest: Fields;
+  pkg: LockedPackage;
+}
+
+type Reached = Map<LockedPackage, Array<Dependency>>;
+
+function isLink({linkType}: LockedPackage): boolean {
+  return linkType === `soft`;
+}
+
+function isForThisPlatform({conditions}: LockedPackage): boolean {
+  return conditions === undefined || meetsConditions(conditions);
+}
+
+/** Walks the lockfile from the workspaces. Tells what it lacks, and what it leads to. */
+export function walkLockfile(graph: LockedGraph, workspaces: Array<LockedWorkspace>, settings: Fields): {reasons: Array<Reason>, reached: Reached} {
+  const reasons: Array<Reason> = [];
+  const reached: Reached = new Map(workspaces.map(({pkg, manifest}) => [pkg, graph.listDependencies(pkg, manifest.version ?? `0.0.0`)]));
+
+  const byName = new Map(workspaces.map(workspace => [workspace.manifest.name, workspace]));
+
+  for (const dependencies of reached.values()) {
+    for (const {name, range, pkg} of dependencies) {
+      const workspace = range.startsWith(`workspace:`) || settings.enableTransparentWorkspaces !== `false` ? byName.get(name) : undefined;
+      const isAccepted = workspace ? acceptsVersion(range, workspace.manifest.version as string | undefined ?? null) : null;
+
+      if (pkg === undefined)
+        reasons.push({code: `lockfile`, message: `${name}@${range} isn't in ${LOCKFILE}`, dependency: name, path: LOCKFILE});
+      else if (workspace && isAccepted !== null && isAccepted !== (pkg === workspace.pkg))
+        reasons.push({code: `manifest`, message: `the version of ${name} ${isAccepted ? `now meets` : `no longer meets`} ${range}`, workspace: workspace.folder});
+      else if (isForThisPlatform(pkg) && !reached.has(pkg))
+        reached.set(pkg, graph.listDependencies(pkg, pkg.version));
+    }
+  }
+
+  return {reasons, reached};
+}
+
+export function comparePackages(tree: Tree, reached: Reached, lockfile: Map<string, LockedPackage>): Array<Reason> {
+  const locked = new Set([...lockfile.values()].map(({resolution}) => getPlainLocator(resolution)));
+  const describe = (locator: string, problem: string): Reason => ({code: `tree`, message: `${locator} ${problem}`, dependency: splitLocator(locator).name});
+
+  return [
+    ...[...reached.keys()].filter(pkg => !isLink(pkg) && !tree.packages.has(getPlainLocator(pkg.resolution))).map(({resolution}) => describe(resolution, `is in ${LOCKFILE}, but isn't installed`)),
+    ...[...tree.packages.keys()].filter(locator => !locked.has(locator)).map(locator => describe(locator, `is installed, but isn't in ${LOCKFILE}`)),
+  ];
+}
+
+/** The right packages may be installed, and one of them still get the wrong version of another. */
+export function compareLinks(tree: Tree, reached: Reached): Array<Reason> {
+  return [...reached].flatMap(([parent, dependencies]) => {
+    const locator = getPlainLocator(parent.resolution);
+    const workspace = getWorkspaceFolder(locator) ?? undefined;
+
+    if (workspace === undefined && isLink(parent))
+      return [];
+
+    // A dependency that is also a peer is only a fallback.
+    const wrong = dependencies.filter(({name, pkg}) => {
+      if (!pkg || pkg === parent || !isForThisPlatform(pkg) || (workspace === undefined && toMap(parent.peerDependencies).has(name)))
+        return false;
+
+      const actual = tree.resolve(locator, name);
+      return actual !== getPlainLocator(pkg.resolution) && !(actual === LINKED && isLink(pkg));
+    });
+
+    const extra = workspace === undefined ? [] : tree.listDependencies(locator).filter(name => !dependencies.some(dependency => dependency.name === name));
+
+    return [...wrong.map(({name}) => name), ...extra].map((name): Reason => {
+      return {code: `tree`, message: `${locator} doesn't get ${name} as ${LOCKFILE} has it`, workspace, dependency: name};
+    });
+  });
+}

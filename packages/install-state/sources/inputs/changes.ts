@@ -1,0 +1,86 @@
+import path from 'path';
+
+import {describeChange, diff, type Difference, type Fields} from '../json';
+import {LOCKFILE} from '../lockfile';
+import type {Reason} from '../verdict';
+
+import {DEPENDENCY_FIELDS} from './fields';
+import {needsModuleLoader, readRanges, type Recipe, type Snapshot, type WorkspaceInputs} from './snapshot';
+import {listMetRanges} from './versions';
+
+/** Fields whose keys are packages. */
+const KEYED_FIELDS = [...DEPENDENCY_FIELDS, `resolutions`];
+
+const SOURCE_NOUNS = {content: `source`, patch: `patch`, portal: `portal`};
+
+function getManifestPath(workspace: string): string {
+  return path.posix.join(workspace, `package.json`);
+}
+
+export function compareFields(workspace: string, before: Fields, after: Fields, describe: (change: Difference) => string = describeChange): Array<Reason> {
+  return diff(before, after).flatMap((change): Array<Reason> => {
+    const entries = KEYED_FIELDS.includes(change.key) ? diff(change.before, change.after) : [];
+
+    return entries.length > 0
+      ? entries.map(entry => ({code: `manifest`, message: `${getManifestPath(workspace)}: ${entry.key} in ${change.key} ${describe(entry)}`, workspace, dependency: entry.key}))
+      : [{code: `manifest`, message: `${getManifestPath(workspace)}: ${change.key} ${describe(change)}`, workspace}];
+  });
+}
+
+function compareWorkspaces(root: string, before: Snapshot, after: Snapshot): Array<Reason> {
+  let ranges: Map<string, Array<string>> | undefined;
+
+  return diff(before.workspaces, after.workspaces).flatMap((change): Array<Reason> => {
+    const workspace = change.key;
+    const [old, current] = [change.before, change.after] as Array<WorkspaceInputs | undefined>;
+
+    if (!old || !current)
+      return [{code: `workspace`, message: `the workspace ${workspace} ${describeChange(change)}`, workspace}];
+
+    const reasons = compareFields(workspace, old.fields, current.fields);
+
+    if (old.version !== current.version) {
+      const asked = (ranges ??= readRanges(root, after)).get(`${current.fields.name}`);
+      const [met, isMet] = [listMetRanges(old.version, asked), listMetRanges(current.version, asked)];
+      const range = asked?.find(candidate => met.includes(candidate) !== isMet.includes(candidate));
+
+      if (range !== undefined)
+        reasons.push({code: `manifest`, message: `${getManifestPath(workspace)}: version ${current.version} ${isMet.includes(range) ? `now meets` : `no longer meets`} ${current.fields.name}@${range}`, workspace});
+    }
+
+    return reasons;
+  });
+}
+
+function compareSettings(recipe: Recipe, before: Snapshot, after: Snapshot): Array<Reason> {
+  return diff(before.settings, after.settings).map(({key, before, after}) => {
+    const fallback = recipe.settings[key] ?? undefined;
+    return {code: `setting`, message: `the setting ${key} ${describeChange({key, before: before ?? fallback, after: after ?? fallback})}`, setting: key};
+  });
+}
+
+function compareSources({sources}: Recipe, before: Snapshot, after: Snapshot): Array<Reason> {
+  return diff(before.sources, after.sources).map(change => {
+    const {kind, path, dependency} = sources.find(source => change.key === `${source.kind}:${source.path}`)!;
+    const role = dependency === undefined ? `` : `, the ${SOURCE_NOUNS[kind]} of ${dependency},`;
+
+    return {code: `source`, message: `${path}${role} ${change.after === null ? `is missing` : `changed`}`, path, dependency};
+  });
+}
+
+/** What differs between the inputs of the last install and those of now. */
+export function listChanges(root: string, recipe: Recipe, before: Snapshot, after: Snapshot): Array<Reason> {
+  const reasons = [
+    ...before.workspaces === after.workspaces ? [] : compareWorkspaces(root, before, after),
+    ...compareSettings(recipe, before, after),
+    ...compareSources(recipe, before, after),
+  ];
+
+  if (reasons.length === 0 && needsModuleLoader(recipe, before) !== needsModuleLoader(recipe, after))
+    reasons.push({code: `manifest`, message: `a workspace's "type" changed, which decides whether Plug'n'Play loads ES modules`});
+
+  if (before.lockfile !== after.lockfile)
+    reasons.push({code: `lockfile`, message: `${LOCKFILE} ${after.lockfile === null ? `is missing` : `changed`}`, path: LOCKFILE});
+
+  return reasons;
+}

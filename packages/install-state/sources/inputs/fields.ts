@@ -1,0 +1,42 @@
+import {canonicalize, compareText, type Fields, toMap} from '../json';
+
+export const DEPENDENCY_FIELDS = [`dependencies`, `devDependencies`, `optionalDependencies`, `peerDependencies`, `dependenciesMeta`, `peerDependenciesMeta`];
+
+const INSTALL_SCRIPT_FIELDS = [`scripts.preinstall`, `scripts.install`, `scripts.postinstall`];
+
+/** What stock Yarn reads from the manifest of a workspace or a portal, apart from its version. */
+export const PACKAGE_FIELDS = [`name`, ...DEPENDENCY_FIELDS, `bin`, `installConfig`, ...INSTALL_SCRIPT_FIELDS];
+
+/** Yarn only reads these at the root, where they count whichever workspaces are installed. */
+export const ROOT_FIELDS = [`resolutions`, `dependenciesMeta`, `packageManager`];
+
+export function getBinaries({name, bin}: Fields): Fields {
+  const entries = typeof bin === `string` ? [[`${name}`, bin]] : [...toMap(bin)];
+  return Object.fromEntries(entries.map(([command, file]) => [`${command}`.replace(/^@.*\//, ``), `${file}`.replaceAll(`\\`, `/`)]));
+}
+
+/** The first resolution that matches wins, so their order counts among those for one package, and only there. */
+function orderResolutions(resolutions: unknown): Fields | undefined {
+  const getTarget = (pattern: string): string => /([^/@]+)(?:@[^/]*)?$/.exec(pattern)?.[1] ?? ``;
+  const entries = [...toMap(resolutions)].sort(([a], [b]) => compareText(getTarget(a), getTarget(b)));
+
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
+
+function readField(manifest: Fields, field: string): unknown {
+  switch (field) {
+    case `bin`:
+      return canonicalize(getBinaries(manifest));
+    case `resolutions`:
+      return orderResolutions(manifest.resolutions);
+    case `packageManager`:
+      // Corepack may append a hash.
+      return typeof manifest.packageManager === `string` ? manifest.packageManager.split(`+`)[0] : undefined;
+    default:
+      return canonicalize(field.split(`.`).reduce<unknown>((parent, key) => (parent as Fields | null)?.[key], manifest));
+  }
+}
+
+export function pickFields(manifest: Fields, fields: Array<string>): Fields {
+  return Object.fromEntries(fields.map(field => [field, readField(manifest, field)]).filter(([, value]) => value !== undefined));
+}

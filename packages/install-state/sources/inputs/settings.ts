@@ -1,0 +1,88 @@
+import os from 'os';
+import path from 'path';
+
+import {digest} from '../digest';
+import {listAncestors, parseYaml, readText} from '../files';
+import {canonicalize, type Fields, isObject} from '../json';
+
+/** Settings, each with Yarn's default as text, or with null if it has no simple one. */
+export type SettingDefaults = Record<string, string | null>;
+
+/** The wanted settings of rc files, by the digest of their text. It spares the usual check a YAML parser. */
+export type ParsedFiles = Record<string, Fields>;
+
+const BOOLEANS = new Map([[`1`, `true`], [`0`, `false`]]);
+
+function readEnvironmentSettings(): Map<string, string | undefined> {
+  return new Map(Object.keys(process.env).filter(name => /^yarn_/i.test(name)).map(name => {
+    return [name.slice(`yarn_`.length).toLowerCase().replace(/_+(.)/g, (_, letter: string) => letter.toUpperCase()), process.env[name]];
+  }));
+}
+
+/** Yarn adds the variables of .env.yarn to its own, and so to its scripts'. The answer must be the same outside them. */
+function readVariable(root: string, name: string): string | undefined {
+  const assignment = new RegExp(`^\\s*(?:export\\s+)?${name}\\s*=[ \\t]*(["']?)(.*?)\\1\\s*(?:#.*)?$`, `m`);
+  return assignment.exec(readText(path.join(root, `.env.yarn`)) ?? ``)?.[2] ?? process.env[name];
+}
+
+function substitute(root: string, value: unknown): unknown {
+  if (Array.isArray(value))
+    return value.map(item => substitute(root, item));
+  if (isObject(value))
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, substitute(root, item)]));
+  if (typeof value !== `string`)
+    return value;
+
+  // The innermost comes first, as a fallback may be a variable too.
+  const result = value.replace(/\$\{(\w+)(?:(:?)-([^${}]*))?\}/g, (_, name: string, colon?: string, fallback?: string) => {
+    const variable = readVariable(root, name);
+    return (colon ? variable || fallback : variable ?? fallback)?.replaceAll(`\${`, `{`) ?? ``;
+  });
+
+  return result === value ? value : substitute(root, result);
+}
+
+function merge(outer: unknown, inner: unknown): unknown {
+  if (Array.isArray(outer) && Array.isArray(inner))
+    return [...outer, ...inner];
+  if (isObject(outer) && isObject(inner))
+    return Object.fromEntries(Object.keys({...outer, ...inner}).map(key => [key, merge(outer[key], inner[key])]));
+
+  return inner ?? outer;
+}
+
+/** Plugins count by their file names, wherever those are kept. */
+function pickSettings(data: Fields, names: Array<string>): Fields {
+  const plugins = Array.isArray(data.plugins) ? data.plugins.map(entry => path.basename(`${entry?.path ?? entry}`)).sort() : undefined;
+  return Object.fromEntries(names.map(name => [name, name === `plugins` ? plugins : data[name]]));
+}
+
+/** Reads the settings that differ from their defaults, from the environment and from the rc files that apply at the root. */
+export function readSettings(root: string, defaults: SettingDefaults, known: ParsedFiles = {}): {settings: Fields, parsedFiles: ParsedFiles} {
+  const names = Object.keys(defaults);
+  const environment = readEnvironmentSettings();
+
+  const files = listAncestors(root).map(folder => path.join(folder, environment.get(`rcFilename`) ?? `.yarnrc.yml`));
+  const parsedFiles: ParsedFiles = {};
+
+  let merged: Fields = {};
+
+  for (const file of new Set([...files, path.join(os.homedir(), `.yarnrc.yml`)])) {
+    const text = readText(file);
+    if (text === null)
+      continue;
+
+    const key = digest(text);
+    parsedFiles[key] = known[key] ?? pickSettings(parseYaml(file, text), names);
+    merged = merge(parsedFiles[key], merged) as Fields;
+  }
+
+  const settings = names.flatMap(name => {
+    const value = canonicalize(substitute(root, (name === `plugins` ? undefined : environment.get(name)) ?? merged[name]));
+    const text = defaults[name] === `true` || defaults[name] === `false` ? BOOLEANS.get(`${value}`) ?? value : value;
+
+    return text === undefined || text === defaults[name] ? [] : [[name, text]];
+  });
+
+  return {settings: Object.fromEntries(settings), parsedFiles};
+}

@@ -1,0 +1,27 @@
+import fs from 'fs';
+import path from 'path';
+
+import {UsageError} from './errors';
+import {ifPresent, listAncestors} from './files';
+import {LOCKFILE} from './lockfile';
+
+export interface Location {
+  root: string;
+  /** The real path of the folder that was asked about. */
+  cwd: string;
+}
+
+/** As for Yarn: the nearest folder with a lockfile, or else the outermost with a package.json. */
+export function locateProject(folder: string): Location {
+  const cwd = ifPresent(() => fs.realpathSync(folder));
+  if (cwd === null)
+    throw new UsageError(`There is no folder ${folder}.`);
+
+  const folders = listAncestors(cwd);
+  const root = folders.find(parent => fs.existsSync(path.join(parent, LOCKFILE))) ?? folders.reverse().find(parent => fs.existsSync(path.join(parent, `package.json`)));
+
+  if (root === undefined)
+    throw new UsageError(`${cwd} isn't in a Yarn project: no folder from there up has a yarn.lock or a package.json.`);
+
+  return {root, cwd};
+}

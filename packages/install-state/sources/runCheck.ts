@@ -1,0 +1,27 @@
+import {check, type CheckOptions} from './check';
+import {readOverride} from './override';
+import {formatVerdict} from './verdict';
+
+export interface CommandOptions extends CheckOptions {
+  json?: boolean;
+  warnOnly?: boolean;
+}
+
+export interface Output {
+  stdout(text: string): unknown;
+  stderr(text: string): unknown;
+}
+
+/** What `yarn needs-install` and the binary both do. Returns the exit code. */
+export function runCheck(cwd: string, {deep, json, warnOnly}: CommandOptions, output: Output): number {
+  const override = readOverride();
+  const verdict = override === `off` ? {upToDate: true, reasons: [], skipped: true} : check(cwd, {deep});
+  const isFatal = !verdict.upToDate && !warnOnly && override === null;
+
+  if (json)
+    output.stdout(`${JSON.stringify(verdict)}\n`);
+  else if (!verdict.upToDate)
+    output.stderr(formatVerdict(verdict, {isFatal}));
+
+  return isFatal ? 1 : 0;
+}

@@ -1,0 +1,31 @@
+import fs from 'fs';
+import path from 'path';
+
+import {lazy} from '../lazy';
+
+import type {Layout} from './layout';
+
+interface LinkerData {
+  /** Kept by the pnpm linker. */
+  locatorByPath?: Map<string, string>;
+  /** Kept by the other two. */
+  store?: Map<string, {manifest: {scripts: Map<string, string>}, misc: {hasBindingGyp: boolean}}>;
+}
+
+/** The parts of Yarn's install-state.gz that are read here. Keys are Yarn's hashes of locators. */
+export interface InstallState {
+  linkersCustomData: Map<string, LinkerData>;
+  storedPackages: Map<string, {scope: string | null, name: string, reference: string}>;
+  storedBuildState: Map<string, string>;
+  skippedBuilds: Set<string>;
+  optionalBuilds: Set<string>;
+}
+
+/** As for Yarn, one that can't be read counts as absent. */
+export function readInstallState(root: string, {installState}: Layout): InstallState | null {
+  try {
+    return lazy.v8().deserialize(lazy.zlib().gunzipSync(fs.readFileSync(path.resolve(root, installState))));
+  } catch {
+    return null;
+  }
+}

@@ -1,0 +1,68 @@
+import fs from 'fs';
+import path from 'path';
+
+import {digest, digestTextFile} from '../digest';
+import {getModifiedTime, ifPresent, listFolder} from '../files';
+import type {Reason} from '../verdict';
+
+/** Where an installed tree keeps what. Paths are from the root. */
+export interface Layout {
+  linker: string;
+  installState: string;
+  pnpmStore: string;
+}
+
+export const PNP_FILE = `.pnp.cjs`;
+export const PNP_DATA_FILE = `.pnp.data.json`;
+export const NODE_MODULES_STATE = `node_modules/.yarn-state.yml`;
+
+const PACKAGE_MAP = `node_modules/.package-map.json`;
+
+/** What other package managers write at each install, and Yarn never removes. */
+export const FOREIGN_FILES = {'node_modules/.package-lock.json': `npm`, 'node_modules/.modules.yaml': `pnpm`, 'node_modules/.yarn-integrity': `Yarn Classic`};
+
+/** The file without which there is no tree. Null for a linker of a third party. */
+export function getMainFile({linker, installState}: Layout): string | null {
+  return linker === `pnp` ? PNP_FILE : linker === `node-modules` ? NODE_MODULES_STATE : linker === `pnpm` ? installState : null;
+}
+
+/** The names of the packages in a node_modules folder. */
+export function listPackages(folder: string): Array<string> {
+  return listFolder(folder).filter(name => name[0] !== `.`).flatMap(name => name[0] === `@` ? listFolder(path.join(folder, name)).map(child => `${name}/${child}`) : [name]);
+}
+
+/** Older Yarns leave no map of a pnpm tree, and the install state is also rewritten by commands that install nothing. */
+function digestLinks(root: string, {pnpmStore}: Layout, workspaces: Array<string>): string {
+  const links = workspaces.flatMap(workspace => {
+    const folder = path.join(root, workspace, `node_modules`);
+    return listPackages(folder).map(name => [workspace, name, ifPresent(() => fs.realpathSync.native(path.join(folder, name)))]);
+  });
+
+  return digest(JSON.stringify([listFolder(path.resolve(root, pnpmStore)), links]));
+}
+
+/** Tells one installed tree from another, by what its linker has written about it. Null if there is none. */
+export function identifyTree(root: string, layout: Layout, workspaces: Array<string>): string | null {
+  const mainFile = getMainFile(layout);
+  if (mainFile === null)
+    return layout.linker;
+
+  if (layout.linker === `pnpm`)
+    return fs.existsSync(path.resolve(root, mainFile)) ? digestTextFile(path.join(root, PACKAGE_MAP)) ?? digestLinks(root, layout, workspaces) : null;
+
+  const main = digestTextFile(path.join(root, mainFile));
+  return main === null || layout.linker !== `pnp` ? main : main + (digestTextFile(path.join(root, PNP_DATA_FILE)) ?? ``);
+}
+
+/** The same content twice may be two installs, so these files are told apart by their dates. */
+export function readForeignDates(root: string): Record<string, number | null> {
+  return Object.fromEntries(Object.keys(FOREIGN_FILES).map(file => [file, getModifiedTime(path.join(root, file))]));
+}
+
+export function findForeignInstalls(root: string, isNew: (file: string, date: number) => boolean): Array<Reason> {
+  const dates = readForeignDates(root);
+
+  return Object.entries(FOREIGN_FILES).filter(([file]) => dates[file] !== null && isNew(file, dates[file])).map(([file, tool]) => {
+    return {code: `tree`, message: `${tool} has installed over Yarn's tree`, path: file};
+  });
+}

@@ -1,0 +1,44 @@
+import fs from 'fs';
+import path from 'path';
+
+import {ifPresent} from '../files';
+import {getPlainLocator, getWorkspaceFolder} from '../locators';
+
+import {readInstallState} from './installState';
+import {type Layout, listPackages} from './layout';
+import {addLocation, LINKED, type Tree} from './Tree';
+
+export function readPnpmTree(root: string, layout: Layout): Tree {
+  const packages: Tree[`packages`] = new Map();
+  const byLocation = new Map<string, string>();
+  const store = path.resolve(root, layout.pnpmStore);
+
+  for (const {locatorByPath} of readInstallState(root, layout)?.linkersCustomData.values() ?? []) {
+    for (const [portablePath, locator] of locatorByPath ?? []) {
+      const location = path.join(store, ...portablePath.split(`/`).slice(-2));
+
+      // The state holds absolute paths, so what was installed before a move isn't installed here.
+      if (portablePath.endsWith(location.replaceAll(path.sep, `/`))) {
+        addLocation({packages}, getPlainLocator(locator), path.join(location, `package.json`));
+        byLocation.set(location, getPlainLocator(locator));
+      }
+    }
+  }
+
+  // A package with peers is only linked in its virtual instances.
+  const listLinkFolders = (parent: string): Array<string> => {
+    const workspace = getWorkspaceFolder(parent);
+    return workspace === null ? packages.get(parent)?.map(manifest => path.join(manifest, `../../node_modules`)) ?? [] : [path.join(root, workspace, `node_modules`)];
+  };
+
+  return {
+    packages,
+    resolve: (parent, name) => listLinkFolders(parent).map(folder => {
+      const link = path.join(folder, name);
+      const target = ifPresent(() => fs.lstatSync(link).isSymbolicLink() ? fs.readlinkSync(link) : null);
+
+      return target === null ? undefined : byLocation.get(path.resolve(path.dirname(link), target)) ?? LINKED;
+    }).find(Boolean),
+    listDependencies: workspace => listLinkFolders(workspace).flatMap(listPackages),
+  };
+}

@@ -1,0 +1,45 @@
+export type ReasonCode =
+  | `not-installed`
+  | `incomplete-install`
+  | `lockfile`
+  | `workspace`
+  | `manifest`
+  | `source`
+  | `setting`
+  | `platform`
+  | `tree`
+  | `focus`
+  | `unreadable`;
+
+/** One thing that an install would put right. */
+export interface Reason {
+  code: ReasonCode;
+  /** For people. Its wording may change. */
+  message: string;
+  /** The workspace's folder, from the project's root. */
+  workspace?: string;
+  dependency?: string;
+  setting?: string;
+  /** A file or a folder, from the project's root. */
+  path?: string;
+}
+
+export interface Verdict {
+  upToDate: boolean;
+  reasons: Array<Reason>;
+}
+
+const MAX_SHOWN = 10;
+
+export function formatReasons(reasons: Array<Reason>): string {
+  const lines = reasons.slice(0, MAX_SHOWN).map(({message}) => message);
+  if (reasons.length > MAX_SHOWN)
+    lines.push(`and ${reasons.length - MAX_SHOWN} more (yarn needs-install --json lists them all)`);
+
+  return `The project needs an install:\n${lines.map(line => `  - ${line}\n`).join(``)}`;
+}
+
+/** What changed, then the ways on. */
+export function formatVerdict({reasons}: Verdict, {isFatal}: {isFatal: boolean}): string {
+  return `${formatReasons(reasons)}Run "yarn install", or set ${isFatal ? `SKEIN_NEEDS_INSTALL=warn to go on without it` : `SKEIN_NEEDS_INSTALL=off to silence this`}.\n`;
+}

@@ -1,0 +1,70 @@
+import type {InstallOptions} from '@yarn-skein/core/hooks';
+import {getCurrentFocus} from '@yarn-skein/core/install/focus';
+import {collectInputs, getRoot, makeRecipe} from '@yarn-skein/core/install/recipe';
+import {hasFailed} from '@yarn-skein/core/seams/install';
+import {joinHolders} from '@yarn-skein/core/state/lock';
+import {takeSnapshot} from '@yarn-skein/install-state/sources/inputs/snapshot';
+import {INSTALLING_VARIABLE, removeStamp, type Stamp, writeStamp} from '@yarn-skein/install-state/sources/stamp';
+import {InstallMode, MessageName, type Project} from '@yarnpkg/core';
+import {randomUUID} from 'crypto';
+
+import {isGuardOn} from './guardCommand';
+import {makeLockFolder} from './lockFolder';
+import {describeOutcome} from './outcome';
+
+/** Keeps the stamp in step with one install. An install that fails before it links leaves the tree, and so the stamp, as they were. */
+export class Recorder {
+  private stamp: Stamp | null = null;
+
+  constructor(private readonly project: Project, private readonly options: InstallOptions) {}
+
+  getVariables(): Record<string, string> {
+    return this.stamp?.outcome === null ? {[INSTALLING_VARIABLE]: this.stamp.id} : {};
+  }
+
+  async watch(install: () => Promise<void>): Promise<void> {
+    const {configuration} = this.project;
+    const leave = isGuardOn(configuration) ? await joinHolders(makeLockFolder(configuration)) : null;
+
+    let hasSucceeded = false;
+
+    try {
+      await install();
+      hasSucceeded = !hasFailed(this.options);
+    } finally {
+      // A new id ends the leave of any script that outlives the install.
+      if (!hasSucceeded)
+        await this.update(async stamp => stamp && {...stamp, id: randomUUID(), outcome: null});
+
+      leave?.();
+    }
+  }
+
+  /** The inputs are read now, so that an edit during the builds counts as a change. */
+  async begin(): Promise<void> {
+    const {project, options} = this;
+
+    await this.update(async () => {
+      const recipe = makeRecipe(project, await collectInputs(project), getCurrentFocus(project));
+      return {id: randomUUID(), skipBuild: options.mode === InstallMode.SkipBuild, recipe, snapshot: takeSnapshot(getRoot(project), recipe), outcome: null};
+    });
+  }
+
+  async succeed(): Promise<void> {
+    await this.update(async stamp => stamp && {...stamp, outcome: await describeOutcome(this.project, this.options)});
+  }
+
+  /** An install doesn't fail for want of a stamp. */
+  private async update(change: (stamp: Stamp | null) => Promise<Stamp | null>): Promise<void> {
+    try {
+      this.stamp = await change(this.stamp);
+      if (this.stamp !== null)
+        writeStamp(getRoot(this.project), this.stamp);
+    } catch (error) {
+      this.stamp = null;
+      this.options.report.reportWarning(MessageName.UNNAMED, `This install couldn't be recorded for needs-install: ${(error as Error).message}`);
+
+      await removeStamp(getRoot(this.project));
+    }
+  }
+}

@@ -1,0 +1,24 @@
+import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
+import {runCheck} from '@yarn-skein/install-state/sources/runCheck';
+import {npath} from '@yarnpkg/fslib';
+import {Option} from 'clipanion';
+
+import {NeedsInstallCommand} from './NeedsInstallCommand';
+
+export class CheckCommand extends Subcommand {
+  static paths = [[`needs-install`], [`assert-consistent`]];
+
+  static usage = NeedsInstallCommand.usage;
+
+  // A lockfile with merge conflicts is a reason like any other.
+  static readonly isProjectOptional = true;
+
+  deep = Option.Boolean(`--deep`, false, {description: `Also look for every installed package on disk`});
+  json = Option.Boolean(`--json`, false, {description: `Print the verdict and its reasons as JSON`});
+  warnOnly = Option.Boolean(`--warn-only`, false, {description: `Say what has changed, but exit with 0`});
+
+  async execute(): Promise<number> {
+    const {cwd, stdout, stderr} = this.context;
+    return runCheck(npath.fromPortablePath(cwd), this, {stdout: text => stdout.write(text), stderr: text => stderr.write(text)});
+  }
+}

@@ -1,0 +1,36 @@
+import {type CommandWrapper, getCommandPath, getRunningCommands, peekConfiguration} from '@yarn-skein/core/seams/command';
+import {isInDlx} from '@yarn-skein/core/seams/install';
+import type {Configuration} from '@yarnpkg/core';
+
+/** Set for scripts, to the project's root. What they start is part of a command that has had its check. */
+export const VERIFIED_VARIABLE = `SKEIN_DEPS_VERIFIED`;
+
+/** `yarn node`, `yarn workspace` and `yarn <script>` go through these. */
+const SCRIPT_COMMANDS = /^(run|exec|workspaces foreach|(skein )?(tasks|bg))$/;
+
+const verifiedCommands = new WeakSet<object>();
+
+/** `false` is pnpm's word for it. */
+export function isGuardOn({values}: Configuration): boolean {
+  return ![undefined, `off`, `false`].includes(values.get(`verifyDepsBeforeRun`));
+}
+
+export const guardCommand: CommandWrapper = async (command, execute) => {
+  if (!SCRIPT_COMMANDS.test(getCommandPath(command)) || isInDlx() || getRunningCommands().some(outer => verifiedCommands.has(outer)))
+    return await execute();
+
+  const configuration = await peekConfiguration(command);
+
+  if (isGuardOn(configuration) && configuration.projectCwd !== null && configuration.projectCwd !== process.env[VERIFIED_VARIABLE]) {
+    const names = await (await import(`./scriptNames`)).listScriptNames(command, command.cli);
+    if (names === null)
+      return await execute();
+
+    const exitCode = await (await import(`./verify`)).verify(command, configuration, names);
+    if (exitCode !== 0)
+      return exitCode;
+  }
+
+  verifiedCommands.add(command);
+  return await execute();
+};

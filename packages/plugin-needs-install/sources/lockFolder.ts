@@ -1,0 +1,13 @@
+import {makeStampFolder, STAMP_FOLDER} from '@yarn-skein/install-state/sources/stamp';
+import type {Configuration} from '@yarnpkg/core';
+import {npath} from '@yarnpkg/fslib';
+
+/** Lists the installs that are running, while `verifyDepsBeforeRun` is on. */
+export function getLockFolder({projectCwd}: Configuration): string {
+  return npath.join(npath.fromPortablePath(projectCwd!), STAMP_FOLDER, `installs`);
+}
+
+export function makeLockFolder(configuration: Configuration): string {
+  makeStampFolder(npath.fromPortablePath(configuration.projectCwd!));
+  return getLockFolder(configuration);
+}
