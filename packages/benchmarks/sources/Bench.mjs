@@ -6,7 +6,7 @@ import {dirname, join} from 'node:path';
 
 import {ALL_IN_ONE, getYarn, getYarnSettings, npm} from '../../../scripts/toolchain.mjs';
 
-/** @typedef {{argv: Array<string>, cwd: string, env?: Record<string, string>}} Command */
+/** @typedef {{argv: Array<string>, cwd: string, env?: Record<string, string>, prepare?: () => void}} Command `prepare` runs before each timing, and isn't part of it. */
 
 /** A folder to work in, the commands to compare, and the list of verdicts. */
 export class Bench {
@@ -29,6 +29,12 @@ export class Bench {
   write(path, content) {
     mkdirSync(dirname(join(this.folder, path)), {recursive: true});
     writeFileSync(join(this.folder, path), typeof content === `string` ? content : JSON.stringify(content, null, 2));
+  }
+
+  /** @param {Array<string>} paths */
+  remove(...paths) {
+    for (const path of paths)
+      rmSync(join(this.folder, path), {recursive: true, force: true});
   }
 
   /**
@@ -89,6 +95,8 @@ export class Bench {
    * @param {Command} command
    */
   async time(command) {
+    command.prepare?.();
+
     const startedAt = performance.now();
     const {child, done} = this.spawn(command);
 

@@ -1,4 +1,4 @@
-// `yarn bench [tasks] [bg] [foreach]`. Exits with 1 if a target is missed.
+// `yarn bench [suite…]`. Exits with 1 if a target is missed.
 import {cpus} from 'node:os';
 
 import {PINNED_YARN} from '../../../scripts/toolchain.mjs';
@@ -6,9 +6,17 @@ import {PINNED_YARN} from '../../../scripts/toolchain.mjs';
 import {benchmarkBackgroundScripts} from './backgroundScripts.mjs';
 import {Bench} from './Bench.mjs';
 import {benchmarkForeach} from './foreach.mjs';
+import {benchmarkInstallCache} from './installCache.mjs';
+import {benchmarkNeedsInstall} from './needsInstall.mjs';
 import {benchmarkTasks} from './tasks.mjs';
 
-const SUITES = Object.entries({tasks: benchmarkTasks, bg: benchmarkBackgroundScripts, foreach: benchmarkForeach});
+const SUITES = Object.entries({
+  'tasks': benchmarkTasks,
+  'bg': benchmarkBackgroundScripts,
+  'foreach': benchmarkForeach,
+  'needs-install': benchmarkNeedsInstall,
+  'install-cache': benchmarkInstallCache,
+});
 
 const names = process.argv.slice(2);
 const suites = SUITES.filter(([name]) => names.length === 0 || names.includes(name));

@@ -81,11 +81,17 @@ test.each(LINKERS)(`the verdict is what an install then finds under %s (seed ${S
 
     const before = readFiles(project.root, UNCOUNTED);
     await project.output(`install`);
-    const hasChanged = JSON.stringify(readFiles(project.root, UNCOUNTED)) !== JSON.stringify(before);
+    const after = readFiles(project.root, UNCOUNTED);
 
-    const stale = {round, name, reasons, inferred, withStamp: reasons.length > 0, without: inferred.length > 0};
+    const changed = Object.keys({...before, ...after}).filter(file => before[file] !== after[file]);
+    const hasChanged = changed.length > 0;
 
-    expect(stale).toEqual({...stale, withStamp: hasChanged || (cautious && stale.withStamp), without: hasChanged && (!needsStamp || stale.without)});
+    // Under node-modules, Node's package map also tells who may use a hoisted package. Only the stamp covers that.
+    const isOnlyInStamp = needsStamp || (linker === `node-modules` && changed.join() === `node_modules/.package-map.json`);
+
+    const stale = {round, name, changed, reasons, inferred, withStamp: reasons.length > 0, without: inferred.length > 0};
+
+    expect(stale).toEqual({...stale, withStamp: hasChanged || (cautious && stale.withStamp), without: hasChanged && (!isOnlyInStamp || stale.without)});
     expect([round, name, await listReasons(project, [`--deep`]), await listReasonsWithoutStamp(project)]).toEqual([round, name, [], []]);
 
     seen.add(hasChanged);

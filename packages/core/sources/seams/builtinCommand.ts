@@ -7,8 +7,12 @@
 import type {CommandContext, Configuration} from '@yarnpkg/core';
 import type {Command, CommandClass} from 'clipanion';
 
+interface ConcreteCommand extends Command<CommandContext> {
+  execute(): Promise<number>;
+}
+
 /** A built-in command's class, as something to extend. */
-export type BuiltinCommand = CommandClass<CommandContext> & (new () => Command<CommandContext> & {execute(): Promise<number>});
+export type BuiltinCommand = Pick<CommandClass<CommandContext>, `paths` | `usage`> & (new () => ConcreteCommand);
 
 export function removeBuiltinCommand({plugins}: Configuration, pluginName: string, isReplaced: (command: CommandClass<CommandContext>) => boolean): void {
   const plugin = plugins.get(pluginName);

@@ -1,0 +1,60 @@
+import fs from 'fs';
+import path from 'path';
+
+import {makeFolder, makeProject, on} from '../rig';
+
+/** Each run of an install script adds its name to the file in BUILD_LOG. */
+const build = name => `echo ${name} >> "$BUILD_LOG" && echo output > built.txt`;
+
+const LONG_NAME = `${`long-`.repeat(30)}é.txt`;
+
+export const PACKAGES = [
+  {name: `built`, version: `1.0.0`, scripts: {postinstall: build(`built`)}, dependencies: {greeter: `2.0.0`}, contents: {[`deep/é.txt`]: `é`}},
+  {name: `@scope/peered`, version: `1.0.0`, scripts: {postinstall: `${build(`peered`)} && echo > ${LONG_NAME}`}, peerDependencies: {greeter: `*`}},
+];
+
+/** Leaves out what git would ignore. */
+export const INSTALLED = /(^|\/)(node_modules|\.yarn|\.pnp\..*|built\.txt)$/;
+
+export async function makeCachedProject(nodeLinker, {settings, ...options} = {}) {
+  const cache = path.join(makeFolder(), `cache`);
+
+  const project = await makeProject({dependencies: {...on(`a`), 'greeter': `1.0.0`, '@scope/peered': `1.0.0`}}, {
+    bundles: [`install-hooks`, `needs-install`],
+    packages: PACKAGES,
+    install: false,
+    settings: {nodeLinker, enableScripts: true, installCache: cache, ...settings},
+    workspaces: {a: {dependencies: {built: `1.0.0`, greeter: `2.0.0`}, scripts: {postinstall: `greet && ${build(`a`)}`}}},
+    ...options,
+  });
+
+  project.env.BUILD_LOG = path.join(makeFolder(), `log`);
+  return Object.assign(project, {cache});
+}
+
+/** The same commit on another machine: at another path, with an empty Yarn cache. */
+export function checkOut(project) {
+  const checkout = project.copy(INSTALLED);
+
+  checkout.env.YARN_GLOBAL_FOLDER = path.join(makeFolder(), `global`);
+  return checkout;
+}
+
+/** Runs Yarn, and tells what it printed, built and asked the registry for. */
+export async function observe(project, args = `install --immutable`, options = {}) {
+  fs.writeFileSync(project.env.BUILD_LOG, ``);
+  project.registry.requests.length = 0;
+
+  const output = await project.output(args, options);
+  return {output, builds: fs.readFileSync(project.env.BUILD_LOG, `utf8`).split(`\n`).filter(Boolean).sort(), requests: [...project.registry.requests]};
+}
+
+/** The install must have warned once, and then built everything itself. */
+export async function expectFallback(project, warning, options) {
+  const {output, builds} = await observe(project, `install --immutable`, options);
+
+  expect(output.match(/.*install cache.*: .*/g)).toEqual([expect.stringMatching(warning)]);
+  expect([builds, output]).toEqual([[`a`, `built`, `peered`], expect.stringContaining(`Done with warnings`)]);
+
+  return output;
+}

@@ -1,0 +1,130 @@
+import {isPlainObject} from '@yarn-skein/core/config/fields';
+import fs from 'fs';
+import path from 'path';
+import {pipeline} from 'stream/promises';
+import {Parser} from 'tar/parse';
+import type {ReadEntry} from 'tar/read-entry';
+import zlib from 'zlib';
+
+import {ARCHIVE_VERSION, type Index, INDEX_NAME} from './format';
+
+const CHUNK_SIZE = 1024 * 1024;
+const MAX_INDEX_SIZE = 64 * 1024 * 1024;
+
+/** A name that means one child of its folder on this system. */
+const PLAIN_NAME = process.platform === `win32` ? /^(?![. ]+$)[^\\:]+$/ : /^(?!\.\.?$).+$/s;
+
+export interface Destination {
+  key: string;
+  /** An empty folder. */
+  folder: string;
+  /** Where each part that the archive may hold will end up, by name. */
+  parts: Map<string, string>;
+}
+
+function parseIndex(text: string, key: string): Index {
+  const index: Partial<Index> | null = JSON.parse(text);
+
+  if (index?.version !== ARCHIVE_VERSION)
+    throw new Error(`its format version is ${index?.version}, and this Skein reads ${ARCHIVE_VERSION}`);
+  if (index.key !== key)
+    throw new Error(`it was saved under another key`);
+  if (typeof index.root !== `string` || !isPlainObject(index.builds) || !Object.values(index.builds).every(folders => Array.isArray(folders) && folders.every(folder => typeof folder === `string`)))
+    throw new Error(`its index is damaged`);
+
+  return index as Index;
+}
+
+/** Writes entries, and only ever into folders that it has made itself, so that no name and no link can lead out. */
+class Extractor {
+  private readonly folders = new Set<string>();
+  private descriptor: number | null = null;
+  private count = 0;
+  private index: Index | null = null;
+
+  constructor(private readonly destination: Destination) {}
+
+  add(entry: ReadEntry): void {
+    if (this.index === null)
+      return this.readIndex(entry);
+
+    const name = entry.path.replace(/\/$/, ``);
+    const separator = name.lastIndexOf(`/`);
+
+    const isInside = separator < 0
+      ? this.destination.parts.has(name) && entry.type !== `SymbolicLink`
+      : this.folders.has(name.slice(0, separator)) && PLAIN_NAME.test(name.slice(separator + 1));
+
+    if (!isInside)
+      throw new Error(`its entry ${JSON.stringify(entry.path)} lies outside the installed tree`);
+
+    this.count++;
+    this.create(name, `${this.destination.folder}/${name}`, entry);
+  }
+
+  finish(): Index {
+    if (this.index?.entries !== this.count || this.descriptor !== null)
+      throw new Error(`it's cut short`);
+
+    return this.index;
+  }
+
+  close(): void {
+    if (this.descriptor !== null)
+      fs.closeSync(this.descriptor);
+
+    this.descriptor = null;
+  }
+
+  private readIndex(entry: ReadEntry): void {
+    if (entry.path !== INDEX_NAME || entry.size > MAX_INDEX_SIZE)
+      throw new Error(`it isn't an archive of Skein's`);
+
+    const chunks: Array<Buffer> = [];
+    entry.on(`end`, () => this.index = parseIndex(Buffer.concat(chunks).toString(), this.destination.key)).on(`data`, chunk => chunks.push(chunk));
+  }
+
+  private create(name: string, file: string, entry: ReadEntry): void {
+    if (entry.type === `File`) {
+      const descriptor = this.descriptor = fs.openSync(file, `wx`, (entry.mode ?? 0o644) & 0o777);
+      entry.on(`end`, () => this.close()).on(`data`, chunk => fs.writeFileSync(descriptor, chunk));
+      return;
+    }
+
+    if (entry.type === `Directory`) {
+      fs.mkdirSync(file);
+      this.folders.add(name);
+    } else if (entry.type !== `SymbolicLink`) {
+      throw new Error(`its entry ${JSON.stringify(entry.path)} is no file, folder or symbolic link`);
+    } else if (process.platform === `win32`) {
+      // Only junctions can be made without privileges, and they are absolute.
+      const [part, ...rest] = name.split(`/`);
+      fs.symlinkSync(path.resolve(this.destination.parts.get(part)!, ...rest, `..`, entry.linkpath!), file, `junction`);
+    } else {
+      fs.symlinkSync(entry.linkpath!, file);
+    }
+
+    entry.resume();
+  }
+}
+
+/** Resolves only if the archive is whole, and is the one that was asked for. */
+export async function extractArchive(archive: AsyncIterable<Buffer>, destination: Destination): Promise<Index> {
+  const extractor = new Extractor(destination);
+
+  // The parser calls back while it's written to, so an error in a handler is thrown by `write`.
+  const parser = new Parser({strict: true, brotli: false, zstd: false, onReadEntry: entry => extractor.add(entry)});
+
+  try {
+    await pipeline(archive, zlib.createGunzip({chunkSize: CHUNK_SIZE}), async (chunks: AsyncIterable<Buffer>) => {
+      for await (const chunk of chunks)
+        parser.write(chunk);
+
+      parser.end();
+    });
+
+    return extractor.finish();
+  } finally {
+    extractor.close();
+  }
+}

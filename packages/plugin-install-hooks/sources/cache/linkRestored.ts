@@ -1,0 +1,41 @@
+import type {InstallOptions} from '@yarn-skein/core/hooks';
+import {withWrappedInstaller} from '@yarn-skein/core/seams/installSteps';
+import {type Fetcher, type LocatorHash, MessageName, type Project, type Report, structUtils} from '@yarnpkg/core';
+import {NoFS, PortablePath} from '@yarnpkg/fslib';
+
+import {adoptTree} from './installers';
+import type {RestoredTree} from './restore';
+
+/** Yarn fetches each package for its linker, which has no use for any but the workspaces now. */
+function makeIdleFetcher(project: Project): Fetcher {
+  const fetcher = project.configuration.makeFetcher();
+
+  return {
+    supports: () => true,
+    getLocalPath: (locator, options) => fetcher.getLocalPath(locator, options),
+    fetch: async (locator, options) => project.tryWorkspaceByLocator(locator) ? await fetcher.fetch(locator, options) : {packageFs: NoFS.instance, prefixPath: PortablePath.dot},
+  };
+}
+
+/** Yarn would announce the empty builds that mark packages as built. */
+function hideEmptyBuilds(project: Project, {index}: RestoredTree, report: Report): Report {
+  const packages = Object.keys(index.builds).flatMap(hash => project.storedPackages.get(hash as LocatorHash) ?? []);
+  const names = packages.map(pkg => `${structUtils.prettyLocator(project.configuration, pkg)} `);
+
+  const reportInfo: Report[`reportInfo`] = (name, text) => {
+    if (name !== MessageName.MUST_BUILD || !names.some(prefix => text.startsWith(prefix)))
+      report.reportInfo(name, text);
+  };
+
+  return new Proxy(report, {get: (target, key) => key === `reportInfo` ? reportInfo : Reflect.get(target, key)});
+}
+
+/** Runs Yarn's link step over a restored tree. It marks the dependencies as built, and runs the workspaces' own scripts. */
+export async function linkRestored(project: Project, tree: RestoredTree, link: (options: InstallOptions) => Promise<void>, options: InstallOptions): Promise<void> {
+  const report = hideEmptyBuilds(project, tree, options.report);
+
+  await withWrappedInstaller(project, adoptTree(project, tree), () => link({...options, report, ...tree.state && {fetcher: makeIdleFetcher(project)}}));
+
+  if (tree.state !== null)
+    project.skippedBuilds = tree.state.skippedBuilds as Set<LocatorHash>;
+}

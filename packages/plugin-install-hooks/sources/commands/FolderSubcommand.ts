@@ -1,0 +1,33 @@
+import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
+import {SkeinError} from '@yarn-skein/core/errors';
+import {formatUtils} from '@yarnpkg/core';
+import {Option} from 'clipanion';
+
+import {FolderStore, type StoredArchive} from '../cache/stores/FolderStore';
+import {openStore} from '../cache/stores/openStore';
+
+/** What the commands that manage a folder cache share. */
+export abstract class FolderSubcommand extends Subcommand {
+  json = Option.Boolean(`--json`, false, {description: `Print one NDJSON object for each archive`});
+
+  protected openFolder(): FolderStore {
+    const store = openStore(this.project.configuration);
+    if (!(store instanceof FolderStore))
+      throw new SkeinError(`Only a folder cache can be listed or pruned. The server at ${store.label} expires its archives itself.`);
+
+    return store;
+  }
+
+  protected formatSize(size: number): string {
+    return formatUtils.pretty(this.project.configuration, size, formatUtils.Type.SIZE);
+  }
+
+  protected formatTotal(archives: Array<StoredArchive>): string {
+    return `${archives.length} ${archives.length === 1 ? `archive` : `archives`}, ${this.formatSize(archives.reduce((total, {size}) => total + size, 0))}`;
+  }
+
+  protected print(archives: Array<StoredArchive>, text: string): number {
+    this.context.stdout.write(this.json ? archives.map(archive => `${JSON.stringify(archive)}\n`).join(``) : text);
+    return 0;
+  }
+}

@@ -1,0 +1,21 @@
+import {CommandGroup} from '@yarn-skein/core/commands/CommandGroup';
+import type {CommandContext} from '@yarnpkg/core';
+import {Command, type CommandClass} from 'clipanion';
+
+export class InstallCacheCommand extends CommandGroup {
+  static paths = [[`install-cache`], [`skein`, `install-cache`]];
+
+  static usage = Command.Usage({
+    category: `Skein commands`,
+    description: `manage the cache of installed trees`,
+    details: `Prints the project's key, and lists or prunes the folder in the \`installCache\` setting. See \`yarn install-cache key --help\`, and likewise \`list\` and \`prune\`.`,
+    examples: [
+      [`Print the key, for another CI cache`, `$0 install-cache key`],
+      [`List the saved trees`, `$0 install-cache list`],
+    ],
+  });
+
+  protected async loadSubcommands(): Promise<Array<CommandClass<CommandContext>>> {
+    return [(await import(`./key`)).KeyCommand, (await import(`./list`)).ListCommand, (await import(`./prune`)).PruneCommand];
+  }
+}

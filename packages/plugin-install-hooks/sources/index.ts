@@ -1,0 +1,26 @@
+import type {} from '@yarn-skein/core/hooks';
+import {extendInstallCommand} from '@yarn-skein/core/seams/builtinCommand';
+import {type Feature, makeBundle} from '@yarn-skein/core/seams/bundle';
+import {wrapCommands} from '@yarn-skein/core/seams/command';
+import {enableInstallHooks} from '@yarn-skein/core/seams/install';
+
+import {InstallCacheCommand} from './commands/InstallCacheCommand';
+import {withHookFlags} from './commands/withHookFlags';
+import {settings} from './settings';
+import {wrapCommand, wrapInstall} from './wrappers';
+
+export const feature: Feature = {
+  name: `install-hooks`,
+  configuration: settings,
+  commands: [InstallCacheCommand],
+  hooks: {wrapInstall},
+  // A hook that fails must count as a failed install for the plugins around this one.
+  innermost: true,
+  activate: configuration => {
+    enableInstallHooks();
+    extendInstallCommand(configuration, withHookFlags);
+    wrapCommands(configuration, `install-hooks`, wrapCommand);
+  },
+};
+
+export default makeBundle([feature]);

@@ -1,0 +1,57 @@
+import {type Plugin, SettingsType} from '@yarnpkg/core';
+
+declare module '@yarnpkg/core' {
+  interface ConfigurationValueMap {
+    installCache: string | null;
+    installCacheMaxSize: string;
+    installCacheReadOnly: boolean;
+    installCacheTeam: string;
+    installCacheTimeout: number;
+    installCacheToken: string | null;
+  }
+}
+
+export const HOOK_DESCRIPTIONS = {
+  preFetchScript: `A command to run before anything is resolved or fetched`,
+  postInstallScript: `A command to run after every successful install`,
+  lockfileChangedScript: `A command to run when an install has changed yarn.lock`,
+  treeChangedScript: `A command to run when an install has changed what is installed`,
+};
+
+export type HookName = keyof typeof HOOK_DESCRIPTIONS;
+
+export const settings: Plugin[`configuration`] = {
+  // As strings, Yarn would split these at commas and replace their variables before the shell sees them.
+  ...Object.fromEntries(Object.entries(HOOK_DESCRIPTIONS).map(([name, description]) => [name, {description: `${description}, or a list of them`, type: SettingsType.ANY, default: null}])),
+
+  installCache: {
+    description: `A folder, or the URL of a Turborepo remote cache, to save installed trees to and restore them from`,
+    type: SettingsType.STRING,
+    default: null,
+  },
+  installCacheMaxSize: {
+    description: `The size beyond which a folder cache drops the trees that were used least recently`,
+    type: SettingsType.STRING,
+    default: `10GB`,
+  },
+  installCacheReadOnly: {
+    description: `If true, trees are restored from the install cache but not saved to it`,
+    type: SettingsType.BOOLEAN,
+    default: false,
+  },
+  installCacheTeam: {
+    description: `The id or the slug of the team on a remote install cache`,
+    type: SettingsType.STRING,
+    default: `skein`,
+  },
+  installCacheTimeout: {
+    description: `The seconds that a transfer from or to a remote install cache may take`,
+    type: SettingsType.NUMBER,
+    default: 300,
+  },
+  installCacheToken: {
+    description: `The bearer token of a remote install cache`,
+    type: SettingsType.SECRET,
+    default: null,
+  },
+};
