@@ -1,5 +1,5 @@
 // The library is one file for each entry point, since Node takes longer to load many small ones than the check takes.
-import esbuild from 'esbuild-wasm';
+import esbuild from 'esbuild';
 import {chmodSync, readFileSync, writeFileSync} from 'node:fs';
 import {join} from 'node:path';
 
