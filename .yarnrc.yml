@@ -5,3 +5,6 @@ nodeLinker: node-modules
 
 # Not committed: `node scripts/bootstrap.mjs` fetches it.
 yarnPath: .yarn/releases/yarn-4.18.1.cjs
+
+plugins:
+  - .yarn/plugins/skein.cjs

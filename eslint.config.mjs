@@ -4,7 +4,7 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 export default [
-  {ignores: [`**/bundles/`, `**/dist/`, `.yarn/`]},
+  {ignores: [`packages/*/bundles/`, `**/dist/`, `.yarn/*`, `!.yarn/plugins/`]},
   js.configs.recommended,
   ...typescript.configs.recommended,
   {
