@@ -36,7 +36,7 @@ export async function dispatch(group: CommandGroup, subcommands: Array<CommandCl
   const configuration = await Configuration.find(context.cwd, context.plugins);
   const {project, workspace} = await Project.find(configuration, context.cwd);
 
-  const verbs = subcommands.map(subcommand => subcommand.paths![0][1]);
+  const verbs = subcommands.flatMap(subcommand => subcommand.paths![0].slice(1));
   const isKnownVerb = verbs.includes(args[0]);
 
   if (workspace !== null && (hasScriptIfLoadable(workspace.manifest.scripts, path[0]) || (!isKnownVerb && await hasBinary(workspace, path[0]))))
@@ -45,13 +45,13 @@ export async function dispatch(group: CommandGroup, subcommands: Array<CommandCl
   const name = path[path.length - 1];
   const cli = Cli.from<CommandContext>(subcommands, {binaryName: `yarn`, enableColors: hasColors(configuration, context.stdout)});
 
-  if (args.length === 0 || args[0] === `-h` || args[0] === `--help`) {
+  if (verbs.length > 0 && (args.length === 0 || args[0] === `-h` || args[0] === `--help`)) {
     context.stdout.write(cli.usage(null));
     return 0;
   }
 
   return await reportErrors(configuration, context, async () => {
-    if (!isKnownVerb)
+    if (verbs.length > 0 && !isKnownVerb)
       throw new SkeinError(`"yarn ${name}" has no command "${args[0]}".${didYouMean(args[0], verbs)} Its commands are: ${verbs.join(`, `)}.`);
 
     const command = parse(cli, [name], args, context);
