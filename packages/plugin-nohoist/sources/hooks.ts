@@ -1,0 +1,34 @@
+import type {InstallInputs, InstallOptions} from '@yarn-skein/core/hooks';
+import {type Hooks, InstallMode, MessageName, type Project} from '@yarnpkg/core';
+
+import {getRecord} from './record';
+import {flags, getWorkspacesField, isNohoistRequested} from './request';
+
+export const validateProject: Hooks[`validateProject`] = async (project, report) => {
+  const hasOtherFields = project.workspaces.some(workspace => Object.keys(getWorkspacesField(workspace)).some(key => key !== `packages`));
+
+  if (hasOtherFields || isNohoistRequested(project))
+    (await import(`./validate`)).validate(project, report);
+};
+
+export function afterAllInstalled(project: Project, {mode, persistProject, report}: InstallOptions): void {
+  // `workspaces focus` leaves dependencies out, so a sound pattern may match nothing.
+  if (mode === InstallMode.UpdateLockfile || persistProject === false)
+    return;
+
+  for (const warning of getRecord(project)?.unmatched ?? [])
+    report.reportWarning(MessageName.UNNAMED, warning);
+}
+
+export async function setupScriptEnvironment(project: Project, env: NodeJS.ProcessEnv): Promise<void> {
+  if (getRecord(project))
+    await (await import(`./ownBinaries`)).putOwnBinariesFirst(project, env);
+}
+
+export function collectInstallInputs(_project: Project, inputs: InstallInputs): void {
+  inputs.settings.add(`enableNohoist`).add(`nmNohoist`);
+  inputs.fields.add(`workspaces.nohoist`);
+
+  if (flags.nohoistAll)
+    inputs.flags.add(`--nohoist-all`);
+}

@@ -1,0 +1,36 @@
+import {withTreeBuilder} from '@yarn-skein/core/seams/bundledInstaller';
+import type {Installer, LinkOptions} from '@yarnpkg/core';
+// eslint-disable-next-line @typescript-eslint/no-require-imports -- an `import` would get a copy of the exports
+import nm = require('@yarnpkg/nm');
+
+// By name, the builder would take it from the running Yarn. The package's entry point would also add 200 KB of Plug'n'Play.
+import {NodeModulesLinker} from '../../../node_modules/@yarnpkg/plugin-nm/lib/NodeModulesLinker';
+
+import {buildTree} from './layout/buildTree';
+import type {NohoistRecord} from './record';
+
+/** Yarn's own installer, but for the tree that it writes. */
+export function makeInstaller(options: LinkOptions, customData: unknown): Installer {
+  const {project} = options;
+
+  const installer: Installer = new NodeModulesLinker().makeInstaller(options);
+  const finalizeInstall = installer.finalizeInstall.bind(installer);
+
+  if (customData !== undefined)
+    installer.attachCustomData(customData);
+
+  installer.finalizeInstall = async () => {
+    const {buildNodeModulesTree: buildStockTree} = nm;
+    let record: NohoistRecord | undefined;
+
+    const result = await withTreeBuilder(project.configuration, nm, (pnp, treeOptions) => {
+      const outcome = buildTree(project, pnp, treeOptions, buildStockTree);
+      record = outcome.record;
+      return outcome;
+    }, finalizeInstall);
+
+    return result && {...result, customData: {...result.customData, record}};
+  };
+
+  return installer;
+}

@@ -1,0 +1,93 @@
+import {reachableFrom} from '@yarn-skein/core/graph/traverse';
+import type {Project} from '@yarnpkg/core';
+import {type PortablePath, ppath} from '@yarnpkg/fslib';
+import {type buildNodeModulesTree, NodeModulesHoistingLimits, type NodeModulesTreeOptions} from '@yarnpkg/nm';
+
+import {explainUnmatched} from '../patterns/explainUnmatched';
+import {type Keeps, Matcher} from '../patterns/Matcher';
+import {describeRule, readRules} from '../patterns/rules';
+import type {NohoistRecord} from '../record';
+import {flags} from '../request';
+
+import {buildGraph, type Graph, lendDependency, type Site} from './graph';
+import {Layout, type Plan} from './Layout';
+import {listCopies} from './listCopies';
+import {getSource, type PnpApi, readStockTree, writeTree} from './nodeModulesTree';
+import {findPeerLinks, findPromotions} from './refine';
+
+type BuildStockTree = typeof buildNodeModulesTree;
+
+/** By the workspace's folder, from the project's root. */
+type Limits = Map<PortablePath, NodeModulesHoistingLimits>;
+
+const {NONE, WORKSPACES, DEPENDENCIES} = NodeModulesHoistingLimits;
+
+function getLimits({hoistingLimitsByCwd}: NodeModulesTreeOptions): Limits {
+  return new Map([...hoistingLimitsByCwd ?? []].map(([cwd, limit]) => [cwd, flags.nohoistAll && limit === NONE ? WORKSPACES : limit]));
+}
+
+/** Makes what a site keeps for the workspaces that it links to its own dependencies, with their peers. */
+function borrowDependencies(site: Site, keeps: Keeps): void {
+  for (const {name, lender} of keeps.values()) {
+    for (const needed of reachableFrom(lender ? [name] : [], current => lender!.dependencies.get(current)?.peers ?? [])) {
+      const node = lender!.dependencies.get(needed);
+      if (node && node.site !== site)
+        lendDependency(site, needed, node);
+    }
+  }
+}
+
+function makePlan(graph: Graph, stock: Plan[`stock`], keeps: Map<Site, Keeps>, limits: Limits): Plan {
+  const getLimit = ({cwd}: Site): NodeModulesHoistingLimits => limits.get(ppath.relative(graph.root.cwd, cwd) || ppath.normalize(`.` as PortablePath)) ?? NONE;
+
+  const sites = [...graph.sites.values()];
+  const borders = sites.filter(site => getLimit(site) === DEPENDENCIES || (getLimit(site) === WORKSPACES && site !== graph.root));
+
+  return {
+    graph,
+    stock,
+    // Under this limit everything is inside the site already, and must stay below the dependency that brings it.
+    keeps: new Map([...keeps].filter(([site]) => getLimit(site) !== DEPENDENCIES)),
+    limited: new Set(sites.filter(site => borders.some(border => border === site || (border !== graph.root && site.cwd.startsWith(`${border.cwd}/`))))),
+    promotions: new Map(),
+    peerLinks: new Map(),
+  };
+}
+
+function layOut(plan: Plan): Layout {
+  let layout = new Layout(plan);
+
+  plan.promotions = findPromotions(plan, layout);
+  if (plan.promotions.size > 0)
+    layout = new Layout(plan);
+
+  plan.peerLinks = findPeerLinks(plan, layout);
+  return plan.peerLinks.size > 0 ? new Layout(plan) : layout;
+}
+
+/** Lets Yarn hoist as it always does, then moves what the patterns match back into the workspaces. */
+export function buildTree(project: Project, pnp: PnpApi, options: NodeModulesTreeOptions, buildStockTree: BuildStockTree): ReturnType<BuildStockTree> & {record?: NohoistRecord} {
+  const limits = getLimits(options);
+
+  const stockResult = buildStockTree(pnp, {...options, hoistingLimitsByCwd: limits});
+  if (stockResult.tree === null)
+    return stockResult;
+
+  const graph = buildGraph(project, pkg => getSource(pnp, pkg));
+  const rules = readRules(project);
+
+  const matcher = new Matcher(graph, rules);
+  const unmatched = matcher.findUnmatched().map(rule => explainUnmatched(graph, rule));
+  const keeps = new Map([...graph.sites.values()].map(site => [site, matcher.findKeeps(site)]));
+
+  for (const [site, siteKeeps] of keeps)
+    borrowDependencies(site, siteKeeps);
+
+  const layout = layOut(makePlan(graph, readStockTree(graph, stockResult.tree), keeps, limits));
+
+  return {
+    ...stockResult,
+    tree: writeTree(pnp, graph, layout, stockResult.tree),
+    record: {rules: rules.map(describeRule), copies: listCopies(layout, graph.root, keeps, flags.nohoistAll), unmatched},
+  };
+}

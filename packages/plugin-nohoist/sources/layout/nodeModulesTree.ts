@@ -1,0 +1,71 @@
+// From and to the format that Yarn's installer works with: a map from locations to packages.
+import {miscUtils, type Package, structUtils} from '@yarnpkg/core';
+import {npath, type PortablePath, ppath} from '@yarnpkg/fslib';
+import type {buildNodeModulesTree, NodeModulesPackageNode, NodeModulesTree} from '@yarnpkg/nm';
+
+import type {PackageFolder} from './Folder';
+import type {Graph, PackageNode} from './graph';
+import type {Layout, Plan} from './Layout';
+
+export type PnpApi = Parameters<typeof buildNodeModulesTree>[0];
+
+type LinkType = NodeModulesPackageNode[`linkType`];
+
+const SEPARATOR = `/node_modules/`;
+
+export function getSource(pnp: PnpApi, pkg: Package): PortablePath {
+  const {packageLocation} = pnp.getPackageInformation({name: structUtils.stringifyIdent(pkg), reference: pkg.reference})!;
+  return npath.toPortablePath((structUtils.isVirtualLocator(pkg) && pnp.resolveVirtual?.(packageLocation)) || packageLocation);
+}
+
+export function readStockTree({nodes, root}: Graph, tree: NodeModulesTree): Plan[`stock`] {
+  const stock: Plan[`stock`] = new Map();
+
+  for (const [location, entry] of tree) {
+    const index = location.lastIndexOf(SEPARATOR);
+    if (entry.dirList || index < root.cwd.length)
+      continue;
+
+    // Of the nodes that share the folder, the one with the most peers can stand in for the most others.
+    const name = entry.locator.slice(0, entry.locator.indexOf(`@`, 1));
+    const sharers = [entry.locator, ...entry.aliases.map(reference => `${name}@${reference}`)].map(locator => nodes.get(locator)!);
+    const node = sharers.reduce((most, sharer) => sharer.peers.size > most.peers.size ? sharer : most);
+
+    miscUtils.getMapWithDefault(stock, location.slice(0, index) as PortablePath).set(location.slice(index + SEPARATOR.length), node);
+  }
+
+  return stock;
+}
+
+function describePackage(nodes: Set<PackageNode>, {pkg, source}: PackageNode): NodeModulesPackageNode {
+  const [reference, ...aliases] = [...nodes].map(node => node.pkg.reference).sort();
+  return {locator: `${structUtils.stringifyIdent(pkg)}@${reference}`, aliases, target: source, linkType: pkg.linkType as string as LinkType, nodePath: ``};
+}
+
+/** The installer treats a link of the layout's own as it would a `link:` dependency. It has to find it registered. */
+function describeLink(pnp: PnpApi, root: PortablePath, {name}: PackageFolder, target: PackageFolder): NodeModulesPackageNode {
+  const {dependent, location} = target.original ?? target;
+
+  const source = dependent.kind === `copy` ? location : dependent.source;
+  const reference = `link:${ppath.relative(root, source)}::skein=nohoist`;
+
+  const {getPackageInformation} = pnp;
+  pnp.getPackageInformation = locator => {
+    return locator.reference === reference
+      ? {...getPackageInformation(pnp.topLevel)!, packageDependencies: new Map()}
+      : getPackageInformation(locator);
+  };
+
+  return {locator: `${name}@${reference}`, aliases: [], target: source, linkType: `SOFT` as LinkType, nodePath: ``};
+}
+
+export function writeTree(pnp: PnpApi, {root}: Graph, {used, sites}: Layout, stockTree: NodeModulesTree): NodeModulesTree {
+  const entries = new Map([...used].map(([folder, nodes]) => {
+    const target = folder.provider ? sites.get(folder.provider)!.resolve(folder.name) : folder.original;
+    return [folder.location, target ? describeLink(pnp, root.cwd, folder, target) : describePackage(nodes, folder.dependent)];
+  }));
+
+  // The order decides between binaries of one name, so the hoister's is kept. Its first entry is the project itself.
+  const [project, ...others] = stockTree;
+  return new Map([project, ...others.filter(([location]) => entries.has(location)), ...entries]);
+}

@@ -1,0 +1,56 @@
+import {fieldPath} from '@yarn-skein/core/config/fields';
+import {isListOf, isText, locateField, validateField} from '@yarn-skein/core/config/schema';
+import {SkeinError} from '@yarn-skein/core/errors';
+import {miscUtils, type Project, type Workspace} from '@yarnpkg/core';
+
+import {getWorkspacesField} from '../request';
+
+import {compileGlob, type Position} from './glob';
+
+const FIELD = `workspaces.nohoist`;
+const SETTING = `nmNohoist`;
+
+const isPatterns = isListOf(`an array of patterns, such as ["**/react-native"]`, isText);
+
+/** A pattern where it was written. */
+export interface Rule {
+  pattern: string;
+  /** The file and the field, as messages show them. */
+  origin: string;
+  /** The workspace that declares it. For the setting, that is the root. */
+  workspace: Workspace;
+  start: Array<Position>;
+}
+
+export function describeRule({origin, pattern}: Rule): string {
+  return `${origin}: "${pattern}"`;
+}
+
+/** The patterns of the project's workspaces and of the setting. Those of other packages are never read. */
+export function readRules({configuration, workspaces, topLevelWorkspace}: Project): Array<Rule> {
+  if (!configuration.get(`enableNohoist`))
+    return [];
+
+  // Workspaces often repeat a pattern. With the same positions, it is matched only once.
+  const globs = new Map<string, Array<Position>>();
+
+  const makeRule = (workspace: Workspace, pattern: string, origin: string): Rule => {
+    try {
+      return {pattern, origin, workspace, start: miscUtils.getFactoryWithDefault(globs, pattern, () => compileGlob(pattern))};
+    } catch (error) {
+      throw new SkeinError(`${origin}: ${(error as Error).message}`);
+    }
+  };
+
+  const declared = workspaces.flatMap(workspace => {
+    const patterns = validateField(workspace, FIELD, getWorkspacesField(workspace).nohoist ?? [], isPatterns);
+    return patterns.map((pattern, index) => makeRule(workspace, pattern, locateField(workspace, fieldPath(FIELD, index))));
+  });
+
+  const source = configuration.sources.get(SETTING)?.includes(`<environment>`) ? `the environment` : configuration.get(`rcFilename`);
+
+  // An empty variable is how CI clears the setting.
+  const added = configuration.get(SETTING).flatMap((pattern, index) => pattern ? makeRule(topLevelWorkspace, pattern, `${source}, ${fieldPath(SETTING, index)}`) : []);
+
+  return [...declared, ...added];
+}

@@ -1,0 +1,29 @@
+import {isPlainObject} from '@yarn-skein/core/config/fields';
+import {processWide} from '@yarn-skein/core/seams/processWide';
+import type {Project, Workspace} from '@yarnpkg/core';
+
+/** The install command loads the plugin anew, so its flag has to outlive a copy of this module. */
+export const flags = processWide(`nohoistFlags`, () => ({nohoistAll: false}));
+
+/** The `workspaces` field, if it has the form that can hold patterns. */
+export function getWorkspacesField({manifest}: Workspace): Record<string, unknown> {
+  return isPlainObject(manifest.raw.workspaces) ? manifest.raw.workspaces : {};
+}
+
+/** True for a field of the wrong type too, so that it gets reported. */
+export function hasPatterns({configuration, workspaces}: Project): boolean {
+  return configuration.get(`enableNohoist`) && (configuration.get(`nmNohoist`).length > 0 || workspaces.some(workspace => {
+    const patterns = getWorkspacesField(workspace).nohoist ?? [];
+    return !Array.isArray(patterns) || patterns.length > 0;
+  }));
+}
+
+export function isNohoistRequested(project: Project): boolean {
+  return flags.nohoistAll || hasPatterns(project);
+}
+
+/** Says why a request has no effect, or null under the node-modules linker. */
+export function describeOtherLinker({configuration}: Project, subject: string): string | null {
+  const linker = configuration.get(`nodeLinker`);
+  return linker === `node-modules` ? null : `${subject} no effect under nodeLinker: ${linker}, only under node-modules.`;
+}

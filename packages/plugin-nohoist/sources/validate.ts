@@ -1,0 +1,35 @@
+import {didYouMean} from '@yarn-skein/core/config/didYouMean';
+import {fieldPath} from '@yarn-skein/core/config/fields';
+import {locateField} from '@yarn-skein/core/config/schema';
+import {describeError} from '@yarn-skein/core/errors';
+import {MessageName, type Project, type Report} from '@yarnpkg/core';
+
+import {readRules} from './patterns/rules';
+import {describeOtherLinker, flags, getWorkspacesField, isNohoistRequested} from './request';
+
+/** Replaces Yarn's deprecation warning with a check of the patterns, before anything is fetched. */
+export function validate(project: Project, report: Pick<Report, `reportWarning` | `reportError`>): void {
+  for (const workspace of project.workspaces) {
+    const {manifest} = workspace;
+    manifest.errors = manifest.errors.filter(({message}) => !message.startsWith(`'nohoist' is deprecated`));
+
+    for (const key of Object.keys(getWorkspacesField(workspace))) {
+      const suggestion = didYouMean(key, [`nohoist`]);
+      if (suggestion !== ``)
+        report.reportWarning(MessageName.INVALID_MANIFEST, `${locateField(workspace, fieldPath(`workspaces`, key))}: unknown field.${suggestion}`);
+    }
+  }
+
+  if (!isNohoistRequested(project))
+    return;
+
+  const notice = describeOtherLinker(project, flags.nohoistAll ? `--nohoist-all and nohoist patterns have` : `The nohoist patterns have`);
+  if (notice !== null)
+    return report.reportWarning(MessageName.UNNAMED, notice);
+
+  try {
+    readRules(project);
+  } catch (error) {
+    report.reportError(MessageName.INVALID_MANIFEST, describeError(error));
+  }
+}
