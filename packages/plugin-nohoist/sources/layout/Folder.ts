@@ -1,4 +1,4 @@
-import {type PortablePath} from '@yarnpkg/fslib';
+import type {PortablePath} from '@yarnpkg/fslib';
 
 import type {Dependent, PackageNode, Site} from './graph';
 
@@ -39,6 +39,11 @@ export class PackageFolder extends Folder {
 
   constructor(parent: Folder, readonly name: string, readonly dependent: PackageNode) {
     super(parent, `${parent.location}/node_modules/${name}` as PortablePath, parent.site);
+  }
+
+  /** Whether Yarn's hoister put the same version in the same place. */
+  get isStock(): boolean {
+    return this.parent.stockChildren.get(this.name)?.version === this.dependent.version;
   }
 
   /** Equal for two folders from which Node would load the very same modules. */

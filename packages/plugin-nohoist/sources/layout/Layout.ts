@@ -7,8 +7,8 @@ import {type Folder, PackageFolder, SiteFolder} from './Folder';
 import type {Dependent, Graph, PackageNode, Site} from './graph';
 import {canStandIn} from './standIn';
 
-/** A package that recurs this often among its own ancestors is in a cycle that nesting won't end. */
-const MAX_REPEATS = 2;
+/** A package that recurs this often among its own ancestors, each time with other peers, is linked all the same. */
+const MAX_REPEATS = 3;
 
 export interface Plan {
   graph: Graph;
@@ -16,8 +16,10 @@ export interface Plan {
   stock: Map<PortablePath, Map<string, PackageNode>>;
   /** What no site may resolve from outside itself. */
   keeps: Map<Site, Keeps>;
-  /** Sites out of which `nmHoistingLimits` lets nothing be hoisted. */
-  limited: Set<Site>;
+  /** For a site that `nmHoistingLimits` confines, the folder that nothing may be hoisted out of. */
+  borders: Map<Site, PortablePath>;
+  /** Sites in which it also keeps everything below the dependency that brings it. */
+  sealed: Set<Site>;
   /** Versions to put in the root, whose places there were left by packages that are kept. */
   promotions: Map<string, PackageNode>;
   /** For each site, the peers to link to the copies of other sites. */
@@ -99,7 +101,7 @@ export class Layout {
 
     for (const [name, node] of this.suggest(folder)) {
       const own = dependencies.get(name) ?? node;
-      if (this.isVacant(folder, name) && own.version === node.version && this.findRepeats(folder, own).length < MAX_REPEATS)
+      if (this.isVacant(folder, name) && own.version === node.version)
         this.place(folder, name, own);
     }
 
@@ -109,21 +111,23 @@ export class Layout {
 
       for (const [name, node] of dependencies)
         if (!children.has(name) && !this.resolvesWell(folder, name, node))
-          this.nest(folder, name, node);
+          this.place(folder, name, node);
 
       if (size === children.size)
         this.hoistFromChildren(folder);
     }
+
+    this.closeCycles(folder);
   }
 
   /** The best claim to a name comes first. */
   private* suggest(folder: Folder): Iterable<[string, PackageNode]> {
-    const {graph, keeps, promotions} = this.plan;
+    const {graph, keeps, sealed, promotions} = this.plan;
 
     if (folder.dependent === graph.root)
       yield* promotions;
 
-    if (folder instanceof SiteFolder) {
+    if (folder instanceof SiteFolder && !sealed.has(folder.site)) {
       // Of two versions that match, the one that the hoister put within sight is the more widely used.
       const rank = (name: string, node: PackageNode): number => Number(this.findInStock(folder, name)?.version !== node.version);
 
@@ -146,8 +150,8 @@ export class Layout {
     if (!node)
       return false;
 
-    const isPromoted = this.plan.promotions.get(name)?.version === node.version && !this.plan.limited.has(folder.site);
-    return !isPromoted && !this.isKept(folder, name, node);
+    const isPromoted = this.plan.promotions.get(name)?.version === node.version && !this.plan.borders.has(folder.site);
+    return this.plan.sealed.has(folder.site) || !(isPromoted || this.isKept(folder, name, node));
   }
 
   private isKept({site}: Folder, name: string, node: PackageNode): boolean {
@@ -158,32 +162,46 @@ export class Layout {
     return !folder.children.has(name) && !folder.dependent.peers.has(name) && !(folder instanceof PackageFolder && folder.name === name);
   }
 
-  private place(parent: Folder, name: string, node: PackageNode): PackageFolder {
+  private place(parent: Folder, name: string, node: PackageNode): void {
     const folder = new PackageFolder(parent, name, node);
     parent.children.set(name, folder);
 
-    if (parent.stockChildren.get(name)?.version === node.version)
+    if (folder.isStock)
       folder.stockChildren = this.plan.stock.get(folder.location) ?? folder.stockChildren;
-
-    return folder;
   }
 
   private findRepeats(folder: Folder, node: PackageNode): Array<PackageFolder> {
     const repeats = [];
     for (let current = folder; current instanceof PackageFolder; current = current.parent)
-      if (current.dependent === node)
+      if (current.dependent.version === node.version && canStandIn(current, node))
         repeats.push(current);
 
     return repeats;
   }
 
-  /** `a@1 → b@1 → a@2 → b@2 → a@1` has no finite tree of copies. As npm does, a link closes the cycle. */
-  private nest(folder: Folder, name: string, node: PackageNode): void {
-    const repeats = this.findRepeats(folder, node);
-    const child = this.place(folder, name, node);
+  /**
+   * `a@1 → b@1 → a@2 → b@2 → a@1` has no finite tree of copies. As with npm, a package that would be
+   * nested inside itself becomes a link. So does the real name of an alias, where a peer asks for it.
+   */
+  private closeCycles(folder: Folder): void {
+    const candidates = [...folder.children.values()].filter(({isStock}) => !isStock);
 
-    if (repeats.length >= MAX_REPEATS)
-      child.original = repeats[0];
+    // A new link may give another candidate the peer that it lacked.
+    for (let isChanged = true; isChanged;) {
+      isChanged = false;
+
+      for (const child of candidates.filter(({original}) => original === null)) {
+        const repeats = this.findRepeats(folder, child.dependent);
+        const fitting = child.dependent === folder.dependent ? repeats.at(0) : repeats.find(repeat => this.sharesPeers(folder, repeat, child.dependent));
+
+        child.original = fitting ?? repeats.filter(({isStock}) => !isStock).at(MAX_REPEATS - 1) ?? null;
+        isChanged ||= child.original !== null;
+      }
+    }
+  }
+
+  private sharesPeers(user: Folder, copy: PackageFolder, {peers}: PackageNode): boolean {
+    return [...peers].every(name => !provides(user.dependent, name) || copy.parent.resolve(name)?.identity === user.resolve(name)?.identity);
   }
 
   /** Whether the name gives the folder the right version, from the right site, with the folder's own peers. */
@@ -192,16 +210,15 @@ export class Layout {
     if (!found || found.provider || found.dependent.version !== node.version)
       return false;
 
-    if (found.site !== user.site && this.isKept(user, name, node))
+    const border = this.isKept(user, name, node) ? user.site.cwd : this.plan.borders.get(user.site);
+    if (border !== undefined && !found.location.startsWith(`${border}/`))
       return false;
 
     const copy = found.original ?? found;
+    if (node === user.dependent)
+      return copy === user;
 
-    for (const peer of node.peers)
-      if (provides(user.dependent, peer) && copy.parent.resolve(peer)?.identity !== user.resolve(peer)?.identity)
-        return false;
-
-    return canStandIn(copy, node) && (node.kind !== `portal` || this.findMissing(copy) === undefined);
+    return this.sharesPeers(user, copy, node) && canStandIn(copy, node) && (node.kind !== `portal` || this.findMissing(copy) === undefined);
   }
 
   /** Gives the children one copy of what each would otherwise nest for itself. */
@@ -210,11 +227,11 @@ export class Layout {
 
     // A map's iterator also visits what is added along the way.
     for (const child of folder.children.values()) {
-      if (child.original || child.provider)
+      if (child.provider || this.findRepeats(folder, child.dependent).length > 0)
         continue;
 
       for (const [name, node] of child.dependent.dependencies) {
-        if (inUse.has(name) || !this.isVacant(folder, name) || this.staysAsInStock(child, name))
+        if (node === child.dependent || inUse.has(name) || !this.isVacant(folder, name) || this.staysAsInStock(child, name))
           continue;
 
         if (this.resolvesWell(child, name, node))
@@ -232,10 +249,10 @@ export class Layout {
     };
 
     // Hiding a version from a whole workspace would cost more copies than it saves.
-    if (parent instanceof SiteFolder && isOtherVersion(name, node))
+    if (parent instanceof SiteFolder && (isOtherVersion(name, node) || this.plan.sealed.has(parent.site)))
       return false;
 
-    return ![...node.peers].some(peer => isOtherVersion(peer, dependent.dependencies.get(peer))) && this.findRepeats(parent, node).length < MAX_REPEATS;
+    return ![...node.peers].some(peer => isOtherVersion(peer, dependent.dependencies.get(peer))) && this.findRepeats(parent, node).length === 0;
   }
 
   private findMissing(portal: PackageFolder): PackageNode | undefined {

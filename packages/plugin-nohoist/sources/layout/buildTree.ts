@@ -1,6 +1,6 @@
 import {reachableFrom} from '@yarn-skein/core/graph/traverse';
-import type {Project} from '@yarnpkg/core';
-import {type PortablePath, ppath} from '@yarnpkg/fslib';
+import {miscUtils, type Project} from '@yarnpkg/core';
+import {PortablePath, ppath} from '@yarnpkg/fslib';
 import {type buildNodeModulesTree, NodeModulesHoistingLimits, type NodeModulesTreeOptions} from '@yarnpkg/nm';
 
 import {explainUnmatched} from '../patterns/explainUnmatched';
@@ -38,17 +38,22 @@ function borrowDependencies(site: Site, keeps: Keeps): void {
 }
 
 function makePlan(graph: Graph, stock: Plan[`stock`], keeps: Map<Site, Keeps>, limits: Limits): Plan {
-  const getLimit = ({cwd}: Site): NodeModulesHoistingLimits => limits.get(ppath.relative(graph.root.cwd, cwd) || ppath.normalize(`.` as PortablePath)) ?? NONE;
+  const getLimit = ({cwd}: Site): NodeModulesHoistingLimits => limits.get(ppath.relative(graph.root.cwd, cwd) || PortablePath.dot) ?? NONE;
 
   const sites = [...graph.sites.values()];
-  const borders = sites.filter(site => getLimit(site) === DEPENDENCIES || (getLimit(site) === WORKSPACES && site !== graph.root));
+  const limited = sites.filter(site => getLimit(site) === DEPENDENCIES || (getLimit(site) === WORKSPACES && site !== graph.root));
+
+  // The innermost border comes last, and wins.
+  const borders = miscUtils.sortMap(limited, ({cwd}) => cwd).flatMap(border => {
+    return sites.filter(site => site === border || (border !== graph.root && site.cwd.startsWith(`${border.cwd}/`))).map(site => [site, border.cwd] as const);
+  });
 
   return {
     graph,
     stock,
-    // Under this limit everything is inside the site already, and must stay below the dependency that brings it.
-    keeps: new Map([...keeps].filter(([site]) => getLimit(site) !== DEPENDENCIES)),
-    limited: new Set(sites.filter(site => borders.some(border => border === site || (border !== graph.root && site.cwd.startsWith(`${border.cwd}/`))))),
+    keeps,
+    borders: new Map(borders),
+    sealed: new Set(sites.filter(site => getLimit(site) === DEPENDENCIES)),
     promotions: new Map(),
     peerLinks: new Map(),
   };

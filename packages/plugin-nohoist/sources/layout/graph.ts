@@ -1,4 +1,4 @@
-import {LinkType, type LocatorHash, type Package, type Project, structUtils, type Workspace} from '@yarnpkg/core';
+import {type IdentHash, LinkType, miscUtils, type Package, type Project, structUtils, type Workspace} from '@yarnpkg/core';
 import {type PortablePath, ppath} from '@yarnpkg/fslib';
 
 /** Whatever has dependencies. They go by the name that it requires them by. */
@@ -6,6 +6,8 @@ export interface Dependent {
   dependencies: Map<string, PackageNode>;
   /** What it must get from its parent, whether or not the parent has it. */
   peers: Set<string>;
+  /** The dependencies that it doesn't declare, and only has for another's sake. */
+  lent: Set<string>;
   /** Dependencies that are for another platform. */
   skipped: Array<string>;
 }
@@ -13,7 +15,7 @@ export interface Dependent {
 /** A package as Yarn has resolved it: one with peers has a node for each set of them. */
 export interface PackageNode extends Dependent {
   pkg: Package;
-  /** The same for all the nodes of one version. */
+  /** The locator that all the nodes of one version have in common. */
   version: string;
   /** A portal leads out of the project. Nothing can be put in it, so its dependencies must be beside it. */
   kind: `copy` | `link` | `portal`;
@@ -34,36 +36,23 @@ export interface Graph {
   root: Site;
   sites: Map<PortablePath, Site>;
   /** By locator. */
-  nodes: Map<string, PackageNode>;
+  nodes: Map<string, Array<PackageNode>>;
 }
 
-function makeDependent(): Dependent {
-  return {dependencies: new Map(), peers: new Set(), skipped: []};
+function makeDependent(peers = new Set<string>()): Dependent {
+  return {dependencies: new Map(), peers, lent: new Set(), skipped: []};
 }
 
-function readEdges(project: Project, nodes: Map<LocatorHash, PackageNode>, pkg: Package, dependent: Dependent): void {
-  // Only a virtual package has had its peers filled in. A workspace's own dependencies win over its peers.
-  const isVirtual = structUtils.isVirtualLocator(pkg);
-
-  for (const descriptor of pkg.peerDependencies.values())
-    if (isVirtual || !pkg.dependencies.has(descriptor.identHash))
-      dependent.peers.add(structUtils.stringifyIdent(descriptor));
-
-  for (const descriptor of pkg.dependencies.values()) {
-    const name = structUtils.stringifyIdent(descriptor);
-    const node = nodes.get(project.storedResolutions.get(descriptor.descriptorHash)!);
-
-    if (!node)
-      dependent.skipped.push(name);
-    else if (!dependent.peers.has(name))
-      dependent.dependencies.set(name, node);
+/** Does nothing if the name is taken. */
+export function lendDependency({dependencies, peers, lent}: Dependent, name: string, node: PackageNode): void {
+  if (!dependencies.has(name) && !peers.has(name)) {
+    dependencies.set(name, node);
+    lent.add(name);
   }
 }
 
-/** Adds a dependency that is only there for another's sake, unless the name is taken. */
-export function lendDependency({dependencies, peers}: Dependent, name: string, node: PackageNode): void {
-  if (!dependencies.has(name) && !peers.has(name))
-    dependencies.set(name, node);
+export function getDeclaredDependencies({dependencies, lent}: Dependent): Array<[string, PackageNode]> {
+  return [...dependencies].filter(([name]) => !lent.has(name));
 }
 
 /** A dependent must also be able to resolve what its portals need, and itself if it is a dependency's peer. */
@@ -80,58 +69,77 @@ function addImpliedEdges(dependent: Dependent, self: PackageNode): void {
   }
 }
 
-function getKind(project: Project, pkg: Package, source: PortablePath): PackageNode[`kind`] | `site` {
-  if (pkg.linkType === LinkType.HARD)
-    return `copy`;
-  if (pkg.reference.startsWith(`link:`))
-    return `link`;
+/**
+ * A name that is both a dependency and a peer is a peer only if the parent has it. The resolved package
+ * can't tell, since Yarn merges the two cases when they come to the same version. A workspace has no parent.
+ */
+function findPeers(project: Project, pkg: Package, parent: Package | null): Set<string> {
+  const {peerDependencies} = project.storedPackages.get(structUtils.ensureDevirtualizedLocator(pkg).locatorHash) ?? pkg;
+  const isProvided = (hash: IdentHash): boolean => parent !== null && (parent.dependencies.has(hash) || parent.identHash === hash);
 
-  return ppath.contains(project.cwd, source) === null ? `portal` : `site`;
+  return new Set([...peerDependencies.values()].filter(({identHash}) => isProvided(identHash) || !pkg.dependencies.has(identHash)).map(structUtils.stringifyIdent));
 }
 
 /** @param getSource Gives the folder that holds a package's files. */
 export function buildGraph(project: Project, getSource: (pkg: Package) => PortablePath): Graph {
   const architectures = project.configuration.getSupportedArchitectures();
 
-  const nodes = new Map<LocatorHash, PackageNode>();
-  const sites = new Map<PortablePath, Site>();
+  const nodes: Graph[`nodes`] = new Map();
+  const sites: Graph[`sites`] = new Map();
   const dependents = new Map<Dependent, PackageNode>();
 
-  // The workspaces come first, so that they win over their virtual twins and over portals to their folders.
-  for (const hash of new Set([...project.workspaces.map(({anchoredLocator}) => anchoredLocator.locatorHash), ...project.accessibleLocators])) {
-    const pkg = project.storedPackages.get(hash)!;
-    if (!structUtils.isPackageCompatible(pkg, architectures))
-      continue;
-
-    const source = getSource(pkg);
-    const kind = getKind(project, pkg, source);
+  const addNode = (pkg: Package, peers: Set<string>): PackageNode => {
     const version = structUtils.stringifyLocator(structUtils.ensureDevirtualizedLocator(pkg));
+    const node: PackageNode = {...makeDependent(), pkg, version, kind: `link`, source: getSource(pkg), site: null};
 
-    const node: PackageNode = {...makeDependent(), pkg, version, kind: kind === `site` ? `link` : kind, source, site: null};
-    nodes.set(hash, node);
+    if (pkg.reference.startsWith(`link:`))
+      return node;
 
-    if (kind === `site`) {
-      const cwd = ppath.resolve(source);
+    if (pkg.linkType === LinkType.HARD || ppath.contains(project.cwd, node.source) === null) {
+      dependents.set(Object.assign(node, {peers, kind: pkg.linkType === LinkType.HARD ? `copy` : `portal`}), node);
+      return node;
+    }
 
-      if (!sites.has(cwd)) {
-        sites.set(cwd, {...makeDependent(), name: structUtils.stringifyIdent(pkg), cwd, workspace: project.tryWorkspaceByLocator(pkg)});
-        dependents.set(sites.get(cwd)!, node);
-      }
+    const cwd = ppath.resolve(node.source);
 
-      node.site = sites.get(cwd)!;
-    } else {
-      dependents.set(node, node);
+    node.site = miscUtils.getFactoryWithDefault(sites, cwd, () => {
+      const site = {...makeDependent(peers), name: structUtils.stringifyIdent(pkg), cwd, workspace: project.tryWorkspaceByLocator(pkg)};
+      dependents.set(site, node);
+      return site;
+    });
+
+    return node;
+  };
+
+  const getNode = (pkg: Package, parent: Package | null): PackageNode => {
+    const variants = miscUtils.getArrayWithDefault(nodes, structUtils.stringifyLocator(pkg));
+    if (variants.length > 0 && !structUtils.isVirtualLocator(pkg))
+      return variants[0];
+
+    const peers = findPeers(project, pkg, parent);
+    const known = variants.find(node => node.kind === `link` || `${[...node.peers]}` === `${[...peers]}`);
+
+    return known ?? variants[variants.push(addNode(pkg, peers)) - 1];
+  };
+
+  // The workspaces come first, so that they win over their virtual twins and over portals to their folders.
+  for (const {anchoredPackage} of project.workspaces)
+    getNode(anchoredPackage, null);
+
+  for (const [dependent, {pkg}] of dependents) {
+    for (const descriptor of pkg.dependencies.values()) {
+      const name = structUtils.stringifyIdent(descriptor);
+      const dependency = project.storedPackages.get(project.storedResolutions.get(descriptor.descriptorHash)!)!;
+
+      if (!structUtils.isPackageCompatible(dependency, architectures))
+        dependent.skipped.push(name);
+      else if (!dependent.peers.has(name))
+        dependent.dependencies.set(name, getNode(dependency, pkg));
     }
   }
 
-  for (const [dependent, {pkg}] of dependents)
-    readEdges(project, nodes, pkg, dependent);
   for (const [dependent, self] of dependents)
     addImpliedEdges(dependent, self);
 
-  return {
-    root: nodes.get(project.topLevelWorkspace.anchoredLocator.locatorHash)!.site!,
-    sites,
-    nodes: new Map([...nodes.values()].map(node => [structUtils.stringifyLocator(node.pkg), node])),
-  };
+  return {root: sites.get(project.cwd)!, sites, nodes};
 }

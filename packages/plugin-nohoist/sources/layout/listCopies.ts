@@ -15,7 +15,7 @@ export function listCopies({used}: Layout, root: Site, keeps: Map<Site, Keeps>, 
   const findKeep = ({site, name, dependent, provider}: PackageFolder): Keep | undefined => keeps.get(provider ?? site)?.get(getKeepKey(name, dependent));
 
   const explain = (folder: PackageFolder): Explanation | null => {
-    const {name, dependent, parent, provider, site} = folder;
+    const {dependent, provider, site} = folder;
     const keep = findKeep(folder);
 
     if (provider)
@@ -24,7 +24,7 @@ export function listCopies({used}: Layout, root: Site, keeps: Map<Site, Keeps>, 
       return {reason: keep.leadsTo === null ? `match` : `chain`, cause: keep.leadsTo, keep};
     if (nohoistAll)
       return {reason: `all`, cause: null};
-    if (parent.stockChildren.get(name)?.version === dependent.version)
+    if (folder.isStock)
       return null;
 
     const peers = [...dependent.peers].flatMap(peer => folder.resolve(peer) ?? []).filter(peer => peer.site === site && used.has(peer));

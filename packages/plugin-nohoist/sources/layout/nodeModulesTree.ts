@@ -28,17 +28,18 @@ export function readStockTree({nodes, root}: Graph, tree: NodeModulesTree): Plan
 
     // Of the nodes that share the folder, the one with the most peers can stand in for the most others.
     const name = entry.locator.slice(0, entry.locator.indexOf(`@`, 1));
-    const sharers = [entry.locator, ...entry.aliases.map(reference => `${name}@${reference}`)].map(locator => nodes.get(locator)!);
-    const node = sharers.reduce((most, sharer) => sharer.peers.size > most.peers.size ? sharer : most);
+    const sharers = [entry.locator, ...entry.aliases.map(reference => `${name}@${reference}`)].flatMap(locator => nodes.get(locator) ?? []);
+    const [node] = sharers.sort((a, b) => b.peers.size - a.peers.size);
 
-    miscUtils.getMapWithDefault(stock, location.slice(0, index) as PortablePath).set(location.slice(index + SEPARATOR.length), node);
+    if (node)
+      miscUtils.getMapWithDefault(stock, location.slice(0, index) as PortablePath).set(location.slice(index + SEPARATOR.length), node);
   }
 
   return stock;
 }
 
 function describePackage(nodes: Set<PackageNode>, {pkg, source}: PackageNode): NodeModulesPackageNode {
-  const [reference, ...aliases] = [...nodes].map(node => node.pkg.reference).sort();
+  const [reference, ...aliases] = [...new Set([...nodes].map(node => node.pkg.reference))].sort();
   return {locator: `${structUtils.stringifyIdent(pkg)}@${reference}`, aliases, target: source, linkType: pkg.linkType as string as LinkType, nodePath: ``};
 }
 

@@ -1,7 +1,7 @@
 import {invertEdges, reachableFrom} from '@yarn-skein/core/graph/traverse';
 import {miscUtils} from '@yarnpkg/core';
 
-import type {Dependent, Graph, PackageNode, Site} from '../layout/graph';
+import {type Dependent, getDeclaredDependencies, type Graph, type PackageNode, type Site} from '../layout/graph';
 
 import type {Position} from './glob';
 import type {Rule} from './rules';
@@ -75,11 +75,6 @@ export class Matcher {
     this.findGoals();
   }
 
-  /** The number of states and edges that were visited. */
-  get size(): number {
-    return [...this.reached.keys()].reduce((size, {edges}) => size + 1 + edges.length, 0);
-  }
-
   /** A match that is only installed on other platforms counts as a match. */
   findUnmatched(): Array<Rule> {
     const states = [...this.reached.keys()];
@@ -109,6 +104,8 @@ export class Matcher {
       for (const edge of from.edges) {
         const {name, node, state} = edge;
 
+        if (node.site === site)
+          continue;
         if (node.site)
           links.set(edge, rule);
         if (!state.position.isEnd && state.goal === null)
@@ -165,10 +162,7 @@ export class Matcher {
   }
 
   private expand({dependent, position, edges}: State, rule: Rule): void {
-    for (const [name, node] of dependent.dependencies) {
-      if (node === dependent || node.site === dependent)
-        continue;
-
+    for (const [name, node] of getDeclaredDependencies(dependent)) {
       for (const next of position.advance(name)) {
         const state = this.reach(node, next, rule);
         edges.push({name, node, state});

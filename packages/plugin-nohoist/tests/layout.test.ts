@@ -1,0 +1,102 @@
+import {buildNodeModulesTree} from '@yarnpkg/nm';
+import fs from 'fs';
+import path from 'path';
+
+import {findBrokenEdges, findMatches} from '../../acceptance-tests/tests/nohoist/checkTree';
+import {makeRandomProject} from '../../acceptance-tests/tests/nohoist/randomProject';
+import {buildTree} from '../sources/layout/buildTree';
+
+import {resolveInMemory} from './resolveInMemory';
+
+const SEEDS = process.env.SKEIN_TEST_SEED ? [Number(process.env.SKEIN_TEST_SEED)] : Array.from({length: 300}, (_, index) => index + 1);
+
+/** Node's lookup, over a tree that isn't written. */
+function makeDisk(tree, root, {packages, manifests}) {
+  const resolve = (folder, name) => {
+    const location = path.join(folder, `node_modules`, name);
+    const entry = tree.get(location);
+
+    if (entry)
+      return entry.linkType === `SOFT` ? path.resolve(entry.target) : location;
+
+    return folder === root ? null : resolve(path.dirname(folder), name);
+  };
+
+  const read = folder => manifests[path.relative(root, folder) || `.`] ?? packages.find(({name, version}) => tree.get(folder).target === `/cache/${name}@${version}/`);
+  return {resolve, read};
+}
+
+/** Null for the few graphs on which Yarn's resolver gives up, as their peers chase each other in a cycle. */
+async function tryLayOut(fixture) {
+  const resolved = await resolveInMemory(fixture).catch(error => {
+    const [, log] = /stack overflow when resolving peer dependencies; cf (.*)/.exec(error.message) ?? [];
+    if (!log)
+      throw error;
+
+    fs.rmSync(path.dirname(log), {recursive: true});
+  });
+
+  if (!resolved)
+    return null;
+
+  const {project, pnp, options} = resolved;
+  const {tree, record} = buildTree(project, pnp, options, buildNodeModulesTree);
+
+  return {tree, record, disk: makeDisk(tree, project.cwd, fixture), workspaces: project.workspaces.map(({cwd}) => cwd)};
+}
+
+function makeFixture(packages, nohoist, workspaces) {
+  return {
+    packages: Object.entries(packages).map(([locator, dependencies]) => ({name: locator.split(`@`)[0], version: locator.split(`@`)[1], dependencies})),
+    manifests: {
+      '.': {name: `root`, workspaces: {packages: Object.keys(workspaces), nohoist}},
+      ...Object.fromEntries(Object.entries(workspaces).map(([name, dependencies]) => [name, {name, dependencies}])),
+    },
+  };
+}
+
+test(`on random graphs every edge resolves rightly, and every match is inside its workspace`, async () => {
+  let matchCount = 0;
+
+  for (const seed of SEEDS) {
+    const result = await tryLayOut(makeRandomProject(seed));
+    if (result === null)
+      continue;
+
+    expect({seed, broken: findBrokenEdges(result.disk, result.workspaces)}).toEqual({seed, broken: []});
+
+    const matches = findMatches(result.disk, result.workspaces);
+    expect({seed, hoisted: matches.filter(({isKept}) => !isKept)}).toEqual({seed, hoisted: []});
+
+    matchCount += matches.length;
+  }
+
+  expect(matchCount).toBeGreaterThanOrEqual(SEEDS.length - 1);
+});
+
+/** Rungs of two packages that both depend on both of the next, so that 2^height chains lead to `goal`. */
+function makeLadder(height, version) {
+  const getRung = index => index < height ? {[`left${index}`]: version, [`right${index}`]: version} : {goal: `1.0.0`};
+  const rungs = Array.from({length: height}, (_, index) => getRung(index));
+
+  return {rungs, packages: Object.fromEntries(rungs.flatMap((rung, index) => Object.keys(rung).map(name => [`${name}@${version}`, getRung(index + 1)])))};
+}
+
+test(`a package that 2^40 chains lead to is kept once, with each package on the way`, async () => {
+  const {rungs, packages} = makeLadder(40, `1.0.0`);
+  const {record} = await tryLayOut(makeFixture({...packages, 'goal@1.0.0': {}}, [`**/goal`], {app: rungs[0]}));
+
+  expect(record.copies.map(({reason}) => reason).sort()).toEqual([...Array(80).fill(`chain`), `match`]);
+});
+
+test(`the dependencies of a kept package are nested once each where the workspace has other versions of them all`, async () => {
+  const [old, current] = [makeLadder(8, `1.0.0`), makeLadder(8, `2.0.0`)];
+
+  const {record} = await tryLayOut(makeFixture({...old.packages, ...current.packages, 'goal@1.0.0': {}, 'top@1.0.0': old.rungs[0]}, [`app/top`], {
+    app: Object.assign({top: `1.0.0`}, ...current.rungs),
+    web: Object.assign({}, ...old.rungs),
+    site: Object.assign({}, ...old.rungs),
+  }));
+
+  expect(record.copies.map(({location}) => path.dirname(location))).toEqual([`app/node_modules`, ...Array(16).fill(`app/node_modules/top/node_modules`)]);
+});
