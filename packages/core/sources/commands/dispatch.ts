@@ -66,7 +66,7 @@ export async function dispatch(group: CommandGroup, subcommands: Array<CommandCl
   }
 
   return await reportErrors(configuration, context, async () => {
-    if (!isKnownVerb)
+    if (verbs.length > 0 && !isKnownVerb)
       throw new SkeinError(`"yarn ${name}" has no command "${args[0]}".${didYouMean(args[0], verbs)} Its commands are: ${verbs.join(`, `)}.`);
 
     const command = parse(cli, [name], args, context);
