@@ -1,0 +1,49 @@
+/**
+ * Seam: `Project.prototype.setupWorkspaces` and `BaseCommand.prototype.validateAndExecute`.
+ *
+ * `workspaces focus` and `workspaces foreach` read the manifests as soon as the project is loaded, and no
+ * hook comes in between. Nor does anything tell an install that it is focused, or for production.
+ */
+import {BaseCommand} from '@yarnpkg/cli';
+import {type Hooks, Project} from '@yarnpkg/core';
+
+import {processWide, warnMissingSeam} from './processWide';
+
+declare module '@yarnpkg/core' {
+  interface Hooks {
+    /** Follows the reading of every workspace's manifest, before the command that asked for them goes on. */
+    afterWorkspacesSetup?: (project: Project, command: BaseCommand) => Promise<void>;
+  }
+}
+
+function patchSetupWorkspaces(): void {
+  const {validateAndExecute} = BaseCommand.prototype;
+  const {setupWorkspaces} = Project.prototype as unknown as {setupWorkspaces: () => Promise<void>};
+
+  if (typeof validateAndExecute !== `function` || typeof setupWorkspaces !== `function`)
+    return warnMissingSeam(`Project#setupWorkspaces`, `focused installs and foreach only see what package.json lists`);
+
+  // A command loads its project before it starts others, and those that foreach runs side by side are all
+  // alike. So the latest one is the right one, and no `AsyncLocalStorage` has to slow the install down.
+  const latest: {command?: BaseCommand} = {};
+
+  BaseCommand.prototype.validateAndExecute = function () {
+    latest.command = this;
+    return validateAndExecute.call(this);
+  };
+
+  Object.assign(Project.prototype, {
+    async setupWorkspaces(this: Project) {
+      const {command} = latest;
+      await setupWorkspaces.call(this);
+
+      if (command)
+        await this.configuration.triggerHook((hooks: Hooks) => hooks.afterWorkspacesSetup, this, command);
+    },
+  });
+}
+
+/** Makes Yarn call the `afterWorkspacesSetup` hook. */
+export function enableWorkspacesSetupHook(): void {
+  processWide(`workspacesSetup`, patchSetupWorkspaces);
+}

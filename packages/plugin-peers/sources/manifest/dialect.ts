@@ -1,0 +1,104 @@
+import type {ManifestDialect, RawManifest} from '@yarn-skein/core/seams/manifestDialect';
+import {type Descriptor, Manifest, type Package, semverUtils, structUtils} from '@yarnpkg/core';
+
+import {isImplicit} from './implicit';
+import {getEntries, LIST_FIELDS, type PeerMeta, readExtraMeta, readFlags, setEntries, splitRange, withoutPrefixes} from './spellings';
+
+/** Yarn reads any other as `*`. */
+export function isPeerRange(range: string): boolean {
+  return range.startsWith(`workspace:`) || semverUtils.validRange(range) !== null;
+}
+
+export function addPeerMeta({peerDependenciesMeta}: Pick<Package, `peerDependenciesMeta`>, extras: Iterable<[string, PeerMeta]>): void {
+  for (const [name, meta] of extras)
+    if (structUtils.tryParseIdent(name) !== null)
+      peerDependenciesMeta.set(name, {...peerDependenciesMeta.get(name), ...meta});
+}
+
+/** `yarn add -P x@optional:^1` puts its range straight into the manifest. This makes it as if it had been loaded. */
+export function adoptPeerRange(manifest: Manifest, field: string, descriptor: Descriptor): void {
+  const parts = field === `peerDependencies` ? splitRange(descriptor.range) : null;
+  if (parts === null)
+    return;
+
+  const name = structUtils.stringifyIdent(descriptor);
+
+  manifest.raw.peerDependencies = {...manifest.raw.peerDependencies, [name]: descriptor.range};
+  manifest.peerDependencies.set(descriptor.identHash, structUtils.makeDescriptor(descriptor, parts.range));
+  manifest.peerDependenciesMeta.delete(name);
+
+  addPeerMeta(manifest, [[name, Manifest.fromText(JSON.stringify(manifest.raw)).peerDependenciesMeta.get(name) ?? {}]]);
+}
+
+/** A range that a command has changed keeps its prefix. */
+function restoreRanges(raw: RawManifest, exported: RawManifest): void {
+  const writtenRanges = new Map(getEntries(raw.peerDependencies));
+
+  setEntries(exported, `peerDependencies`, getEntries(exported.peerDependencies).map(([name, range]) => {
+    const parts = splitRange(writtenRanges.get(name));
+    if (parts === null)
+      return [name, range];
+
+    return [name, range === (isPeerRange(parts.range) ? parts.range : `*`) ? writtenRanges.get(name) : `${parts.prefix}${range}`];
+  }));
+}
+
+function restoreMeta(raw: RawManifest, exported: RawManifest): void {
+  const flags = readFlags(raw);
+  const writtenMeta = new Map(getEntries(raw.peerDependenciesMeta));
+
+  setEntries(exported, `peerDependenciesMeta`, getEntries(exported.peerDependenciesMeta).flatMap(([name, meta]) => {
+    const unflagged = getEntries(meta).filter(([key, value]) => value !== undefined && !(key in (flags.get(name) ?? {})));
+    return writtenMeta.has(name) || unflagged.length > 0 ? [[name, Object.fromEntries([...getEntries(writtenMeta.get(name)), ...unflagged])]] : [];
+  }));
+}
+
+/** A name that stayed in a list after `yarn remove` would bring the peer back. */
+function dropRemovedFromLists({peerDependenciesMeta}: Manifest, exported: RawManifest): void {
+  const isRemoved = (name: unknown): boolean => typeof name === `string` && structUtils.tryParseIdent(name) !== null && !peerDependenciesMeta.has(name);
+
+  for (const field of Object.values(LIST_FIELDS)) {
+    const list = exported[field];
+    if (!Array.isArray(list) || !list.some(isRemoved))
+      continue;
+
+    if (list.every(isRemoved))
+      delete exported[field];
+    else
+      exported[field] = list.filter(name => !isRemoved(name));
+  }
+}
+
+function hideImplicit(manifest: Manifest, exported: RawManifest): void {
+  for (const field of Manifest.hardDependencies) {
+    for (const descriptor of manifest[field].values())
+      if (isImplicit(descriptor))
+        setEntries(exported, field, getEntries(exported[field]).filter(([name]) => name !== structUtils.stringifyIdent(descriptor)));
+  }
+}
+
+/** Stock Yarn locks a range that starts with `||` as it is. Reading more into that entry would change the lockfile. */
+function isLockedByStockYarn(written: RawManifest, isYaml: boolean): boolean {
+  return isYaml && `resolution` in written && readFlags(written).size > 0;
+}
+
+export const dialect: ManifestDialect = {
+  read(manifest, written, load, isYaml) {
+    const extras = readExtraMeta(written, isYaml);
+    if (extras.size === 0 || isLockedByStockYarn(written, isYaml))
+      return load(written);
+
+    load({...written, peerDependencies: withoutPrefixes(written.peerDependencies)});
+    addPeerMeta(manifest, extras);
+  },
+
+  write(manifest, exported) {
+    hideImplicit(manifest, exported);
+
+    if (readExtraMeta(manifest.raw).size > 0) {
+      restoreRanges(manifest.raw, exported);
+      restoreMeta(manifest.raw, exported);
+      dropRemovedFromLists(manifest, exported);
+    }
+  },
+};

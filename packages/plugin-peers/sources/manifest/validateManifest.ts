@@ -1,0 +1,101 @@
+import {didYouMean} from '@yarn-skein/core/config/didYouMean';
+import {fieldPath, isPlainObject} from '@yarn-skein/core/config/fields';
+import {expecting, isListOf, isText} from '@yarn-skein/core/config/schema';
+import {Manifest, type Project, structUtils} from '@yarnpkg/core';
+import {Filename, type PortablePath, ppath} from '@yarnpkg/fslib';
+
+import {isGlob, MAX_GLOB_LENGTH} from '../packageGlob';
+import {PeerError, validateIn} from '../PeerError';
+
+import {isPeerRange} from './dialect';
+import {getEntries, LIST_FIELDS, splitRange} from './spellings';
+
+const isName = expecting<string>(`a package name`, value => typeof value === `string` && structUtils.tryParseIdent(value) !== null);
+const isNameList = isListOf(`an array of package names`, isName);
+const isBoolean = expecting(`true or false`, value => typeof value === `boolean`);
+
+const META_VALIDATORS = new Map([
+  [`strict`, isBoolean],
+  [`autoInstall`, isBoolean],
+  [`env`, expecting(`"dev"`, value => value === `dev`)],
+]);
+
+/** The package.json of a folder, as messages name it. */
+export function getManifestName(project: Project, cwd: PortablePath): string {
+  return ppath.relative(project.cwd, ppath.join(cwd, Filename.manifest));
+}
+
+/** Refuses a prefix that only a peer may have. */
+export function rejectPeerPrefix(file: string, field: string, name: string, range: string): void {
+  const parts = range.includes(`:`) ? splitRange(range) : null;
+  if (parts === null)
+    return;
+
+  const alternative = parts.flag === `optional` && field === `dependencies` ? `, or move it to optionalDependencies` : ``;
+  throw new PeerError(`${file}, ${fieldPath(field, name)}: "${parts.prefix}" only has a meaning in peerDependencies. Write "${parts.range}"${alternative}.`);
+}
+
+function validateRanges(file: string, manifest: Manifest): void {
+  for (const field of Manifest.hardDependencies) {
+    for (const descriptor of manifest[field].values()) {
+      const name = structUtils.stringifyIdent(descriptor);
+      rejectPeerPrefix(file, manifest.raw.optionalDependencies?.[name] === descriptor.range ? `optionalDependencies` : field, name, descriptor.range);
+    }
+  }
+
+  for (const {pattern, reference} of manifest.resolutions)
+    rejectPeerPrefix(file, `resolutions`, pattern.descriptor.fullName, reference);
+
+  for (const [name, written] of getEntries(manifest.raw.peerDependencies)) {
+    const parts = splitRange(written);
+    if (parts !== null && !isPeerRange(parts.range))
+      throw new PeerError(`${file}, ${fieldPath(`peerDependencies`, name)}: expected a semver range after "${parts.prefix}", such as "${parts.prefix}^1.2.0", but got ${JSON.stringify(written)}.`);
+  }
+
+  for (const descriptor of manifest.peerDependencies.values())
+    if (isGlob(descriptor) && structUtils.stringifyIdent(descriptor).length > MAX_GLOB_LENGTH)
+      throw new PeerError(`${file}, peerDependencies: the pattern "${descriptor.name.slice(0, 40)}…" is longer than the limit of ${MAX_GLOB_LENGTH} characters.`);
+}
+
+/** Keys that look like nothing of ours may be another tool's, and are left to Yarn. */
+function validateMeta(file: string, {raw}: Manifest): void {
+  for (const [name, meta] of getEntries(raw.peerDependenciesMeta)) {
+    for (const [key, value] of getEntries(meta).filter(([key]) => key !== `optional`)) {
+      const path = fieldPath(fieldPath(`peerDependenciesMeta`, name), key);
+      const validator = META_VALIDATORS.get(key);
+      const suggestion = didYouMean(key, META_VALIDATORS.keys());
+
+      if (validator)
+        validateIn(file, path, value, validator);
+      else if (suggestion !== ``)
+        throw new PeerError(`${file}, ${path}: unknown field.${suggestion}`);
+    }
+  }
+}
+
+/** The entries of `virtualDependencies`. */
+export function readVirtualDependencies(file: string, {raw}: Manifest): Array<[name: string, range: string]> {
+  if (raw.virtualDependencies === undefined)
+    return [];
+
+  validateIn(file, `virtualDependencies`, raw.virtualDependencies, expecting(`an object that maps package names to ranges`, isPlainObject));
+
+  return getEntries(raw.virtualDependencies).map(([name, written]) => {
+    const path = fieldPath(`virtualDependencies`, name);
+    const range = validateIn(file, path, written, isText);
+
+    rejectPeerPrefix(file, `virtualDependencies`, name, range);
+    return [validateIn(file, path, name, isName), range];
+  });
+}
+
+/** Throws for the first mistake in what this plugin reads of a package.json. */
+export function validateManifest(file: string, manifest: Manifest): void {
+  validateRanges(file, manifest);
+  validateMeta(file, manifest);
+  readVirtualDependencies(file, manifest);
+
+  for (const field of Object.values(LIST_FIELDS))
+    if (manifest.raw[field] !== undefined)
+      validateIn(file, field, manifest.raw[field], isNameList);
+}

@@ -1,0 +1,102 @@
+import {fieldPath, isPlainObject} from '@yarn-skein/core/config/fields';
+import {expecting, isFields, isListOf, isText} from '@yarn-skein/core/config/schema';
+import {type Configuration, type Package, semverUtils, structUtils} from '@yarnpkg/core';
+import {Filename, type PortablePath, ppath} from '@yarnpkg/fslib';
+
+import {matchesPackageGlob, MAX_GLOB_LENGTH} from '../packageGlob';
+import {PeerError, validateIn} from '../PeerError';
+import type {RuledMeta} from '../resolution/PeerTree';
+
+import {getSemverPart} from './peerRange';
+
+const SETTING = `peerDependencyRules`;
+
+/** `peer`, `parent>peer` or `parent@range>peer`. A range may hold `>` too, but a name never does. */
+const SELECTOR = /^(?:(@?[^@>\s]+)(?:@(.+))?>)?(@?[^@>\s]+)$/;
+
+const isSelectors = isListOf(`a list of package names`, isText);
+const isRange = expecting<string>(`a semver range`, value => typeof value === `string` && value.trim() !== `` && semverUtils.validRange(value) !== null);
+
+const isRules = isFields({
+  ignoreMissing: isSelectors,
+  allowAny: isSelectors,
+  allowedVersions: expecting<Record<string, unknown>>(`a map of package names to ranges`, isPlainObject),
+});
+
+type Matcher = (requester: Package, peer: string) => boolean;
+
+function parseSelector(file: string, path: string, selector: string): Matcher {
+  if (selector.length > MAX_GLOB_LENGTH)
+    throw new PeerError(`${file}, ${path.slice(0, 80)}: the selector is longer than the limit of ${MAX_GLOB_LENGTH} characters.`);
+
+  const [, parentGlob, parentRange, peerGlob] = SELECTOR.exec(selector) ?? [];
+  if (peerGlob === undefined || peerGlob.startsWith(`!`) || (parentRange !== undefined && semverUtils.validRange(parentRange) === null))
+    throw new PeerError(`${file}, ${path}: expected "peer", "parent>peer" or "parent@range>peer", but got ${JSON.stringify(selector)}.`);
+
+  return (requester, peer) => matchesPackageGlob(peer, peerGlob)
+    && (parentGlob === undefined || matchesPackageGlob(structUtils.stringifyIdent(requester), parentGlob))
+    && (parentRange === undefined || semverUtils.satisfiesWithPrereleases(requester.version, parentRange));
+}
+
+/** As in pnpm, the last selector that matches decides, and a list of nothing but exceptions covers all the rest. */
+function parseList(file: string, field: string, selectors: Array<string>): Matcher {
+  const entries = selectors.map((selector, index) => ({
+    isException: selector.startsWith(`!`),
+    matches: parseSelector(file, fieldPath(`${SETTING}.${field}`, index), selector.replace(/^!/, ``)),
+  })).reverse();
+
+  const coversRest = entries.length > 0 && entries.every(({isException}) => isException);
+
+  return (requester, peer) => {
+    const entry = entries.find(({matches}) => matches(requester, peer));
+    return entry ? !entry.isException : coversRest;
+  };
+}
+
+/** The `peerDependencyRules` setting. */
+export class Rules {
+  private readonly ignoresMissing: Matcher;
+  private readonly allowsAny: Matcher;
+  private readonly allowedVersions: Array<{matches: Matcher, range: string}>;
+
+  constructor(file: string, value: unknown) {
+    const {ignoreMissing = [], allowAny = [], allowedVersions = {}} = validateIn(file, SETTING, value, isRules);
+
+    this.ignoresMissing = parseList(file, `ignoreMissing`, ignoreMissing);
+    this.allowsAny = parseList(file, `allowAny`, allowAny);
+
+    this.allowedVersions = Object.entries(allowedVersions).map(([selector, range]) => {
+      const path = fieldPath(`${SETTING}.allowedVersions`, selector);
+      return {matches: parseSelector(file, path, selector), range: validateIn(file, path, range, isRange)};
+    });
+  }
+
+  /** Makes a package in the tree ask for no more than the rules do, so that Yarn has nothing to warn of. */
+  relax(pkg: Package): void {
+    for (const peer of pkg.peerDependencies.values()) {
+      const name = structUtils.stringifyIdent(peer);
+      const meta = pkg.peerDependenciesMeta.get(name);
+
+      const allowed = this.allowedVersions.filter(({matches}) => matches(pkg, name)).map(({range}) => range);
+      const range = this.allowsAny(pkg, name) ? `*` : allowed.length > 0 ? [...new Set([getSemverPart(peer.range), ...allowed])].join(` || `) : peer.range;
+
+      const declared = {range: peer.range, optional: meta?.optional === true};
+      const optional = declared.optional || this.ignoresMissing(pkg, name);
+
+      if (range !== declared.range || optional !== declared.optional) {
+        pkg.peerDependencies.set(peer.identHash, structUtils.makeDescriptor(peer, range));
+        pkg.peerDependenciesMeta.set(name, {...meta, optional, declared} as RuledMeta);
+      }
+    }
+  }
+}
+
+/** Null if the setting isn't set. */
+export function readRules(configuration: Configuration): Rules | null {
+  const value = configuration.get(SETTING);
+  if (value === null)
+    return null;
+
+  const source = configuration.sources.get(SETTING) ?? Filename.rc;
+  return new Rules(ppath.isAbsolute(source as PortablePath) ? ppath.relative(configuration.projectCwd!, source as PortablePath) : Filename.rc, value);
+}

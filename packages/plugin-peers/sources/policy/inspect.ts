@@ -1,0 +1,44 @@
+import type {ResolutionOptions} from '@yarn-skein/core/seams/resolution';
+import {MessageName, type Project, ThrowReport} from '@yarnpkg/core';
+
+import {getManifestName, validateManifest} from '../manifest/validateManifest';
+import {PeerError} from '../PeerError';
+import {PeerResolution} from '../resolution/PeerResolution';
+import type {PeerTree} from '../resolution/PeerTree';
+
+import {findProblems, type Problem} from './problems';
+import {readRules} from './Rules';
+
+export interface Inspection {
+  resolution: PeerResolution;
+  tree: PeerTree;
+  problems: Array<Problem>;
+}
+
+/** Resolves the project in memory, with the peers that its workspaces declare now. */
+export async function inspect(project: Project, options: ResolutionOptions): Promise<Inspection> {
+  for (const {cwd, manifest} of project.workspaces)
+    validateManifest(getManifestName(project, cwd), manifest);
+
+  const resolution = new PeerResolution(project, options, {rules: readRules(project.configuration), relaysAll: true});
+  const {resolver} = resolution;
+
+  await resolver.mergeVirtualDependencies({isLenient: false});
+
+  // What a published package adds to a workspace is only in its archive, and in the workspace's lockfile entry.
+  for (const {anchoredLocator, manifest} of options.lockfileOnly ? project.workspaces : [])
+    if (!resolver.hasPins || manifest.raw.virtualDependencies === undefined)
+      project.originalPackages.set(anchoredLocator.locatorHash, await resolver.resolve(anchoredLocator, {project, resolver, report: options.report}));
+
+  const tree = (await resolution.settle())!;
+  return {resolution, tree, problems: findProblems(tree, resolution.autoInstaller)};
+}
+
+export async function inspectLockfile(project: Project): Promise<Inspection> {
+  try {
+    return await inspect(project, {lockfileOnly: true, report: new ThrowReport()});
+  } catch (error) {
+    const {reportCode, message} = error as PeerError;
+    throw reportCode === MessageName.MISSING_LOCKFILE_ENTRY ? new PeerError(`yarn.lock has no entry for ${message.split(`: `)[0]}. Run "yarn install" first; --mode=update-lockfile will do.`) : error;
+  }
+}

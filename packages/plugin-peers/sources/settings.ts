@@ -1,0 +1,34 @@
+import {type Plugin, SettingsType} from '@yarnpkg/core';
+
+declare module '@yarnpkg/core' {
+  interface ConfigurationValueMap {
+    strictPeerDependencies: boolean;
+    autoInstallPeers: boolean;
+    resolvePeersFromWorkspaceRoot: boolean;
+    peerDependencyRules: unknown;
+  }
+}
+
+export const settings = {
+  strictPeerDependencies: {
+    description: `If true, an install fails when a peer dependency is missing or out of range`,
+    type: SettingsType.BOOLEAN,
+    default: false,
+  },
+  autoInstallPeers: {
+    description: `If true, required peer dependencies that nothing provides are installed`,
+    type: SettingsType.BOOLEAN,
+    default: false,
+  },
+  resolvePeersFromWorkspaceRoot: {
+    description: `If true, a workspace gets the root workspace's copy of what it lists only as a peer dependency`,
+    type: SettingsType.BOOLEAN,
+    default: false,
+  },
+  // Not a shape: Yarn would let a typing error in it break every command.
+  peerDependencyRules: {
+    description: `Unmet peer dependencies to accept: ignoreMissing, allowAny and allowedVersions`,
+    type: SettingsType.ANY,
+    default: null,
+  },
+} satisfies Plugin[`configuration`];

@@ -1,0 +1,22 @@
+import type {Configuration, Manifest, Package} from '@yarnpkg/core';
+
+import {isImplicit} from '../manifest/implicit';
+
+import type {Dependencies} from './rootPeers';
+
+type Lists = Pick<Package, `dependencies` | `peerDependencies` | `dependenciesMeta` | `peerDependenciesMeta`>;
+
+/** What Yarn installs for a manifest. */
+export function getHardDependencies(manifest: Manifest | null): Dependencies {
+  return new Map(manifest && [...manifest.dependencies, ...manifest.devDependencies].filter(([, descriptor]) => !isImplicit(descriptor)));
+}
+
+/** The lists of a workspace's package, with what it inherits. */
+export function getMergedLists(configuration: Configuration, own: Manifest, inherited: Manifest | null): Lists {
+  return {
+    dependencies: configuration.normalizeDependencyMap(new Map([...getHardDependencies(inherited), ...getHardDependencies(own)])),
+    peerDependencies: new Map([...inherited?.peerDependencies ?? [], ...own.peerDependencies]),
+    dependenciesMeta: new Map([...inherited?.dependenciesMeta ?? [], ...own.dependenciesMeta]),
+    peerDependenciesMeta: new Map([...inherited?.peerDependenciesMeta ?? [], ...own.peerDependenciesMeta]),
+  };
+}

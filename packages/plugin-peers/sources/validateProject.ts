@@ -1,0 +1,21 @@
+import {MessageName, type Project} from '@yarnpkg/core';
+
+import {getManifestName, validateManifest} from './manifest/validateManifest';
+import {PeerError} from './PeerError';
+import {readRules} from './policy/Rules';
+
+/** Reports the first mistake of each file, so that one install tells of them all. */
+export function validateProject(project: Project, report: {reportError: (name: MessageName, text: string) => void}): void {
+  const checks = [() => readRules(project.configuration), ...project.workspaces.map(workspace => () => validateManifest(getManifestName(project, workspace.cwd), workspace.manifest))];
+
+  for (const check of checks) {
+    try {
+      check();
+    } catch (error) {
+      if (!(error instanceof PeerError))
+        throw error;
+
+      report.reportError(MessageName.INVALID_MANIFEST, error.message);
+    }
+  }
+}
