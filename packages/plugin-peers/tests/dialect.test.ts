@@ -1,8 +1,9 @@
 import {addManifestDialect} from '@yarn-skein/core/seams/manifestDialect';
-import {Manifest} from '@yarnpkg/core';
+import {Manifest, structUtils} from '@yarnpkg/core';
 
 import {makeRandom} from '../../acceptance-tests/tests/rig/random';
 import {dialect} from '../sources/manifest/dialect';
+import {makeImplicit} from '../sources/manifest/implicit';
 import {moveFlagsToMeta} from '../sources/manifest/standardize';
 import {validateManifest} from '../sources/manifest/validateManifest';
 import {PeerError} from '../sources/PeerError';
@@ -79,6 +80,16 @@ test(`random JSON in any field is accepted or explained`, () => {
   ]);
 
   expect(new Set(outcomes.flat())).toEqual(new Set([`accepted`, `explained`]));
+});
+
+test(`a link that only serves the workspace graph isn't written`, () => {
+  const manifest = load({dependencies: {a: `^1`}});
+  const link = makeImplicit(structUtils.parseDescriptor(`b@workspace:*`));
+
+  manifest.dependencies.set(link.identHash, link);
+  manifest.devDependencies.set(link.identHash, link);
+
+  expect(save(manifest)).toEqual({dependencies: {a: `^1`}});
 });
 
 test(`a pattern beyond the limit is refused`, () => {

@@ -23,6 +23,16 @@ describe(`resolvePeersFromWorkspaceRoot`, () => {
       .toEqual([`1.0.0`, `4.0.0`, null, `1.5.0`, `2.0.0`, `2.0.0`]);
   });
 
+  test(`a shared package is the root's instance, with the peers that it has there`, async () => {
+    const project = await makePeersProject({dependencies: {driver: `1.0.0`, host: `1.0.0`, orm: `1.0.0`}}, {
+      settings: {...settings, strictPeerDependencies: true},
+      packages: [release(`orm@1.0.0`, {peerDependencies: {driver: `optional:*`}}), release(`driver@1.0.0`, {peerDependencies: {host: `*`}})],
+      workspaces: {lib: {peerDependencies: {orm: `*`}}},
+    });
+
+    expect(await project.output([`node`, `-p`, `require('./packages/lib').load('orm') === require('orm')`])).toBe(`true\n`);
+  });
+
   test(`reports a root version that is out of range`, async () => {
     const project = await makePeersProject({dependencies: {host: `2.0.0`}}, {install: false, settings, workspaces: {lib: {peerDependencies: {host: `^1`}}}});
 

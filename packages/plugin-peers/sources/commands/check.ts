@@ -67,11 +67,11 @@ export class CheckCommand extends Subcommand {
     return {inspection, exitCode};
   }
 
-  private noteRelays({problems, resolution}: Inspection): void {
+  private noteRelays({problems, plan}: Inspection): void {
     const unmet = new Set(problems.map(({peer}) => peer));
 
-    const notes = resolution.relayed
-      .filter(({ident, requests}) => !unmet.has(structUtils.stringifyIdent(ident)) && !requests.some(request => resolution.isRelayedByInstalls(request)))
+    const notes = plan.relayed
+      .filter(({ident, requests}) => !unmet.has(structUtils.stringifyIdent(ident)) && !requests.some(request => plan.asksForRelay(request)))
       .map(({provider, ident}) => `${formatPackage(this.project, provider)} doesn't pass ${structUtils.stringifyIdent(ident)} on`);
 
     if (notes.length > 0)

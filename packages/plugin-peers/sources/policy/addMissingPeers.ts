@@ -4,8 +4,8 @@ import semver from 'semver';
 import {getManifestName} from '../manifest/validateManifest';
 import {chooseVersion, type Loan} from '../resolution/chooseVersion';
 import {getDeclared, type PeerRequest, type PeerRequirement} from '../resolution/PeerTree';
-import {moveRange} from '../sharing/rebaseRange';
 import {LOCAL_ONLY, Merger} from '../sharing/Merger';
+import {moveRange} from '../sharing/rebaseRange';
 
 import {inspect, type Inspection} from './inspect';
 import {isMissing} from './problems';
@@ -44,7 +44,7 @@ function formatRange(workspace: Workspace, {lender, descriptor}: Loan, ranges: A
 
 /** Adds to the manifests in memory what the workspaces lack: at one version for all of them, if there is one. */
 async function addOnce(project: Project, inspection: Inspection): Promise<Array<string>> {
-  const search = await inspection.resolution.getVersionSearch(inspection.tree);
+  const search = await inspection.resolution.getVersionSearch();
   const byPeer = new Map<string, Array<PeerRequirement>>();
 
   for (const requirement of inspection.tree.requirements)
@@ -55,13 +55,13 @@ async function addOnce(project: Project, inspection: Inspection): Promise<Array<
 
   for (const requirements of byPeer.values()) {
     const {ident} = requirements[0];
-    const common = await chooseVersion(search, ident, listRanges(requirements));
+    const common = await chooseVersion(inspection.tree, search, ident, listRanges(requirements));
 
     for (const requirement of requirements) {
       const workspace = project.tryWorkspaceByLocator(requirement.provider);
       const ranges = listRanges(common ? requirements : [requirement]);
 
-      const loan = common ?? await chooseVersion(search, ident, ranges);
+      const loan = common ?? await chooseVersion(inspection.tree, search, ident, ranges);
       if (workspace === null || loan === null || workspace.manifest.hasHardDependency(ident))
         continue;
 

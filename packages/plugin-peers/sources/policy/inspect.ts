@@ -3,15 +3,13 @@ import {MessageName, type Project, ThrowReport} from '@yarnpkg/core';
 
 import {getManifestName, validateManifest} from '../manifest/validateManifest';
 import {PeerError} from '../PeerError';
-import {PeerResolution} from '../resolution/PeerResolution';
-import type {PeerTree} from '../resolution/PeerTree';
+import {type Outcome, PeerResolution} from '../resolution/PeerResolution';
 
 import {findProblems, type Problem} from './problems';
 import {readRules} from './Rules';
 
-export interface Inspection {
+export interface Inspection extends Outcome {
   resolution: PeerResolution;
-  tree: PeerTree;
   problems: Array<Problem>;
 }
 
@@ -20,7 +18,7 @@ export async function inspect(project: Project, options: ResolutionOptions): Pro
   for (const {cwd, manifest} of project.workspaces)
     validateManifest(getManifestName(project, cwd), manifest);
 
-  const resolution = new PeerResolution(project, options, {rules: readRules(project.configuration), relaysAll: true});
+  const resolution = new PeerResolution(project, options, {rules: readRules(project.configuration), relays: `all`});
   const {resolver} = resolution;
 
   await resolver.mergeVirtualDependencies({isLenient: false});
@@ -30,8 +28,8 @@ export async function inspect(project: Project, options: ResolutionOptions): Pro
     if (!resolver.hasPins || manifest.raw.virtualDependencies === undefined)
       project.originalPackages.set(anchoredLocator.locatorHash, await resolver.resolve(anchoredLocator, {project, resolver, report: options.report}));
 
-  const tree = (await resolution.settle())!;
-  return {resolution, tree, problems: findProblems(tree, resolution.autoInstaller)};
+  const outcome = (await resolution.settle())!;
+  return {...outcome, resolution, problems: findProblems(outcome)};
 }
 
 export async function inspectLockfile(project: Project): Promise<Inspection> {

@@ -1,8 +1,9 @@
-import {type Ident, miscUtils, type Package, type Project, structUtils, type Workspace} from '@yarnpkg/core';
+import {miscUtils, type Package, type Project, structUtils, type Workspace} from '@yarnpkg/core';
 import semver from 'semver';
 
 import {getManifestName} from '../manifest/validateManifest';
-import {getDeclared, type PeerRequest, type PeerRequirement, type PeerTree} from '../resolution/PeerTree';
+import type {Outcome} from '../resolution/PeerResolution';
+import {getDeclared, type PeerRequest, type PeerRequirement} from '../resolution/PeerTree';
 
 import {satisfiesPeerRange} from './peerRange';
 
@@ -51,7 +52,7 @@ function suggestFix(project: Project, {ident, found}: PeerRequirement, request: 
   const file = owner && getManifestName(project, owner.cwd);
 
   if (found === null)
-    return `Add ${peer} to ${file ?? `packageExtensions in .yarnrc.yml`}; "yarn peers check --fix" does that.`;
+    return file === null ? `Give it ${peer} through packageExtensions in .yarnrc.yml.` : `Add ${peer} to ${file}; "yarn peers check --fix" does that.`;
 
   const change = file === null ? `Override ${peer} with "resolutions"` : `Change the version of ${peer} in ${file}`;
   const version = semver.parse(found.version);
@@ -60,7 +61,7 @@ function suggestFix(project: Project, {ident, found}: PeerRequirement, request: 
   return `${change}, or add "${structUtils.stringifyIdent(request.requester)}>${peer}": "${allowed}" to peerDependencyRules.allowedVersions in .yarnrc.yml.`;
 }
 
-export function findProblems(tree: PeerTree, autoInstaller: {explainRefusal: (ident: Ident) => string | null}): Array<Problem> {
+export function findProblems({tree, plan}: Outcome): Array<Problem> {
   const {project} = tree;
 
   // A package has an instance for each set of peers that it gets, and those share most of their problems.
@@ -68,13 +69,8 @@ export function findProblems(tree: PeerTree, autoInstaller: {explainRefusal: (id
 
   for (const requirement of tree.requirements) {
     const {provider, ident, found, requests} = requirement;
-    const refusal = found === null ? autoInstaller.explainRefusal(ident) : null;
 
-    for (const request of requests) {
-      // A workspace's own peer only counts if it was to be installed.
-      if (!isMissing(requirement, request) && !isIncompatible(project, requirement, request) && (refusal === null || (request.meta.optional && !request.meta.autoInstall)))
-        continue;
-
+    for (const request of requests.filter(request => isMissing(requirement, request) || isIncompatible(project, requirement, request))) {
       const owner = findOwner(project, requirement);
       const {range: wanted, optional} = getDeclared(request);
 
@@ -87,7 +83,7 @@ export function findProblems(tree: PeerTree, autoInstaller: {explainRefusal: (id
         provider: formatPackage(project, owner?.anchoredPackage ?? provider),
         optional,
         strict: request.meta.strict === true,
-        refusal,
+        refusal: plan.autoInstaller.explainRefusal(requirement),
         fix: suggestFix(project, requirement, request, owner),
       };
 

@@ -24,10 +24,10 @@ export class PeerResolver implements Resolver {
   private readonly candidates = new Map<DescriptorHash, Promise<Array<Locator>>>();
   private readonly packages = new Map<LocatorHash, Promise<Package>>();
 
-  constructor(private readonly project: Project, {resolver, cache, lockfileOnly}: ResolutionOptions & {cache?: ConstructorParameters<typeof Archives>[1]}) {
-    this.base = resolver ?? project.configuration.makeResolver();
-    this.archives = new Archives(project, cache);
-    this.sources = new PublishedSources(project, this, lockfileOnly ? null : this.archives);
+  constructor(private readonly project: Project, options: ResolutionOptions) {
+    this.base = options.resolver ?? project.configuration.makeResolver();
+    this.archives = new Archives(project, options.lockfileOnly ? undefined : options.cache);
+    this.sources = new PublishedSources(project, this, options.lockfileOnly ? null : this.archives);
   }
 
   /** Whether some virtual dependency is a published package. */

@@ -12,8 +12,7 @@ export interface Loan {
 }
 
 export interface VersionSearch {
-  tree: PeerTree;
-  locked: Iterable<Package>;
+  locked: Array<Package>;
   /** Null keeps the search off the network. */
   resolveOptions: ResolveOptions | null;
 }
@@ -22,8 +21,8 @@ function getRegistryVersion({reference}: Locator): string | null {
   return reference.startsWith(`npm:`) ? semver.valid(structUtils.parseRange(reference).selector) : null;
 }
 
-function findHighest(locators: Iterable<Locator>, ident: Ident, ranges: Array<string>): string | undefined {
-  const versions = [...locators].flatMap(locator => locator.identHash === ident.identHash ? getRegistryVersion(locator) ?? [] : []);
+function findHighest(locators: Array<Locator>, ident: Ident, ranges: Array<string>): string | undefined {
+  const versions = locators.flatMap(locator => locator.identHash === ident.identHash ? getRegistryVersion(locator) ?? [] : []);
   return versions.filter(version => ranges.every(range => satisfiesPeerRange({version, isWorkspace: false}, range))).sort(semver.rcompare)[0];
 }
 
@@ -49,7 +48,7 @@ async function findInRegistry(options: ResolveOptions, ident: Ident, ranges: Arr
  * Finds one copy of a package for all the ranges, and adds a new one only as a last resort. A version from
  * the registry is named exactly: once it's in the lockfile, the same search finds it there.
  */
-export async function chooseVersion({tree, locked, resolveOptions}: VersionSearch, ident: Ident, ranges: Array<string>): Promise<Loan | null> {
+export async function chooseVersion(tree: PeerTree, {locked, resolveOptions}: VersionSearch, ident: Ident, ranges: Array<string>): Promise<Loan | null> {
   const {project} = tree;
 
   const fits = (pkg: Package | null): boolean => {

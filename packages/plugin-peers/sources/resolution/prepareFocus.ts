@@ -5,7 +5,7 @@ import {getHardDependencies, getMergedLists} from '../sharing/inherit';
 import {addLink} from '../sharing/linkWorkspaces';
 import {Merger} from '../sharing/Merger';
 import {PublishedSources} from '../sharing/PublishedSources';
-import {selectFromRoot} from '../sharing/rootPeers';
+import {selectFromRoot} from '../sharing/RootSharing';
 
 import type {Choices} from './AutoInstaller';
 import {type Focus, PeerResolution} from './PeerResolution';
@@ -38,17 +38,17 @@ async function replayAutoInstall(project: Project): Promise<Choices | undefined>
   if (!asksForIt && !project.configuration.get(`autoInstallPeers`))
     return undefined;
 
-  const resolution = new PeerResolution(project, {lockfileOnly: true, report: new ThrowReport()}, {rules: null});
+  const resolution = new PeerResolution(project, {lockfileOnly: true, report: new ThrowReport()}, {rules: null, relays: `asked`});
 
   // Without a lockfile there is nothing to keep to.
-  const isLocked = await resolution.settle().then(() => true, () => false);
+  const autoInstaller = await resolution.settle().then(outcome => outcome?.plan.autoInstaller, () => undefined);
   resolution.passes.rollBack();
 
   for (const workspace of project.workspaces)
-    for (const {descriptor} of resolution.autoInstaller.loans.get(workspace.anchoredLocator.locatorHash)?.values() ?? [])
+    for (const {descriptor} of autoInstaller?.loans.get(workspace.anchoredLocator.locatorHash)?.values() ?? [])
       addLink(workspace, `dependencies`, descriptor);
 
-  return isLocked ? resolution.autoInstaller.choices : undefined;
+  return autoInstaller?.choices;
 }
 
 /** Runs before `yarn workspaces focus` picks the workspaces to keep and empties the others. */

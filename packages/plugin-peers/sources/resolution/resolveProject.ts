@@ -6,7 +6,7 @@ import {countProblems, formatProblem} from '../policy/formatProblem';
 import {findProblems, type Problem} from '../policy/problems';
 import {readRules, type Rules} from '../policy/Rules';
 
-import {PeerResolution} from './PeerResolution';
+import {type Outcome, PeerResolution} from './PeerResolution';
 import {getFocus} from './prepareFocus';
 
 export interface PeerInstallOptions {
@@ -19,23 +19,25 @@ function getMessageName({type}: Problem): MessageName {
 }
 
 /** Failing here comes before anything is written, so the next install fails in the same way. */
-function enforce({configuration}: Project, problems: Array<Problem>, report: Report): void {
+function enforce({tree, plan}: Outcome, report: Report): void {
+  const {configuration} = tree.project;
   const isStrict = configuration.get(`strictPeerDependencies`);
-  const fatal = problems.filter(problem => isStrict || problem.strict);
 
-  // Yarn warns of the rest in its own words, but for what it can't know.
-  for (const problem of problems.filter(problem => !isStrict && !problem.strict)) {
-    if (problem.refusal !== null)
-      report.reportWarningOnce(MessageName.MISSING_PEER_DEPENDENCY, problem.refusal);
-    else if (problem.chain.length === 1)
-      formatProblem(configuration, problem).forEach(line => report.reportWarning(getMessageName(problem), line));
-  }
+  const problems = findProblems({tree, plan});
+  const fatal = problems.filter(problem => isStrict || problem.strict);
 
   for (const problem of fatal)
     formatProblem(configuration, problem).forEach(line => report.reportError(getMessageName(problem), line));
 
   if (fatal.length > 0)
     throw new PeerError(`The install stops at ${countProblems(fatal)}, as ${isStrict ? `strictPeerDependencies is on` : `strict peers have to be met`}.`, getMessageName(fatal[0]));
+
+  // Yarn warns of the others by itself, but it never checks a workspace that is on its own.
+  for (const problem of problems.filter(({chain}) => chain.length === 1))
+    formatProblem(configuration, problem).forEach(line => report.reportWarning(getMessageName(problem), line));
+
+  for (const refusal of new Set(tree.requirements.flatMap(requirement => plan.autoInstaller.explainRefusal(requirement) ?? [])))
+    report.reportWarning(MessageName.MISSING_PEER_DEPENDENCY, refusal);
 }
 
 /** A resolution from the lockfile alone comes before scripts and queries, which a broken setting mustn't stop. */
@@ -51,16 +53,16 @@ export async function resolveProject(project: Project, options: ResolutionOption
   const {report, lockfileOnly = false, enforcePeers = !lockfileOnly} = options;
 
   const focus = getFocus(project);
-  const resolution = new PeerResolution(project, options, {rules: readRulesIfValid(project), focus});
+  const resolution = new PeerResolution(project, options, {rules: readRulesIfValid(project), relays: `asked`, focus});
 
   if (!focus)
     await resolution.resolver.mergeVirtualDependencies({isLenient: lockfileOnly});
 
-  const tree = await resolution.settle();
+  const outcome = await resolution.settle();
 
   resolution.passes.reportChanges();
   resolution.resolver.archives.reportDownloads(report);
 
-  if (tree !== null && enforcePeers)
-    enforce(project, findProblems(tree, resolution.autoInstaller), report);
+  if (outcome !== null && enforcePeers)
+    enforce(outcome, report);
 }

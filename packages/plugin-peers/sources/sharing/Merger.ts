@@ -1,6 +1,6 @@
+import {didYouMean} from '@yarn-skein/core/config/didYouMean';
 import {fieldPath} from '@yarn-skein/core/config/fields';
 import {getWorkspaceName} from '@yarn-skein/core/config/workspaces';
-import {didYouMean} from '@yarn-skein/core/config/didYouMean';
 import {type AllDependencies, type Descriptor, Manifest, type Project, structUtils, type Workspace} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath} from '@yarnpkg/fslib';
 

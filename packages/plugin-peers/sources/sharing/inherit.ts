@@ -2,7 +2,7 @@ import type {Configuration, Manifest, Package} from '@yarnpkg/core';
 
 import {isImplicit} from '../manifest/implicit';
 
-import type {Dependencies} from './rootPeers';
+export type Dependencies = Package[`dependencies`];
 
 type Lists = Pick<Package, `dependencies` | `peerDependencies` | `dependenciesMeta` | `peerDependenciesMeta`>;
 

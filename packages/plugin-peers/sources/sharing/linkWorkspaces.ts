@@ -2,9 +2,9 @@ import {type Descriptor, type HardDependencies, Manifest, type Project, type Wor
 
 import {makeImplicit} from '../manifest/implicit';
 
-import {getMergedLists} from './inherit';
+import {type Dependencies, getMergedLists} from './inherit';
 import {LOCAL_ONLY, Merger} from './Merger';
-import {type Dependencies, selectFromRoot} from './rootPeers';
+import {selectFromRoot} from './RootSharing';
 
 /** Shows a dependency in the workspace graph, if it's on a workspace. Resolution and package.json never see it. */
 export function addLink({project, manifest}: Workspace, field: HardDependencies, descriptor: Descriptor): void {
