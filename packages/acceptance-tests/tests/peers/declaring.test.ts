@@ -1,3 +1,5 @@
+import fs from 'fs';
+
 import {getBundle, on} from '../rig';
 
 import {check, getPeerMessages, makePeersProject, pack, probe, readManifest, release} from './setUp';
@@ -207,7 +209,15 @@ test(`migrate moves prefixes and lists into peerDependenciesMeta, and keeps the 
   await project.output(`install --immutable`);
 });
 
-test(`a project that uses none of this gets the files and the output of stock Yarn`, async () => {
+test(`migrate changes no file if one isn't UTF-8`, async () => {
+  const project = await makePeersProject(OPTIONAL.prefix, {install: false, workspaces: {old: {}}});
+  fs.writeFileSync(project.path(`packages/old/package.json`), JSON.stringify({description: `café`, ...OPTIONAL.prefix}), `latin1`);
+
+  expect(await project.yarn(`peers migrate`)).toEqual({code: 1, stdout: ``, stderr: expect.stringContaining(`packages/old/package.json isn't UTF-8`)});
+  expect(readManifest(project).peerDependencies).toEqual(OPTIONAL.prefix.peerDependencies);
+});
+
+test.each([true, false])(`a project that uses none of this gets the files and the output of stock Yarn, with enableGlobalCache: %s`, async enableGlobalCache => {
   const [stock, skein] = await Promise.all([[], [`peers`]].map(async bundles => {
     const project = await makePeersProject({dependencies: {host: `2.0.0`, lib: `1.0.0`, middle: `1.0.0`}, peerDependencies: {a: `latest`}, peerDependenciesMeta: {b: {optional: true, note: 1}}}, {
       bundles,
@@ -215,7 +225,7 @@ test(`a project that uses none of this gets the files and the output of stock Ya
       // Yarn remarks on a list of plugins that is empty.
       plugins: [`./idle.cjs`],
       files: {'idle.cjs': `module.exports = {name: 'idle', factory: () => ({})};`},
-      settings: {enableTimers: false, enableGlobalCache: false},
+      settings: {enableTimers: false, enableGlobalCache},
       packages: [release(`lib@1.0.0`, {peerDependencies: {host: `^1`, gone: `*`}}), release(`middle@1.0.0`, {dependencies: {lib: `1.0.0`}})],
     });
 

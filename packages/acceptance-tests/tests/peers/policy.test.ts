@@ -57,6 +57,12 @@ describe(`peerDependencyRules`, () => {
     expect(project.read(`yarn.lock`)).not.toMatch(/\|\||optional/);
   });
 
+  test(`accept a strict peer too`, async () => {
+    const project = await makePeersProject({dependencies: uses(`lib`)}, {install: false, packages: [wants(`lib`, {host: `strict:^1`})], settings: {peerDependencyRules: {ignoreMissing: [`lib>host`]}}});
+
+    expect(await project.yarn(`install`)).toMatchObject({code: 0});
+  });
+
   test(`a mistake in them stops installs, and no script`, async () => {
     const project = await makePeersProject({scripts: {hello: `echo hello`}});
 

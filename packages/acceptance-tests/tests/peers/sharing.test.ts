@@ -128,8 +128,15 @@ describe(`virtualDependencies`, () => {
     [`an unknown workspace`, on(`tols`), `virtualDependencies.tols: no workspace matches "tols@workspace:*". Did you mean "tools"?`],
     [`a missing folder`, {x: `file:../../nowhere`}, `virtualDependencies.x: can't read nowhere/package.json (ENOENT).`],
     [`a version that doesn't exist`, {host: `^9`}, `virtualDependencies.host: no version matches host@npm:^9.`],
+    [`a published path`, {leaky: `1.0.0`}, `the package.json of leaky@1.0.0, devDependencies.x: "file:../x" is a path on its author's machine. List x in packages/app/package.json`],
+    [`nesting beyond the limit`, {x: `file:../../deep/0`}, `packages/app/package.json, virtualDependencies: nested more than 100 levels deep.`],
   ])(`%s is an error that says where`, async (_, virtualDependencies, message) => {
-    const project = await makePeersProject({}, {install: false, workspaces: {app: {virtualDependencies}, tools: {virtualDependencies: on(`app`)}}});
+    const project = await makePeersProject({}, {
+      install: false,
+      packages: [release(`leaky@1.0.0`, {devDependencies: {x: `file:../x`}})],
+      workspaces: {app: {virtualDependencies}, tools: {virtualDependencies: on(`app`)}},
+      files: Object.fromEntries(Array.from({length: 101}, (_, depth) => [`deep/${depth}/package.json`, {virtualDependencies: {x: `file:../${depth + 1}`}}])),
+    });
 
     expect(await project.yarn(`install`)).toMatchObject({code: 1, stdout: expect.stringContaining(message)});
   });

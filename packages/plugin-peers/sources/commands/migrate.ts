@@ -1,4 +1,5 @@
 import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
+import {SkeinError} from '@yarn-skein/core/errors';
 import type {Workspace} from '@yarnpkg/core';
 import {Filename, ppath, xfs} from '@yarnpkg/fslib';
 import {Command} from 'clipanion';
@@ -7,22 +8,25 @@ import {EXTRA_META_KEYS, getEntries, readExtraMeta} from '../manifest/spellings'
 import {moveFlagsToMeta} from '../manifest/standardize';
 import {getManifestName, validateManifest} from '../manifest/validateManifest';
 
-/** Returns whether the file has changed. `persistManifest` would also sort and normalise other fields. */
-async function migrate({cwd, manifest}: Workspace): Promise<boolean> {
+/** The new text of a package.json; null if it needs no change. `persistManifest` would also sort and normalise other fields. */
+async function migrate({project, cwd, manifest}: Workspace): Promise<string | null> {
+  const file = getManifestName(project, cwd);
   const before = JSON.stringify(manifest.raw);
 
+  validateManifest(file, manifest);
   moveFlagsToMeta(manifest.raw);
-  if (JSON.stringify(manifest.raw) === before)
-    return false;
 
-  const path = ppath.join(cwd, Filename.manifest);
-  const text = await xfs.readFilePromise(path, `utf8`);
+  if (JSON.stringify(manifest.raw) === before)
+    return null;
+
+  const bytes = await xfs.readFilePromise(ppath.join(cwd, Filename.manifest));
+  const text = bytes.toString();
+
+  if (!bytes.equals(Buffer.from(text)))
+    throw new SkeinError(`${file} isn't UTF-8, and rewriting it would damage its text. Save it as UTF-8 first.`);
 
   // What is around the object stays: a byte-order mark, and a last newline or none.
-  const body = JSON.stringify(manifest.raw, null, manifest.indent);
-  await xfs.changeFilePromise(path, `${text.slice(0, text.indexOf(`{`))}${body}${text.slice(text.lastIndexOf(`}`) + 1)}`, {automaticNewlines: true});
-
-  return true;
+  return `${text.slice(0, text.indexOf(`{`))}${JSON.stringify(manifest.raw, null, manifest.indent)}${text.slice(text.lastIndexOf(`}`) + 1)}`;
 }
 
 function listNonStandard({manifest: {raw}}: Workspace): Array<string> {
@@ -49,17 +53,17 @@ export class MigrateCommand extends Subcommand {
   async execute(): Promise<number> {
     const {project, context: {stdout, stderr}} = this;
 
-    for (const {cwd, manifest} of project.workspaces)
-      validateManifest(getManifestName(project, cwd), manifest);
+    // A mistake in one file leaves them all as they are.
+    const texts = new Map<Workspace, string | null>();
+    for (const workspace of project.workspaces)
+      texts.set(workspace, await migrate(workspace));
 
-    let hasChanged = false;
-
-    for (const workspace of project.workspaces) {
+    for (const [workspace, text] of texts) {
       const file = getManifestName(project, workspace.cwd);
 
-      if (await migrate(workspace)) {
+      if (text !== null) {
+        await xfs.changeFilePromise(ppath.join(workspace.cwd, Filename.manifest), text, {automaticNewlines: true});
         stdout.write(`Rewrote ${file}.\n`);
-        hasChanged = true;
       }
 
       const kept = listNonStandard(workspace);
@@ -67,7 +71,7 @@ export class MigrateCommand extends Subcommand {
         stderr.write(`Note: ${file} keeps what only Skein understands: ${kept.join(`, `)}.\n`);
     }
 
-    if (!hasChanged)
+    if ([...texts.values()].every(text => text === null))
       stdout.write(`There is nothing to rewrite.\n`);
 
     return 0;

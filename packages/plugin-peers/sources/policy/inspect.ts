@@ -37,6 +37,6 @@ export async function inspectLockfile(project: Project): Promise<Inspection> {
     return await inspect(project, {lockfileOnly: true, report: new ThrowReport()});
   } catch (error) {
     const {reportCode, message} = error as PeerError;
-    throw reportCode === MessageName.MISSING_LOCKFILE_ENTRY ? new PeerError(`yarn.lock has no entry for ${message.split(`: `)[0]}. Run "yarn install" first; --mode=update-lockfile will do.`) : error;
+    throw reportCode === MessageName.MISSING_LOCKFILE_ENTRY ? new PeerError(`yarn.lock has no entry for ${message.split(`: `)[0]}. Run "yarn install" first.`) : error;
   }
 }
