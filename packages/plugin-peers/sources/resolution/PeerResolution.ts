@@ -1,0 +1,118 @@
+import {type ResolutionOptions, ResolutionPasses} from '@yarn-skein/core/seams/resolution';
+import {MessageName, type Package, type Project} from '@yarnpkg/core';
+
+import {PeerError} from '../PeerError';
+import type {Rules} from '../policy/Rules';
+import type {Dependencies} from '../sharing/inherit';
+
+import type {Choices} from './AutoInstaller';
+import type {VersionSearch} from './chooseVersion';
+import {PeerPlan, type PlanOptions} from './PeerPlan';
+import {PeerResolver} from './PeerResolver';
+import {PeerTree} from './PeerTree';
+
+const MAX_PASSES = 100;
+const MAX_ROUNDS = 5;
+
+/** What `yarn workspaces focus` needs to know of the whole project, from before it has emptied the other manifests. */
+export interface Focus {
+  isProduction: boolean;
+  rootDependencies: Dependencies;
+  choices?: Choices;
+}
+
+export interface Policy {
+  rules: Rules | null;
+  relays: PlanOptions[`relays`];
+  focus?: Focus;
+}
+
+export interface Outcome {
+  plan: PeerPlan;
+  tree: PeerTree;
+}
+
+/** It goes by the resolutions, since `yarn up -R` drops those and leaves their packages. */
+function listLocked({storedResolutions, originalPackages}: Pick<Project, `storedResolutions` | `originalPackages`>): Array<Package> {
+  return [...new Set(storedResolutions.values())].flatMap(locatorHash => originalPackages.get(locatorHash) ?? []);
+}
+
+function areSame(first: Array<Package>, second: Array<Package>): boolean {
+  return first.length === second.length && new Set([...first, ...second].map(({locatorHash}) => locatorHash)).size === first.length;
+}
+
+/** Resolves a project until its peers are settled. That takes a single pass unless something has to be added. */
+export class PeerResolution {
+  readonly resolver: PeerResolver;
+  readonly passes: ResolutionPasses;
+
+  private locked: Array<Package> | null = null;
+
+  constructor(private readonly project: Project, private readonly options: ResolutionOptions, private readonly policy: Policy) {
+    this.resolver = new PeerResolver(project, options);
+    this.passes = new ResolutionPasses(project, {...options, resolver: this.resolver});
+  }
+
+  /** Null if nothing calls for a look at the peers. */
+  async settle(): Promise<Outcome | null> {
+    for (let round = 1; ; round++) {
+      const outcome = await this.settleOnce();
+
+      // Which versions are installed automatically depends on what is locked. So that the next install
+      // agrees with this one, it's done again with the new lockfile until that stays the same.
+      const isFinal = this.options.lockfileOnly || this.policy.focus !== undefined || round === MAX_ROUNDS;
+      if (isFinal || !outcome?.plan.autoInstaller.choices.size || areSame(this.locked!, listLocked(this.project)))
+        return outcome;
+
+      this.locked = listLocked(this.project);
+    }
+  }
+
+  async getVersionSearch(): Promise<VersionSearch> {
+    const resolveOptions = this.options.lockfileOnly ? null : await this.resolver.archives.getResolveOptions(this.resolver);
+    return {locked: this.locked ??= listLocked(this.passes.initial), resolveOptions};
+  }
+
+  private async settleOnce(): Promise<Outcome | null> {
+    const {rules, relays, focus} = this.policy;
+
+    const options = {rules, relays, isProduction: focus?.isProduction ?? false, choices: focus?.choices, rootDependencies: await this.getRootDependencies()};
+    const plan = new PeerPlan(this.project, options);
+
+    try {
+      return await this.carryOut(plan);
+    } catch (error) {
+      // Yarn can't always cope with a cycle of packages that all have peers, and relaying one may have made such a cycle.
+      if ((error as PeerError).reportCode !== MessageName.STACK_OVERFLOW_RESOLUTION || plan.relayed.length === 0)
+        throw error;
+
+      return await this.carryOut(new PeerPlan(this.project, {...options, relays: `none`}));
+    }
+  }
+
+  private async carryOut(plan: PeerPlan): Promise<Outcome | null> {
+    for (let pass = 0; pass < MAX_PASSES; pass++) {
+      await this.passes.run((original, prepareAsUsual) => plan.prepare(original, prepareAsUsual));
+
+      if (plan.isIdle && this.policy.relays !== `all`)
+        return null;
+
+      const tree = new PeerTree(this.project);
+      if (!await plan.revise(tree, await this.getVersionSearch()))
+        return {plan, tree};
+    }
+
+    throw new PeerError(`Peer dependencies lead to further ones more than ${MAX_PASSES} times over. List some of them in package.json.`, MessageName.RESOLUTION_FAILED);
+  }
+
+  private async getRootDependencies(): Promise<Dependencies | null> {
+    const {project, resolver, options: {lockfileOnly, report}} = this;
+    if (!project.configuration.get(`resolvePeersFromWorkspaceRoot`))
+      return null;
+
+    const {anchoredLocator} = project.topLevelWorkspace;
+    const locked = lockfileOnly ? project.originalPackages.get(anchoredLocator.locatorHash) : undefined;
+
+    return this.policy.focus?.rootDependencies ?? (locked ?? await resolver.resolve(anchoredLocator, {project, resolver, report})).dependencies;
+  }
+}
