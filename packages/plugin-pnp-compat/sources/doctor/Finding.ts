@@ -1,0 +1,38 @@
+import {getWorkspaceName} from '@yarn-skein/core/config/workspaces';
+import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
+import type {Workspace} from '@yarnpkg/core';
+
+import type {PnpGraph} from '../PnpGraph';
+import type {ViewState} from '../view/state';
+
+import type {WorkspaceSources} from './readSources';
+
+/** A value to put in .yarnrc.yml, under nested keys. */
+export interface SettingEdit {
+  keys: Array<string>;
+  value: string;
+}
+
+export interface Finding {
+  check: string;
+  /** The package or workspace that is concerned. */
+  subject: string;
+  message: string;
+  fix: string;
+  /** The fix, if it is safe to apply unasked. */
+  edit?: SettingEdit;
+}
+
+/** What the checks look at. */
+export interface Examination {
+  graph: PnpGraph;
+  sources: Map<Workspace, WorkspaceSources>;
+  /** Null if the project has no types view. */
+  view: ViewState | null;
+}
+
+export type Check = (examination: Examination) => Iterable<Finding> | AsyncIterable<Finding>;
+
+export function formatAddCommand(workspace: Workspace, ...args: Array<string>): string {
+  return [`yarn`, `workspace`, getWorkspaceName(workspace), `add`, ...args].map(quoteArgument).join(` `);
+}

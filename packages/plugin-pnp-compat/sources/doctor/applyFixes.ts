@@ -1,0 +1,28 @@
+import type {Project} from '@yarnpkg/core';
+import {ppath, xfs} from '@yarnpkg/fslib';
+
+import {editYaml} from './editYaml';
+import type {Finding} from './Finding';
+
+/** Edits the project's .yarnrc.yml, and returns the findings that this has fixed. */
+export function applyFixes({cwd, configuration}: Project, findings: Array<Finding>): Set<Finding> {
+  const path = ppath.join(cwd, configuration.get(`rcFilename`));
+  const fixed = new Set<Finding>();
+
+  let text = xfs.existsSync(path) ? xfs.readFileSync(path, `utf8`) : ``;
+
+  for (const finding of findings) {
+    // A variable would override the file.
+    const edited = finding.edit && configuration.sources.get(finding.edit.keys[0]) !== `<environment>` ? editYaml(text, finding.edit) : null;
+
+    if (edited !== null) {
+      text = edited;
+      fixed.add(finding);
+    }
+  }
+
+  if (fixed.size > 0)
+    xfs.writeFileSync(path, text);
+
+  return fixed;
+}

@@ -1,0 +1,52 @@
+import type {PnpPackage} from '../PnpGraph';
+
+import type {Examination, Finding} from './Finding';
+
+const WATCHER_PACKAGES = [`vite`, `vitest`, `@parcel/watcher`, `parcel`];
+const WATCHER_COMMANDS = new Map([
+  [`node --watch`, /\b(?:node|tsx)\b[^&|;]*\s--watch(?![\w-])/],
+  [`tsx watch`, /\btsx\s+watch\b/],
+]);
+
+function listWatchers({dependencies, workspace}: PnpPackage, {sources}: Examination): Array<string> {
+  const scripts = Object.values(workspace!.manifest.raw.scripts ?? {}).map(String);
+
+  return [
+    ...WATCHER_PACKAGES.filter(name => dependencies.has(name)),
+    ...[...WATCHER_COMMANDS].filter(([, pattern]) => scripts.some(script => pattern.test(script))).map(([name]) => name),
+    ...sources.get(workspace!)!.callsPromisesWatch ? [`fs.promises.watch`] : [],
+  ];
+}
+
+function listVirtualWorkspaces(workspaces: Iterable<PnpPackage>): Array<string> {
+  const reached = new Set(workspaces);
+
+  for (const pkg of reached)
+    for (const dependency of pkg.dependencies.values())
+      if (dependency.isSoft)
+        reached.add(dependency);
+
+  return [...new Set([...reached].filter(({isVirtual}) => isVirtual).map(({name}) => name))];
+}
+
+export function* checkWatchers(examination: Examination): Iterable<Finding> {
+  const {graph} = examination;
+  if (graph.project.configuration.get(`pnpWatchFix`))
+    return;
+
+  for (const workspace of graph.workspaces.values()) {
+    const watchers = listWatchers(workspace, examination);
+    // The root's tools are run on every workspace.
+    const missed = watchers.length > 0 ? listVirtualWorkspaces(workspace === graph.root ? graph.workspaces.values() : [workspace]) : [];
+
+    if (missed.length > 0) {
+      yield {
+        check: `virtual-workspace-watcher`,
+        subject: workspace.name,
+        message: `${workspace.name} uses ${watchers.join(` and `)}, which can miss edits to workspaces with peer dependencies: ${missed.join(`, `)}.`,
+        fix: `Set pnpWatchFix: true in .yarnrc.yml`,
+        edit: {keys: [`pnpWatchFix`], value: `true`},
+      };
+    }
+  }
+}

@@ -1,0 +1,69 @@
+import {posix} from 'path';
+
+import {getExports, JAVASCRIPT_FILE, listTargets, type PackageFiles, type RawManifest} from '../PackageFiles';
+import {getPackageName} from '../packageNames';
+
+import {combine, scanImports, type Timing} from './scanImports';
+
+const NODE_CONDITIONS = [`node`, `import`, `require`, `module-sync`, `default`];
+
+export interface Use {
+  file: string;
+  timing: Timing;
+}
+
+function listNodeTargets(field: unknown): Array<string> {
+  return typeof field !== `object` || field === null || Array.isArray(field)
+    ? listTargets(field)
+    : Object.entries(field).flatMap(([condition, target]) => NODE_CONDITIONS.includes(condition) ? listNodeTargets(target) : []);
+}
+
+/** The package's main file and binaries, and the files behind some subpaths. */
+export function listEntryPoints(manifest: RawManifest, subpaths: Array<string>): Array<string> {
+  const exports = getExports(manifest);
+
+  const modules = exports === null
+    ? [typeof manifest.main === `string` ? manifest.main : `index`, ...subpaths]
+    : [`.`, ...subpaths].flatMap(subpath => listNodeTargets(exports.get(subpath)));
+
+  return [...modules, ...listTargets(manifest.bin)];
+}
+
+/** Follows a package's own files from its entry points, and tells where they load other packages without a guard. */
+export function crawlPackage(files: PackageFiles, entryPoints: Array<string>): Map<string, Use> {
+  const names = new Set(files.names);
+  const uses = new Map<string, Use>();
+  const reached = new Map<string, Timing>();
+
+  const reach = (path: string, timing: Timing): void => {
+    const file = [``, `.js`, `/index.js`].map(suffix => posix.normalize(path + suffix)).find(name => names.has(name));
+    if (file === undefined || (!JAVASCRIPT_FILE.test(file) && posix.extname(file) !== ``))
+      return;
+
+    // A file that was reached lazily goes to the back of the queue again.
+    if (timing === `eager` && reached.get(file) === `lazy`)
+      reached.delete(file);
+    if (!reached.has(file))
+      reached.set(file, timing);
+  };
+
+  for (const entryPoint of entryPoints)
+    reach(entryPoint, `eager`);
+
+  for (const [file, fileTiming] of reached) {
+    for (const found of scanImports(files.read(file).toString())) {
+      const timing = combine(fileTiming, found.timing);
+      const name = getPackageName(found.specifier);
+
+      if (timing === `guarded`)
+        continue;
+
+      if (found.specifier.startsWith(`.`))
+        reach(posix.join(posix.dirname(file), found.specifier), timing);
+      else if (name !== null && uses.get(name)?.timing !== `eager`)
+        uses.set(name, {file, timing});
+    }
+  }
+
+  return uses;
+}

@@ -1,0 +1,43 @@
+import {SkeinError} from '@yarn-skein/core/errors';
+import type {Project} from '@yarnpkg/core';
+import {Filename, ppath, xfs} from '@yarnpkg/fslib';
+
+import {PnpGraph} from '../PnpGraph';
+import {usesPnp} from '../settings';
+import {readState} from '../view/state';
+
+import {checkCompilation} from './checkCompilation';
+import {checkPackages} from './checkPackages';
+import {checkRootImports} from './checkRootImports';
+import {checkBorrowedTypes, checkViewIsThere} from './checkView';
+import {checkWatchers} from './checkWatchers';
+import {checkPeerConflicts, checkPeerTypes} from './checkWorkspacePeers';
+import type {Check, Finding} from './Finding';
+import {readSources} from './readSources';
+
+const CHECKS: Array<Check> = [checkViewIsThere, checkPeerTypes, checkWatchers, checkPackages, checkRootImports, checkPeerConflicts, checkCompilation];
+
+/** Most real projects have some of this, and are none the worse. */
+const STRICT_CHECKS: Array<Check> = [checkBorrowedTypes];
+
+export async function examine(project: Project, {strict}: {strict: boolean}): Promise<Array<Finding>> {
+  if (!usesPnp(project))
+    throw new SkeinError(`This project has nodeLinker: ${project.configuration.get(`nodeLinker`)}. To see what would break under Plug'n'Play, set nodeLinker: pnp and run "yarn install" first.`);
+
+  if (!xfs.existsSync(ppath.join(project.cwd, Filename.pnpCjs)))
+    throw new SkeinError(`This project has no ${Filename.pnpCjs} yet. Run "yarn install" first.`);
+
+  await project.restoreInstallState();
+
+  const graph = new PnpGraph(project);
+  const examination = {graph, view: readState(project), sources: new Map([...graph.workspaces.keys()].map(workspace => [workspace, readSources(workspace)]))};
+
+  // The instances of a package may all have the same problem.
+  const findings = new Map<string, Finding>();
+
+  for (const check of strict ? [...CHECKS, ...STRICT_CHECKS] : CHECKS)
+    for await (const finding of check(examination))
+      findings.set(finding.message, finding);
+
+  return [...findings.values()];
+}

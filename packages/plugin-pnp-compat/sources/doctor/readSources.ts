@@ -1,0 +1,55 @@
+import type {Workspace} from '@yarnpkg/core';
+import {type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+
+import {listFolder} from '../PackageFiles';
+import {getPackageName} from '../packageNames';
+
+import {scanImports} from './scanImports';
+
+const SOURCE_FILE = /\.(?:[cm]?[jt]s|[jt]sx|vue|svelte|astro)$/;
+const PROMISES_WATCH = /\b(?:fsp|\w*[pP]romises)\.watch\(|\bwatch\b[\w\s,]*\}\s*(?:from|=\s*require\()\s*['"](?:node:)?fs\/promises/;
+
+/** Anything larger is generated. */
+const MAX_SIZE = 1_000_000;
+
+export interface SourceImport {
+  name: string;
+  specifier: string;
+  /** From the root of the project. */
+  file: PortablePath;
+  isTypeScript: boolean;
+}
+
+export interface WorkspaceSources {
+  /** The imports of packages. */
+  imports: Array<SourceImport>;
+  /** The modules that the workspace has written types for, with `declare module`. */
+  ambientModules: Set<string>;
+  callsPromisesWatch: boolean;
+}
+
+export function readSources({cwd, relativeCwd, project}: Workspace): WorkspaceSources {
+  const sources: WorkspaceSources = {imports: [], ambientModules: new Set(), callsPromisesWatch: false};
+  const isSkipped = (folder: PortablePath): boolean => /\/(node_modules|\.(?!storybook)[^/]*)$/.test(folder) || project.tryWorkspaceByCwd(folder) !== null;
+
+  for (const name of listFolder(cwd, isSkipped).filter(name => SOURCE_FILE.test(name) && !name.startsWith(`.pnp.`))) {
+    const file = ppath.join(relativeCwd, name as PortablePath);
+    if (xfs.statSync(ppath.join(project.cwd, file)).size > MAX_SIZE)
+      continue;
+
+    const source = xfs.readFileSync(ppath.join(project.cwd, file), `utf8`);
+
+    sources.callsPromisesWatch ||= PROMISES_WATCH.test(source);
+
+    for (const [, ambient] of source.matchAll(/^\s?declare module ['"](.*?)['"]/gm))
+      sources.ambientModules.add(ambient);
+
+    for (const {specifier} of scanImports(source, {jsx: name.endsWith(`x`)})) {
+      const packageName = getPackageName(specifier);
+      if (packageName !== null)
+        sources.imports.push({name: packageName, specifier, file, isTypeScript: /\.([cm]?ts|tsx)$/.test(name)});
+    }
+  }
+
+  return sources;
+}

@@ -1,0 +1,14 @@
+import type {Project} from '@yarnpkg/core';
+import {Filename, type PortablePath, ppath} from '@yarnpkg/fslib';
+
+/** The linker, TypeScript and most crawlers all pass over a dot folder in node_modules. */
+export const STORE_NAME = `.types` as Filename;
+
+/** Where the types view keeps its copies of packages. */
+export function getStoreFolder({cwd}: Project): PortablePath {
+  return ppath.join(cwd, Filename.nodeModules, STORE_NAME);
+}
+
+export function getPreloadFolder({cwd}: Project): PortablePath {
+  return ppath.join(cwd, `.yarn/pnp-compat`);
+}

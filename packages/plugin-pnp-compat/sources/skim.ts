@@ -1,0 +1,40 @@
+// Quick looks at source text. Comments and strings are matched too, so that nothing is found inside
+// them. A tokenizer would take longer than all the rest of the types view.
+import {getPackageName} from './packageNames';
+
+const STRING = String.raw`'([^'\n]*)'|"([^"\n]*)"`;
+const COMMENT = String.raw`/\*[^]*?\*/|//.*`;
+const LEAD = String.raw`\b(?:from|import|require|module)[\s(]*|///\s*<reference\s[^>\n]*?types\s*=\s*`;
+
+const IMPORT = new RegExp(`(?:${LEAD})(?:${STRING})|${COMMENT}|${STRING}`, `g`);
+const STRUCTURE = new RegExp(String.raw`[{}]|\bexport\b|${COMMENT}|${STRING}`, `g`);
+
+/** The packages that a source file imports, requires, augments or references. */
+export function listMentionedPackages(source: string): Array<string> {
+  const names = [];
+
+  for (const [, singleQuoted, doubleQuoted] of source.matchAll(IMPORT))
+    if ((singleQuoted ?? doubleQuoted) !== undefined)
+      names.push(getPackageName(singleQuoted ?? doubleQuoted));
+
+  return names.filter(name => name !== null);
+}
+
+export function hasTopLevelExport(source: string): boolean {
+  let depth = 0;
+
+  for (const [token] of source.matchAll(STRUCTURE)) {
+    if (token === `export` && depth === 0)
+      return true;
+
+    depth += token === `{` ? 1 : token === `}` ? -1 : 0;
+  }
+
+  return false;
+}
+
+/** The packages that a JSON file extends, should it be a tsconfig. It may have comments, so it isn't parsed. */
+export function listExtendedPackages(source: string): Array<string> {
+  const value = /"extends"\s*:\s*("[^"]*"|\[[^\]]*)/.exec(source)?.[1] ?? ``;
+  return [...value.matchAll(/"([^"]*)"/g)].flatMap(([, specifier]) => getPackageName(specifier) ?? []);
+}

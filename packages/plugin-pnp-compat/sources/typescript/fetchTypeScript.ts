@@ -1,0 +1,52 @@
+import {hasErrorCode} from '@yarn-skein/core/errors';
+import {type FetchOptions, type FetchResult, type Locator, MessageName, miscUtils, type Report, structUtils} from '@yarnpkg/core';
+import {ppath, xfs} from '@yarnpkg/fslib';
+import {ZipFS} from '@yarnpkg/libzip';
+import {PatchFetcher, patchUtils} from '@yarnpkg/plugin-patch';
+
+import {getViewSetting, usesPnp} from '../settings';
+
+function hideHunkWarning(report: Report): Report {
+  const reportWarningOnce: Report[`reportWarningOnce`] = (name, ...rest) => {
+    if (name !== MessageName.PATCH_HUNK_FAILED)
+      report.reportWarningOnce(name, ...rest);
+  };
+
+  return Object.assign(Object.create(report), {reportWarningOnce});
+}
+
+/** Makes the archive that later Yarns make when they give up on the patch, so that the checksums agree. */
+async function copyUnpatched(locator: Locator, options: FetchOptions): Promise<ZipFS> {
+  const source = await options.fetcher.fetch(patchUtils.parseLocator(locator).sourceLocator, options);
+  const zip = new ZipFS(ppath.join(await xfs.mktempPromise(), `unpatched.zip`), {create: true, level: options.project.configuration.get(`compressionLevel`)});
+
+  await miscUtils.releaseAfterUseAsync(async () => {
+    await zip.copyPromise(structUtils.getIdentVendorPath(locator), source.prefixPath, {baseFs: source.packageFs, stableSort: true});
+  }, source.releaseFs);
+
+  return zip;
+}
+
+/**
+ * Drops the patch if it can't apply. Older Yarns fail when a file that it edits is gone.
+ *
+ * Dropping it from the dependency instead would change the lockfile, and would have to guess whether it applies.
+ */
+export async function fetchTypeScript(locator: Locator, options: FetchOptions): Promise<FetchResult> {
+  const {project, report, cache, checksums, cacheOptions} = options;
+  const isCoveredByView = usesPnp(project) && getViewSetting(project.configuration) !== false;
+
+  try {
+    return await new PatchFetcher().fetch(locator, isCoveredByView ? {...options, report: hideHunkWarning(report)} : options);
+  } catch (error) {
+    if (!hasErrorCode(error, `ENOENT`))
+      throw error;
+  }
+
+  const [packageFs, releaseFs, checksum] = await cache.fetchPackageFromCache(locator, checksums.get(locator.locatorHash) ?? null, {
+    ...cacheOptions,
+    loader: () => copyUnpatched(locator, options),
+  });
+
+  return {packageFs, releaseFs, checksum, prefixPath: structUtils.getIdentVendorPath(locator)};
+}

@@ -1,0 +1,62 @@
+import {hasErrorCode, SkeinError} from '@yarn-skein/core/errors';
+import type {Configuration} from '@yarnpkg/core';
+import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+
+/** The folders that the names in one node_modules should lead to. */
+export type Links = Map<string, PortablePath>;
+
+export function isLink(path: PortablePath): boolean {
+  return xfs.lstatSync(path, {throwIfNoEntry: false})?.isSymbolicLink() ?? false;
+}
+
+/** What a node_modules holds, with each scope replaced by its members. */
+export function listNames(nodeModules: PortablePath): Array<string> {
+  return xfs.readdirSync(nodeModules, {withFileTypes: true}).flatMap<string>(entry => {
+    return entry.name.startsWith(`@`) && entry.isDirectory()
+      ? xfs.readdirSync(ppath.join(nodeModules, entry.name)).map(name => `${entry.name}/${name}`)
+      : entry.name;
+  });
+}
+
+export function removeIfEmpty(folder: PortablePath): void {
+  try {
+    xfs.rmdirSync(folder);
+  } catch (error) {
+    if (!hasErrorCode(error, `ENOTEMPTY`, `EEXIST`, `ENOENT`, `ENOTDIR`))
+      throw error;
+  }
+}
+
+/** Passes over a name that isn't a link. */
+export function removeLinks(nodeModules: PortablePath, names: Array<string>): void {
+  for (const name of names) {
+    const path = ppath.join(nodeModules, name as PortablePath);
+    if (!isLink(path))
+      continue;
+
+    xfs.unlinkSync(path);
+    if (name.startsWith(`@`))
+      removeIfEmpty(ppath.dirname(path));
+  }
+}
+
+/** Leaves a link that is right as it is, so that watchers hear nothing of it. */
+export function addLinks(configuration: Configuration, nodeModules: PortablePath, links: Links): void {
+  const useJunctions = process.platform === `win32` && configuration.get(`winLinkType`) === `junctions`;
+
+  for (const [name, target] of links) {
+    const path = ppath.join(nodeModules, name as PortablePath);
+    const stats = xfs.lstatSync(path, {throwIfNoEntry: false});
+
+    if (stats === undefined)
+      xfs.mkdirSync(ppath.dirname(path), {recursive: true});
+    else if (!stats.isSymbolicLink())
+      throw new SkeinError(`${npath.fromPortablePath(path)} is in the way of a link. Move or delete it, and install again.`);
+    else if (ppath.resolve(ppath.dirname(path), xfs.readlinkSync(path)) === target)
+      continue;
+    else
+      xfs.unlinkSync(path);
+
+    xfs.symlinkSync(useJunctions ? target : ppath.relative(ppath.dirname(path), target), path, useJunctions ? `junction` : `dir`);
+  }
+}
