@@ -8,6 +8,10 @@ export function fixNodeWatch({toReal}: Host): void {
 
   process.send = (message: Record<string, unknown> | null, ...rest: Array<unknown>) => {
     const key = [`watch:import`, `watch:require`].find(key => Array.isArray(message?.[key]));
-    return send.call(process, key === undefined ? message : {...message, [key]: (message![key] as Array<string>).map(toReal)}, ...rest);
+    if (key === undefined)
+      return send.call(process, message, ...rest);
+
+    const files = (message![key] as Array<unknown>).map(file => typeof file === `string` ? toReal(file) : file);
+    return send.call(process, {...message, [key]: files}, ...rest);
   };
 }

@@ -4,7 +4,7 @@ import path from 'path';
 export const STUB_NAME = `use-yarn-node.mjs`;
 
 // A `throw` would come too late: an ES module that imports a name fails on the missing export before any code runs.
-const STUB = `import 'code: this node_modules only holds types. Run your program with "yarn node"';\n`;
+const STUB = `import 'code in a node_modules that only holds types. Run your program with "yarn node"';\n`;
 
 /** Stands in for JavaScript files. The compiler only needs them to exist, and to load one is an error. */
 export class Stubs {

@@ -1,0 +1,116 @@
+import {on, parseLines} from '../rig';
+
+import {makePnpProject, release, v1} from './setUp';
+
+const code = source => ({'index.js': source});
+const optionalPeers = (...names) => ({peerDependencies: v1(...names), peerDependenciesMeta: Object.fromEntries(names.map(name => [name, {optional: true}]))});
+
+const PACKAGES = [
+  release(`typescript`, {}, {version: `7.0.0`}),
+  release(`vite`, code(``)),
+  release(`helper`, code(``)),
+  release(`shared`, code(``)),
+  release(`host`, {'index.js': ``, 'index.d.ts': `export {};`}),
+  release(`host`, {'index.js': ``, 'index.d.ts': `export {};`}, {version: `2.0.0`}),
+  release(`carrier`, code(``), {dependencies: v1(`helper`, `host`)}),
+  release(`sloppy`, {'index.js': `require('./lib/inner');`, 'lib/inner.js': `exports.run = () => require('helper');\nrequire('absent');`}),
+  release(`tool`, code(`const helper = require('helper');`), optionalPeers(`helper`)),
+  release(`careful`, {
+    'index.js': `try { require('helper'); } catch {}\nexports.extra = () => require('host');\n// require('helper')\nrequire('fs'); require('shared');`,
+    'test/index.js': `require('helper');`,
+    'integration.js': `require('host');`,
+  }, optionalPeers(`host`)),
+  release(`sloppy-types`, {'index.d.ts': `export * from 'host';`}),
+];
+
+async function diagnose(project, flags = ``) {
+  const {code, stdout, stderr} = await project.yarn(`pnp doctor --json ${flags}`.trim());
+  const findings = parseLines(stdout);
+
+  return {code, stderr, findings, summary: findings.map(({check, subject, fixable}) => `${check} ${subject}${fixable ? ` fixable` : ``}`).sort()};
+}
+
+test(`each problem is found with its fix, and --fix mends the safe ones and keeps comments`, async () => {
+  const project = await makePnpProject({dependencies: v1(`shared`, `carrier`)}, {packages: PACKAGES, settings: {pnpTypesView: false}, workspaces: {
+    app: {dependencies: {...on(`lib`), ...v1(`host`, `sloppy`)}, devDependencies: {typescript: `7.0.0`, ...v1(`vite`, `tool`)}},
+    lib: {peerDependencies: {host: `^1.0.0`}},
+  }, files: {
+    'packages/app/src/main.tsx': `import 'shared/sub';\nexport const view = <p>It's text</p>;`,
+    'packages/lib/index.ts': `import type {} from 'host';`,
+  }});
+
+  project.write(`.yarnrc.yml`, `# Why it's off\n${project.read(`.yarnrc.yml`).replace(`false`, `false # for now`)}`);
+  const before = project.read(`.yarnrc.yml`);
+
+  const {code, findings, summary} = await diagnose(project);
+
+  expect([code, summary]).toEqual([1, [
+    `needed-optional-peer tool@1.0.0 fixable`,
+    `peer-without-types lib`,
+    `root-only-import app`,
+    `typescript-without-pnp typescript@7.0.0 fixable`,
+    `undeclared-dependency sloppy@1.0.0`,
+    `undeclared-dependency sloppy@1.0.0 fixable`,
+    `virtual-workspace-watcher app fixable`,
+  ]]);
+
+  expect(findings).toContainEqual({
+    check: `root-only-import`,
+    subject: `app`,
+    message: `app imports shared (in packages/app/src/main.tsx), but only the root declares it.`,
+    fix: `Run yarn workspace app add shared@1.0.0, with --dev if it's only for development`,
+    fixable: false,
+    fixed: false,
+  });
+
+  expect(findings.find(({check}) => check === `peer-without-types`).fix).toBe(`Run yarn workspace lib add --dev 'host@^1.0.0'`);
+  expect(project.read(`.yarnrc.yml`)).toBe(before);
+
+  expect(await project.yarn(`pnp doctor --fix`)).toMatchObject({code: 1, stdout: expect.stringContaining(`7 problems found. 4 fixed in .yarnrc.yml`)});
+  expect(project.read(`.yarnrc.yml`)).toBe(before.replace(`false #`, `auto #`) + [
+    `pnpWatchFix: true`,
+    `packageExtensions:`,
+    `  "sloppy@^1.0.0":`,
+    `    dependencies:`,
+    `      helper: "^1.0.0"`,
+    `  "tool@^1.0.0":`,
+    `    dependencies:`,
+    `      helper: "^1.0.0"\n`,
+  ].join(`\n`));
+
+  await project.output(`install`);
+  expect((await diagnose(project)).summary).toEqual([`root-only-import app`, `undeclared-dependency sloppy@1.0.0`]);
+});
+
+test(`guarded, optional and unused requires are no problem`, async () => {
+  const project = await makePnpProject({dependencies: v1(`shared`, `carrier`, `careful`, `vite`)}, {packages: PACKAGES, workspaces: {w: {dependencies: v1(`shared`)}}, files: {
+    'packages/w/index.ts': `import 'shared'; import 'fs'; const text = "import 'carrier'";`,
+  }});
+
+  expect(await project.yarn(`pnp doctor`)).toEqual({code: 0, stdout: `No problems found.\n`, stderr: ``});
+
+  project.write(`index.js`, `require('careful/integration');`);
+  expect((await diagnose(project)).summary).toEqual([`needed-optional-peer careful@1.0.0 fixable`]);
+});
+
+test(`it tells where the types view differs from Plug'n'Play, or is out of date`, async () => {
+  const project = await makePnpProject({}, {packages: PACKAGES, settings: {pnpTypesView: true}, workspaces: {
+    one: {dependencies: {...on(`lib`), ...v1(`host`, `sloppy-types`)}},
+    two: {dependencies: {...on(`lib`), host: `2.0.0`}},
+    lib: {peerDependencies: {host: `*`}},
+  }});
+
+  project.write(`node_modules/.types/.state.json`, project.read(`node_modules/.types/.state.json`).replace(`"stamp": "`, `"stamp": "old`));
+
+  const {summary, findings} = await diagnose(project, `--strict`);
+
+  expect(summary).toEqual([`view-out-of-date root`, `view-peer-conflict lib`, `view-undeclared-types sloppy-types@1.0.0`]);
+  expect(findings[1].message).toBe(`In the types view, lib always has host@1.0.0, but two runs it with host@2.0.0.`);
+});
+
+test(`it asks for an install under Plug'n'Play first`, async () => {
+  const project = await makePnpProject({}, {install: false});
+
+  expect(await project.yarn(`pnp doctor`)).toEqual({code: 1, stdout: ``, stderr: `Error: This project has no .pnp.cjs yet. Run "yarn install" first.\n`});
+  expect((await project.yarn(`pnp doctor`, {env: {YARN_NODE_LINKER: `pnpm`}})).stderr).toContain(`This project has nodeLinker: pnpm.`);
+});

@@ -1,0 +1,47 @@
+import {scanImports} from '../sources/doctor/scanImports';
+import {listMentionedPackages} from '../sources/skim';
+import {getModuleNames, makeNameSuffix} from '../sources/view/moduleNames';
+
+test.each([
+  [`const {a} = require('x');`, `eager`],
+  [`module.exports = {a: {b: require("x")}};`, `eager`],
+  [`if (a) { b(); }\nexports.c = require('x');`, `eager`],
+  [`export * from 'x';`, `eager`],
+  [`const re = /['{]/, text = \`\${a}{\`; require('x');`, `eager`],
+  [`function f() { return require('x'); }`, `lazy`],
+  [`const a = b ? require('x') : null;`, `lazy`],
+  [`if (a) require('x');`, `lazy`],
+  [`try { if (a) { require('x'); } } catch {}`, `guarded`],
+  [`await import('x');`, `guarded`],
+])(`%j loads a package with %s timing`, (source, timing) => {
+  expect(scanImports(source)).toEqual([{specifier: `x`, timing}]);
+});
+
+test(`what only looks like an import is none`, () => {
+  expect(scanImports(`// require('a')\n"require('b')"; loader.require('c'); require('d' + e); Array.from('f');`)).toEqual([]);
+});
+
+test(`declarations mention packages by import, reference and augmentation, and not in comments`, () => {
+  expect(listMentionedPackages(`
+    /// <reference types="a" />
+    /** import x from 'no' */
+    import b = require('b'); import 'c/sub'; export {d} from "@s/d/sub"; import './no'; import 'node:fs';
+    declare module '*/*' {}
+    type E = import('e').E; declare module 'f' {}
+  `)).toEqual([`a`, `b`, `c`, `@s/d`, `e`, `f`]);
+});
+
+test(`a declaration file goes by its shortest specifier`, () => {
+  const files = [`dist/index.d.ts`, `dist/a.d.mts`, `private.d.ts`];
+  const getNames = (name, manifest) => Object.fromEntries(getModuleNames(name, manifest, files));
+
+  expect(getNames(`@types/s__p`, {main: `./dist`})).toEqual({'dist/index.d.ts': `@s/p`, 'dist/a.d.mts': `@s/p/dist/a.mjs`, 'private.d.ts': `@s/p/private.js`});
+  expect(getNames(`p`, {exports: {'./*': `./dist/*`, '.': {types: `./dist/index.d.ts`}}})).toEqual({'dist/index.d.ts': `p`, 'dist/a.d.mts': `p/a.mjs`});
+});
+
+test(`only an ES module is given a name`, () => {
+  expect(makeNameSuffix(`interface A {}\nexport {A};`, `p`)).toContain(`declare module "p" {}`);
+
+  for (const source of [`declare module 'q' {\nexport const a: 1;\n}`, `/*\nexport {}\n*/ declare const a: 1;`, `declare const a: 1;\nexport = a;`])
+    expect(makeNameSuffix(source, `p`)).toBe(``);
+});
