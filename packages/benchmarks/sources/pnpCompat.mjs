@@ -15,6 +15,7 @@ const DEPENDENCIES = {
   '@types/node': `20.19.21`,
   '@types/react': `19.2.2`,
   'express': `5.1.0`,
+  'jsdom': `26.1.0`,
   'react': `19.2.0`,
   'react-dom': `19.2.0`,
   'rxjs': `7.8.2`,

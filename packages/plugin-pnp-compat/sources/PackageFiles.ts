@@ -24,7 +24,7 @@ export function isZipped(location: PortablePath): boolean {
   return splitZipPath(location) !== null;
 }
 
-/** Lists nothing for a folder that is missing, as that of a package for another platform is. */
+/** Lists nothing for a folder that is missing, as that of a link may be. */
 export function listFolder(folder: PortablePath, isSkipped = (path: PortablePath) => /\/(node_modules|\.git|\.yarn)$/.test(path)): Array<string> {
   const names: Array<string> = [];
   const prefixes = xfs.existsSync(folder) ? [``] : [];

@@ -14,6 +14,8 @@ export interface PnpPackage {
   isVirtual: boolean;
   /** Whether Yarn uses the folder where it is: a workspace, a portal or a link. */
   isSoft: boolean;
+  /** Whether it's for another platform, and so has no files. */
+  isDisabled: boolean;
   workspace: Workspace | null;
   /** By the name that they are imported under, with the peers that are provided. */
   dependencies: Map<string, PnpPackage>;
@@ -84,14 +86,16 @@ export class PnpGraph {
 
       const locator = structUtils.makeLocator(structUtils.parseIdent(name), reference);
       const isVirtual = structUtils.isVirtualLocator(locator);
+      const original = isVirtual ? structUtils.devirtualizeLocator(locator) : locator;
 
       const pkg = {
         name,
         reference,
-        release: structUtils.stringifyLocator(isVirtual ? structUtils.devirtualizeLocator(locator) : locator),
+        release: structUtils.stringifyLocator(original),
         location: ppath.resolve(VirtualFS.resolveVirtual(npath.toPortablePath(packageLocation))),
         isVirtual,
         isSoft: linkType === `SOFT`,
+        isDisabled: [locator, original].some(({locatorHash}) => this.project.disabledLocators.has(locatorHash)),
         workspace: this.project.tryWorkspaceByLocator(locator),
         dependencies: new Map(),
         peers: packagePeers,

@@ -7,36 +7,41 @@ import {getViewSetting, needsPreload, usesPnp} from './settings';
 
 const BUILD_SCRIPTS = [`preinstall`, `install`, `postinstall`];
 
-/** The projects that are being installed. */
-const installing = new WeakSet<Project>();
+/** The projects whose install has got as far as running build scripts. */
+const building = new WeakSet<Project>();
 
 export async function validateProject(project: Project): Promise<void> {
   if (usesPnp(project)) {
     // A wrong value should stop the install before it has changed anything.
     getViewSetting(project.configuration);
-    installing.add(project);
 
     const {narrowPnpCleanUp} = await import(`@yarn-skein/core/seams/pnpCleanUp`);
     narrowPnpCleanUp(async paths => (await import(`./view/workspaceLinks`)).omitViewEntries(paths));
   } else if (xfs.existsSync(getStoreFolder(project))) {
     // Another linker would take the links for packages that it has installed.
-    (await import(`./view/removeView`)).removeView(project);
+    await (await import(`./view/lifecycle`)).discardView(project);
   }
+}
+
+/** This is the only hook between linking and building. Nothing is added to the hash. */
+export async function globalHashGeneration(project: Project): Promise<void> {
+  if (usesPnp(project))
+    building.add(project);
 }
 
 /** A workspace's own build script may run the compiler, so the view can't wait for the end of the install. */
 export const wrapScriptExecution: Hooks[`wrapScriptExecution`] = async (executor, project, locator, scriptName) => {
-  if (installing.has(project) && BUILD_SCRIPTS.includes(scriptName) && project.tryWorkspaceByLocator(locator) !== null)
-    await (await import(`./view/prepareView`)).prepareView(project);
+  if (building.has(project) && BUILD_SCRIPTS.includes(scriptName) && project.tryWorkspaceByLocator(locator) !== null)
+    await (await import(`./view/lifecycle`)).prepareView(project);
 
   return executor;
 };
 
 export async function finishInstall(project: Project, {report}: InstallOptions): Promise<void> {
-  installing.delete(project);
+  building.delete(project);
 
   if (usesPnp(project))
-    await (await import(`./view/prepareView`)).finishView(project, report);
+    await (await import(`./view/lifecycle`)).finishView(project, report);
 
   // The project may be read-only by the time that a script runs.
   if (needsPreload(project))

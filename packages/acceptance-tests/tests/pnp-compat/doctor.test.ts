@@ -1,3 +1,5 @@
+import fs from 'fs';
+
 import {on, parseLines} from '../rig';
 
 import {makePnpProject, release, v1} from './setUp';
@@ -95,16 +97,19 @@ test(`guarded, optional and unused requires are no problem`, async () => {
 
 test(`it tells where the types view differs from Plug'n'Play, or is out of date`, async () => {
   const project = await makePnpProject({}, {packages: PACKAGES, settings: {pnpTypesView: true}, workspaces: {
-    one: {dependencies: {...on(`lib`), ...v1(`host`, `sloppy-types`)}},
+    one: {dependencies: {...on(`lib`), ...v1(`host`, `sloppy-types`, `helper`)}},
     two: {dependencies: {...on(`lib`), host: `2.0.0`}},
     lib: {peerDependencies: {host: `*`}},
   }});
 
-  project.write(`node_modules/.types/.state.json`, project.read(`node_modules/.types/.state.json`).replace(`"stamp": "`, `"stamp": "old`));
+  await project.output(`remove helper`, {cwd: `packages/one`});
+  expect((await diagnose(project)).summary).toEqual([`view-peer-conflict lib`]);
+
+  fs.unlinkSync(project.path(`packages/one/node_modules/host`));
 
   const {summary, findings} = await diagnose(project, `--strict`);
 
-  expect(summary).toEqual([`view-out-of-date root`, `view-peer-conflict lib`, `view-undeclared-types sloppy-types@1.0.0`]);
+  expect(summary).toEqual([`view-borrowed-peer lib`, `view-out-of-date root`, `view-peer-conflict lib`, `view-undeclared-types sloppy-types@1.0.0`]);
   expect(findings[1].message).toBe(`In the types view, lib always has host@1.0.0, but two runs it with host@2.0.0.`);
 });
 

@@ -46,6 +46,7 @@ describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
     const first = await project.output(`install`);
     expect(first).toContain(`typescript@7.0.0 can't read Plug'n'Play`);
     expect(first).not.toContain(`warnings`);
+    expect(project.read(`yarn.lock`)).toContain(`builtin<compat/typescript>`);
     expect(runNode(project, [`-p`, `require('typescript/lib/version').version`], `packages/w`).stdout).toBe(`7.0.0\n`);
 
     const {ino, ctimeMs} = fs.lstatSync(project.path(`packages/w/node_modules/a`));

@@ -31,7 +31,7 @@ export class DoctorCommand extends Subcommand {
   });
 
   fix = Option.Boolean(`--fix`, false, {description: `Apply the safe fixes to .yarnrc.yml`});
-  strict = Option.Boolean(`--strict`, false, {description: `Also report packages whose types import what they don't declare`});
+  strict = Option.Boolean(`--strict`, false, {description: `Also report the harmless ways in which the types view is looser than Plug'n'Play`});
   json = Option.Boolean(`--json`, false, {description: `Print one NDJSON object for each finding`});
 
   async execute(): Promise<number> {

@@ -1,5 +1,6 @@
+import {SkeinError} from '@yarn-skein/core/errors';
 import type {Project} from '@yarnpkg/core';
-import {ppath, xfs} from '@yarnpkg/fslib';
+import {npath, ppath, xfs} from '@yarnpkg/fslib';
 
 import {editYaml} from './editYaml';
 import type {Finding} from './Finding';
@@ -9,7 +10,11 @@ export function applyFixes({cwd, configuration}: Project, findings: Array<Findin
   const path = ppath.join(cwd, configuration.get(`rcFilename`));
   const fixed = new Set<Finding>();
 
-  let text = xfs.existsSync(path) ? xfs.readFileSync(path, `utf8`) : ``;
+  const content = xfs.existsSync(path) ? xfs.readFileSync(path) : Buffer.alloc(0);
+
+  let text = content.toString();
+  if (findings.some(({edit}) => edit !== undefined) && !content.equals(Buffer.from(text)))
+    throw new SkeinError(`${npath.fromPortablePath(path)} isn't in UTF-8, so an edit would garble it. Save it as UTF-8, and try again.`);
 
   for (const finding of findings) {
     // A variable would override the file.

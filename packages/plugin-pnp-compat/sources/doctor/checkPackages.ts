@@ -67,7 +67,7 @@ export function* checkPackages({graph, sources}: Examination): Iterable<Finding>
 
   for (const pkg of graph.packages) {
     const instances = graph.getSiblings(pkg);
-    if (pkg.workspace !== null || pkg !== instances[0])
+    if (pkg.workspace !== null || pkg.isDisabled || pkg !== instances[0])
       continue;
 
     const subpaths = [...imports].filter(specifier => specifier.startsWith(`${pkg.name}/`)).map(specifier => `.${specifier.slice(pkg.name.length)}`);

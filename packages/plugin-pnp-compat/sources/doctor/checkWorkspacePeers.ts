@@ -56,3 +56,20 @@ export function* checkPeerConflicts({graph, view}: Examination): Iterable<Findin
     }
   }
 }
+
+/** In the types view, a workspace has its dependents' peers even when it's on its own. */
+export function* checkBorrowedPeers({graph, view}: Examination): Iterable<Finding> {
+  for (const [workspace, pkg] of view === null ? [] : graph.workspaces) {
+    for (const [name, shown] of getWorkspaceView(graph, pkg)) {
+      if (shown === pkg || pkg.dependencies.has(name))
+        continue;
+
+      yield {
+        check: `view-borrowed-peer`,
+        subject: pkg.name,
+        message: `${pkg.name} has its peer ${name} in the types view, but not when its own scripts run.`,
+        fix: `Run ${formatAddCommand(workspace, `--dev`, name)}`,
+      };
+    }
+  }
+}

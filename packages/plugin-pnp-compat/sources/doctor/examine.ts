@@ -11,14 +11,14 @@ import {checkPackages} from './checkPackages';
 import {checkRootImports} from './checkRootImports';
 import {checkBorrowedTypes, checkViewIsThere} from './checkView';
 import {checkWatchers} from './checkWatchers';
-import {checkPeerConflicts, checkPeerTypes} from './checkWorkspacePeers';
+import {checkBorrowedPeers, checkPeerConflicts, checkPeerTypes} from './checkWorkspacePeers';
 import type {Check, Finding} from './Finding';
 import {readSources} from './readSources';
 
 const CHECKS: Array<Check> = [checkViewIsThere, checkPeerTypes, checkWatchers, checkPackages, checkRootImports, checkPeerConflicts, checkCompilation];
 
 /** Most real projects have some of this, and are none the worse. */
-const STRICT_CHECKS: Array<Check> = [checkBorrowedTypes];
+const STRICT_CHECKS: Array<Check> = [checkBorrowedTypes, checkBorrowedPeers];
 
 export async function examine(project: Project, {strict}: {strict: boolean}): Promise<Array<Finding>> {
   if (!usesPnp(project))

@@ -4,7 +4,7 @@ import {ppath} from '@yarnpkg/fslib';
 export const COMPILER_NAMES = [`typescript`, `@typescript/native-preview`, `@typescript/typescript6`];
 
 /** The compilers that workspaces depend on, under any alias. */
-function listCompilers({workspaces, storedResolutions, storedPackages}: Project): Set<Package> {
+export function listCompilers({workspaces, storedResolutions, storedPackages}: Project): Set<Package> {
   const descriptors = workspaces.flatMap(({anchoredLocator}) => [...storedPackages.get(anchoredLocator.locatorHash)?.dependencies.values() ?? []]);
   const packages = descriptors.flatMap(({descriptorHash}) => storedPackages.get(storedResolutions.get(descriptorHash)!) ?? []);
 

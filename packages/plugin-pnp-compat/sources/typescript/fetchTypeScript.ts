@@ -6,6 +6,8 @@ import {PatchFetcher, patchUtils} from '@yarnpkg/plugin-patch';
 
 import {getViewSetting, usesPnp} from '../settings';
 
+import {listCompilers} from './compilers';
+
 function hideHunkWarning(report: Report): Report {
   const reportWarningOnce: Report[`reportWarningOnce`] = (name, ...rest) => {
     if (name !== MessageName.PATCH_HUNK_FAILED)
@@ -34,7 +36,7 @@ async function copyUnpatched(locator: Locator, options: FetchOptions): Promise<Z
  */
 export async function fetchTypeScript(locator: Locator, options: FetchOptions): Promise<FetchResult> {
   const {project, report, cache, checksums, cacheOptions} = options;
-  const isCoveredByView = usesPnp(project) && getViewSetting(project.configuration) !== false;
+  const isCoveredByView = usesPnp(project) && getViewSetting(project.configuration) !== false && [...listCompilers(project)].some(compiler => structUtils.areLocatorsEqual(compiler, locator));
 
   try {
     return await new PatchFetcher().fetch(locator, isCoveredByView ? {...options, report: hideHunkWarning(report)} : options);

@@ -24,13 +24,20 @@ function remove(path: PortablePath): void {
 }
 
 /** Editors run the project's compiler from node_modules, and outside Yarn, so its copy has to work. */
-function isCompiler({name, dependents}: PnpPackage): boolean {
-  return COMPILER_NAMES.includes(name) && dependents.some(dependent => dependent.workspace !== null || isCompiler(dependent));
+function isCompiler({name, isSoft, dependents}: PnpPackage): boolean {
+  return !isSoft && COMPILER_NAMES.includes(name) && dependents.some(dependent => dependent.workspace !== null || isCompiler(dependent));
 }
 
-/** The native compiler finds its libraries beside its executable, which Yarn has unplugged. */
-function isCompilerBinary({location, dependents}: PnpPackage): boolean {
-  return !isZipped(location) && dependents.some(isCompiler);
+function isUsedInPlace(pkg: PnpPackage): boolean {
+  if (isZipped(pkg.location) || isCompiler(pkg))
+    return false;
+
+  // A portal with dependencies needs links beside it, and its folder isn't the project's to write in.
+  if (pkg.isSoft)
+    return pkg.workspace !== null || pkg.dependencies.size === 0;
+
+  // The executable of a native compiler.
+  return pkg.dependents.some(isCompiler);
 }
 
 class ViewBuilder {
@@ -54,12 +61,10 @@ class ViewBuilder {
     const links: Links = new Map();
 
     for (const [name, pkg] of packages) {
-      if (!isZipped(pkg.location) && !xfs.existsSync(pkg.location))
+      if (pkg.isDisabled)
         continue;
 
-      // A portal with dependencies needs links beside it, and its own folder isn't the project's to write in.
-      const isUsedInPlace = pkg.workspace !== null || (pkg.isSoft && !isZipped(pkg.location) && pkg.dependencies.size === 0) || (isCompilerBinary(pkg) && !isCompiler(pkg));
-      links.set(name, isUsedInPlace ? pkg.location : ppath.join(this.getNodeModules(this.getCopy(pkg).folder), pkg.name as PortablePath));
+      links.set(name, isUsedInPlace(pkg) ? pkg.location : ppath.join(this.getNodeModules(this.getCopy(pkg).folder), pkg.name as PortablePath));
     }
 
     return links;

@@ -43,11 +43,12 @@ export function writeState(project: Project, state: ViewState): void {
   writeVersionedFile(npath.fromPortablePath(getStatePath(project)), FORMAT, state);
 }
 
-export function makeStamp({cwd, configuration, storedChecksums}: Project): string {
+export function makeStamp({cwd, configuration, storedPackages, storedChecksums}: Project): string {
+  const checksums = [...storedPackages.keys()].flatMap(locatorHash => storedChecksums.get(locatorHash) ?? []).sort();
   const pnpFiles = [Filename.pnpCjs, Filename.pnpData].map(name => ppath.join(cwd, name)).filter(path => xfs.existsSync(path));
 
   // Junctions are absolute, so the project's path counts.
-  return hashUtils.makeHash(cwd, `${configuration.get(`winLinkType`)}`, [...storedChecksums.values()].sort().join(), ...pnpFiles.map(path => xfs.readFileSync(path)));
+  return hashUtils.makeHash(cwd, `${configuration.get(`winLinkType`)}`, checksums.join(), ...pnpFiles.map(path => xfs.readFileSync(path)));
 }
 
 export function fingerprintFolder(folder: PortablePath): string {

@@ -1,6 +1,6 @@
 import {describeError} from '@yarn-skein/core/errors';
 import {MessageName, type Project, type Report, ReportError} from '@yarnpkg/core';
-import {ppath, xfs} from '@yarnpkg/fslib';
+import {Filename, ppath, xfs} from '@yarnpkg/fslib';
 
 import {getStoreFolder} from '../paths';
 import {getViewSetting} from '../settings';
@@ -13,7 +13,7 @@ interface Decision {
 }
 
 /** By the packages of a project, which each resolution replaces. */
-const decisions = new WeakMap<Project[`storedPackages`], Promise<Decision>>();
+const decisions = new WeakMap<Project[`storedPackages`], Decision>();
 
 async function decide(project: Project): Promise<Decision> {
   // `yarn dlx` installs a throwaway project, with the settings of the one that it is run in.
@@ -23,32 +23,41 @@ async function decide(project: Project): Promise<Decision> {
   return {isWanted: setting === true || compiler !== null, compiler};
 }
 
-/** Brings the view up to date, if the project should have one. */
-export async function prepareView(project: Project): Promise<Decision> {
-  if (!decisions.has(project.storedPackages))
-    decisions.set(project.storedPackages, decide(project));
-
-  const decision = await decisions.get(project.storedPackages)!;
-
+/** Yarn prints a stack trace for any other kind of error. */
+async function withReportError(action: () => Promise<void>): Promise<void> {
   try {
-    if (decision.isWanted && !(await import(`./state`)).isViewCurrent(project))
-      (await import(`./ViewBuilder`)).buildView(project);
+    await action();
   } catch (error) {
     throw new ReportError(MessageName.UNNAMED, `The types view couldn't be updated: ${describeError(error)}`);
   }
+}
+
+/** Brings the view up to date, if the project should have one. */
+export async function prepareView(project: Project): Promise<Decision> {
+  const decision = await (decisions.get(project.storedPackages) ?? decide(project));
+  decisions.set(project.storedPackages, decision);
+
+  await withReportError(async () => {
+    if (decision.isWanted && !(await import(`./state`)).isViewCurrent(project))
+      (await import(`./ViewBuilder`)).buildView(project);
+  });
 
   return decision;
+}
+
+export async function discardView(project: Project): Promise<void> {
+  if (project.workspaces.some(({cwd}) => xfs.existsSync(ppath.join(cwd, Filename.nodeModules))))
+    await withReportError(async () => (await import(`./removeView`)).removeView(project));
 }
 
 export async function finishView(project: Project, report: Report): Promise<void> {
   const {isWanted, compiler} = await prepareView(project);
   const announced = ppath.join(getStoreFolder(project), `.announced`);
 
-  if (compiler !== null && !xfs.existsSync(announced)) {
+  if (!isWanted) {
+    await discardView(project);
+  } else if (compiler !== null && !xfs.existsSync(announced)) {
     report.reportInfo(MessageName.UNNAMED, `${compiler} can't read Plug'n'Play, so node_modules now holds the types of your dependencies (see pnpTypesView). Code still loads from the cache.`);
     xfs.writeFileSync(announced, ``);
   }
-
-  if (!isWanted && project.workspaces.some(({cwd}) => xfs.existsSync(ppath.join(cwd, `node_modules`))))
-    (await import(`./removeView`)).removeView(project);
 }
