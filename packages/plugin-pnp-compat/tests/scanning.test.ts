@@ -1,6 +1,6 @@
 import {scanImports} from '../sources/doctor/scanImports';
 import {listMentionedPackages} from '../sources/skim';
-import {getModuleNames, makeNameSuffix} from '../sources/view/moduleNames';
+import {getModuleNames, nameModule} from '../sources/view/moduleNames';
 
 test.each([
   [`const {a} = require('x');`, `eager`],
@@ -39,9 +39,11 @@ test(`a declaration file goes by its shortest specifier`, () => {
   expect(getNames(`p`, {exports: {'./*': `./dist/*`, '.': {types: `./dist/index.d.ts`}}})).toEqual({'dist/index.d.ts': `p`, 'dist/a.d.mts': `p/a.mjs`});
 });
 
-test(`only an ES module is given a name`, () => {
-  expect(makeNameSuffix(`interface A {}\nexport {A};`, `p`)).toContain(`declare module "p" {}`);
+test(`without a facade, only an ES module is given a name`, () => {
+  const getAdditions = source => nameModule(`index.d.ts`, source, `p`, {allowFacade: false});
+
+  expect(getAdditions(`interface A {}\nexport {A};`).get(`index.d.ts`)).toContain(`declare module "p" {}`);
 
   for (const source of [`declare module 'q' {\nexport const a: 1;\n}`, `/*\nexport {}\n*/ declare const a: 1;`, `declare const a: 1;\nexport = a;`])
-    expect(makeNameSuffix(source, `p`)).toBe(``);
+    expect(getAdditions(source).size).toBe(0);
 });

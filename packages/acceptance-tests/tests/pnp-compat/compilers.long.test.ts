@@ -102,7 +102,7 @@ test(`a real toolchain works beside the view, and the doctor finds in it only wh
 }, 300_000);
 
 test(`the doctor finds the compiler options and the inferred types that the view can't serve`, async () => {
-  const project = await makePnpProject({devDependencies: {'@types/express': `5.0.3`, 'typescript': TYPESCRIPT_7}}, {realRegistry: true, files: {
+  const project = await makePnpProject({devDependencies: {'@types/express': `5.0.3`, 'typescript': TYPESCRIPT_7}}, {realRegistry: true, workspaces: {other: {dependencies: {'@types/qs': `*`}}}, files: {
     'tsconfig.json': {compilerOptions: {declaration: true, types: []}, files: [`index.ts`]},
     'tsconfig.links.json': {compilerOptions: {preserveSymlinks: true}, files: [`index.ts`]},
     'jsconfig.json': {compilerOptions: {checkJs: true}, files: [`index.ts`]},

@@ -23,9 +23,10 @@ const PACKAGES = [
   release(`base-config`, {'tsconfig.json': {compilerOptions: {strict: true, module: `nodenext`, lib: [`es5`], resolveJsonModule: true, composite: true}}}),
   release(`factory`, {
     'index.js': ``,
-    'index.d.ts': `import {Thing} from 'inner';\nimport {Sloppy} from 'hoisted';\nexport declare function make(): Thing;\nexport declare const value: Sloppy;\n`,
-  }, {dependencies: v1(`inner`, `no-types-needed`)}),
+    'index.d.ts': `import {Thing} from 'inner';\nimport {Sloppy} from 'hoisted';\nimport legacy = require('legacy');\nexport declare function parse(): legacy.Parsed;\nexport declare function make(): Thing;\nexport declare const value: Sloppy;\n`,
+  }, {dependencies: v1(`inner`, `@types/legacy`, `no-types-needed`)}),
   release(`inner`, {'index.d.ts': `import {Part} from './part';\nexport interface Thing {part: Part}\n`, 'part.d.ts': `export interface Part {size: 1}\n`}),
+  release(`@types/legacy`, {'index.d.ts': `export = legacy;\ndeclare namespace legacy {\n  interface Parsed {a: 1}\n}\n`}),
   release(`no-types-needed`, {'index.js': ``}, {dependencies: v1(`hoisted`)}),
   release(`hoisted`, {'index.d.ts': `export type Sloppy = 'hoisted';\n`}),
   release(`host`, {'index.js': ``, 'index.d.ts': `export declare class Host {private secret; name: 'host'}\n`}),
@@ -53,7 +54,7 @@ const FILES = {
   'packages/app/src/globals.ts': `/// <reference types="referenced" />\nconst a: null = REFERENCED;\nconst b: null = AMBIENT;\nexport {};\n`,
   'packages/app/src/untyped.ts': `import {value} from 'untyped';\n`,
   'packages/app/src/peers.ts': `import {Host} from 'host';\nimport {value} from 'guest';\nimport {host} from 'ui';\nconst same: Array<Host> = [value, host];\n`,
-  'packages/app/src/inferred.ts': `import {make} from 'factory';\nexport const thing = make();\nexport const part = make().part;\n`,
+  'packages/app/src/inferred.ts': `import {make, parse} from 'factory';\nexport const parsed = parse();\nexport const thing = make();\nexport const part = make().part;\n`,
 };
 
 /** What the compiler should say, as `file code` and the type that it has found. */

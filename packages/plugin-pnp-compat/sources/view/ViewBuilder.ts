@@ -16,7 +16,7 @@ import {type CopyOptions, copyPackage} from './copyPackage';
 import {addLinks, type Links, listNames, removeLinks} from './links';
 import {type Copy, fingerprintFolder, makeStamp, readState, writeState} from './state';
 import {STUB_NAME, Stubs} from './Stubs';
-import {getPackageView, getWorkspaceView, isNameable} from './visibility';
+import {getPackageView, getWorkspaceView, isDirectDependency, isNameable} from './visibility';
 import {linkWorkspace, unlinkWorkspace} from './workspaceLinks';
 
 function remove(path: PortablePath): void {
@@ -24,8 +24,8 @@ function remove(path: PortablePath): void {
 }
 
 /** Editors run the project's compiler from node_modules, and outside Yarn, so its copy has to work. */
-function isCompiler({name, isSoft, dependents}: PnpPackage): boolean {
-  return !isSoft && COMPILER_NAMES.includes(name) && dependents.some(dependent => dependent.workspace !== null || isCompiler(dependent));
+function isCompiler(pkg: PnpPackage): boolean {
+  return !pkg.isSoft && COMPILER_NAMES.includes(pkg.name) && (isDirectDependency(pkg) || pkg.dependents.some(isCompiler));
 }
 
 function isUsedInPlace(pkg: PnpPackage): boolean {
@@ -104,7 +104,7 @@ class ViewBuilder {
     const {project} = this.graph;
     const {name, reference, location} = pkg;
 
-    const options: CopyOptions = {isWhole: isCompiler(pkg), publicName: isNameable(this.graph, pkg) ? name : null};
+    const options: CopyOptions = {isWhole: isCompiler(pkg), publicName: isNameable(this.graph, pkg) ? name : null, allowFacade: !isDirectDependency(pkg)};
     const source = isZipped(location) ? null : {path: ppath.relative(project.cwd, location), fingerprint: fingerprintFolder(location)};
     const content = source?.fingerprint ?? project.storedChecksums.get(structUtils.parseLocator(pkg.release).locatorHash);
 

@@ -5,7 +5,7 @@ import {listExtendedPackages, listMentionedPackages} from '../skim';
 import {JAVASCRIPT_FILE, listTargets, type PackageFiles, readManifest, TYPESCRIPT_FILE} from '../PackageFiles';
 import {getPackageName} from '../packageNames';
 
-import {getModuleNames, makeNameSuffix} from './moduleNames';
+import {getModuleNames, nameModule} from './moduleNames';
 import type {Stubs} from './Stubs';
 
 export interface CopyOptions {
@@ -13,10 +13,14 @@ export interface CopyOptions {
   isWhole: boolean;
   /** The name under which emitted declarations may refer to the package. */
   publicName: string | null;
+  /** Whether to name a module with `export =` too, which is more invasive. */
+  allowFacade: boolean;
 }
 
 /** Writes what the compiler reads of a package, and returns the packages that this imports. */
-export function copyPackage(files: PackageFiles, destination: string, stubs: Stubs, {isWhole, publicName}: CopyOptions): Array<string> {
+export function copyPackage(files: PackageFiles, destination: string, stubs: Stubs, options: CopyOptions): Array<string> {
+  const {isWhole, publicName} = options;
+
   const manifest = readManifest(files);
   const imports = new Set(listTargets(manifest.imports).flatMap(target => getPackageName(target) ?? []));
 
@@ -42,8 +46,14 @@ export function copyPackage(files: PackageFiles, destination: string, stubs: Stu
       for (const imported of name.endsWith(`.json`) ? listExtendedPackages(source) : listMentionedPackages(source))
         imports.add(imported);
 
-      const suffix = moduleNames?.has(name) ? makeNameSuffix(source, moduleNames.get(name)!) : ``;
-      fs.writeFileSync(file, suffix === `` ? content : Buffer.concat([content, Buffer.from(suffix)]));
+      fs.writeFileSync(file, content);
+
+      for (const [target, text] of moduleNames?.has(name) ? nameModule(name, source, moduleNames.get(name)!, options) : []) {
+        if (target !== name)
+          fs.mkdirSync(path.dirname(path.join(destination, target)), {recursive: true});
+
+        fs.appendFileSync(path.join(destination, target), text);
+      }
     }
   }
 

@@ -6,13 +6,17 @@
 import {posix} from 'path';
 
 import {DECLARATION_FILE, getExports, listTargets, type RawManifest} from '../PackageFiles';
-import {getImportName} from '../packageNames';
+import {getImportName, getPackageName} from '../packageNames';
 import {hasTopLevelExport} from '../skim';
 
 const EXPORT_ASSIGNMENT = /\bexport\s*=/;
 
 function toDeclaration(target: string): string {
   return posix.normalize(target).replace(/\.([cm]?)js$/, `.d.$1ts`);
+}
+
+function toJavaScript(file: string): string {
+  return file.replace(/\.d\.([cm]?)ts$/, `.$1js`);
 }
 
 function* listExportedFiles(exports: Map<string, unknown>, files: Array<string>): Iterable<[string, string]> {
@@ -24,7 +28,7 @@ function* listExportedFiles(exports: Map<string, unknown>, files: Array<string>)
         yield [prefix, subpath];
       else
         for (const file of files.filter(file => file.startsWith(prefix) && file.endsWith(suffix)))
-          yield [file, subpath.replace(`*`, () => file.slice(prefix.length, file.length - suffix.length).replace(/\.d\.([cm]?)ts$/, `.$1js`))];
+          yield [file, subpath.replace(`*`, () => toJavaScript(file.slice(prefix.length, file.length - suffix.length)))];
     }
   }
 }
@@ -34,7 +38,7 @@ function* listPlainFiles({types, typings, main}: RawManifest, files: Array<strin
   const entry = entries.find(entry => files.includes(entry));
 
   for (const file of files)
-    yield [file, file === entry ? `.` : file.replace(/\.d\.([cm]?)ts$/, `.$1js`)];
+    yield [file, file === entry ? `.` : toJavaScript(file)];
 }
 
 /** The shortest specifier of each declaration file that can be imported. */
@@ -52,12 +56,40 @@ export function getModuleNames(packageName: string, manifest: RawManifest, allFi
   return names;
 }
 
+/** Where one of these lines doesn't resolve, it should have no effect, and cause no error. */
+function formatLines(...lines: Array<string>): string {
+  return lines.map(line => `\n// @ts-ignore: added by Skein, so that emitted declarations can name this module\n${line}\n`).join(``);
+}
+
+function augment(name: string): string {
+  return `declare module ${JSON.stringify(name)} {}`;
+}
+
 /**
- * Empty for a file that can't be named. In one that is no module, the same words would declare a
- * module; and with `export =`, they would name what is exported in place of the file.
+ * Augmenting a file with `export =` names what it exports, and not the file. So its types are exported
+ * again by a facade, which sits where the package's name resolves to it. TypeScript 5 and 6 only prefer
+ * the facade if the namespace has a name too, and a longer one.
  */
-export function makeNameSuffix(source: string, name: string): string {
-  return !EXPORT_ASSIGNMENT.test(source) && hasTopLevelExport(source)
-    ? `\n// @ts-ignore: added by Skein, so that emitted declarations can name this module\ndeclare module ${JSON.stringify(name)} {}\n`
-    : ``;
+function makeFacade(file: string, source: string, name: string): Map<string, string> {
+  const facade = posix.join(posix.dirname(file), `.facade/node_modules`, name, `index.d.ts`);
+  const link = (from: string, to: string): string => JSON.stringify(`./${posix.relative(posix.dirname(from), toJavaScript(to))}`);
+
+  const members = new Set([...source.matchAll(/\b(?:interface|type|class|enum|namespace) +([A-Za-z_$][\w$]*)/g)].map(([, member]) => member));
+
+  return new Map([
+    [file, formatLines(`import type {} from ${link(file, facade)};`, augment(`${name}/${toJavaScript(file)}`))],
+    [facade, formatLines(`export {${[...members].join(`, `)}} from ${link(facade, file)};`, augment(name))],
+  ]);
+}
+
+/** The text to append to files, or to create them with, for a declaration file to go by a name. */
+export function nameModule(file: string, source: string, name: string, {allowFacade}: {allowFacade: boolean}): Map<string, string> {
+  // In a file that is no module, the same words would declare one.
+  if (!hasTopLevelExport(source))
+    return new Map();
+
+  if (!EXPORT_ASSIGNMENT.test(source))
+    return new Map([[file, formatLines(augment(name))]]);
+
+  return allowFacade && getPackageName(name) === name ? makeFacade(file, source, name) : new Map();
 }

@@ -39,6 +39,10 @@ export function getPackageView(graph: PnpGraph, pkg: PnpPackage, imports: Array<
   return visible;
 }
 
+export function isDirectDependency({dependents}: PnpPackage): boolean {
+  return dependents.some(({workspace}) => workspace !== null);
+}
+
 /** Whether emitted declarations may refer to a package by its name, from workspaces that don't depend on it. */
 export function isNameable(graph: PnpGraph, pkg: PnpPackage): boolean {
   const isIndirect = pkg.dependents.some(dependent => dependent.dependents.length > 0);
@@ -46,6 +50,6 @@ export function isNameable(graph: PnpGraph, pkg: PnpPackage): boolean {
     return false;
 
   // The name must mean this release to every workspace that can import it.
-  const direct = graph.getInstances(pkg.name).filter(({dependents}) => dependents.some(({workspace}) => workspace !== null));
+  const direct = graph.getInstances(pkg.name).filter(isDirectDependency);
   return (direct.length > 0 ? direct : [graph.findHoisted(pkg.name)!]).every(({release}) => release === pkg.release);
 }
