@@ -1,0 +1,95 @@
+// With `declaration: true`, the compiler has to name the module that an inferred type comes from. It
+// finds no name for a package that the workspace can't import (TS2742, TS2883), where a hoisted
+// node_modules would give it one. But a module that is augmented goes by the name in the augmentation.
+// So the copy of a declaration file augments itself, with nothing: that names it, and makes it no more
+// importable than it was.
+import {posix} from 'path';
+
+import {DECLARATION_FILE, getExports, listTargets, type RawManifest} from '../PackageFiles';
+import {getImportName, getPackageName} from '../packageNames';
+import {hasTopLevelExport} from '../skim';
+
+const EXPORT_ASSIGNMENT = /\bexport\s*=/;
+
+function toDeclaration(target: string): string {
+  return posix.normalize(target).replace(/\.([cm]?)js$/, `.d.$1ts`);
+}
+
+function toJavaScript(file: string): string {
+  return file.replace(/\.d\.([cm]?)ts$/, `.$1js`);
+}
+
+function* listExportedFiles(exports: Map<string, unknown>, files: Array<string>): Iterable<[string, string]> {
+  for (const [subpath, targets] of exports) {
+    for (const target of listTargets(targets)) {
+      const [prefix, suffix] = toDeclaration(target).split(`*`);
+
+      if (suffix === undefined)
+        yield [prefix, subpath];
+      else
+        for (const file of files.filter(file => file.startsWith(prefix) && file.endsWith(suffix)))
+          yield [file, subpath.replace(`*`, () => toJavaScript(file.slice(prefix.length, file.length - suffix.length)))];
+    }
+  }
+}
+
+function* listPlainFiles({types, typings, main}: RawManifest, files: Array<string>): Iterable<[string, string]> {
+  const entries = listTargets([typings, types, main, `index`]).flatMap(entry => [toDeclaration(entry), `${posix.normalize(entry)}.d.ts`, posix.join(entry, `index.d.ts`)]);
+  const entry = entries.find(entry => files.includes(entry));
+
+  for (const file of files)
+    yield [file, file === entry ? `.` : toJavaScript(file)];
+}
+
+/** The shortest specifier of each declaration file that can be imported. */
+export function getModuleNames(packageName: string, manifest: RawManifest, allFiles: Array<string>): Map<string, string> {
+  const files = allFiles.filter(file => DECLARATION_FILE.test(file));
+  const exports = getExports(manifest);
+  const names = new Map<string, string>();
+
+  for (const [file, subpath] of exports === null ? listPlainFiles(manifest, files) : listExportedFiles(exports, files)) {
+    const name = posix.join(getImportName(packageName), subpath);
+    if (name.length < (names.get(file)?.length ?? Infinity))
+      names.set(file, name);
+  }
+
+  return names;
+}
+
+/** Where one of these lines doesn't resolve, it should have no effect, and cause no error. */
+function formatLines(...lines: Array<string>): string {
+  return lines.map(line => `\n// @ts-ignore: added by Skein, so that emitted declarations can name this module\n${line}\n`).join(``);
+}
+
+function augment(name: string): string {
+  return `declare module ${JSON.stringify(name)} {}`;
+}
+
+/**
+ * Augmenting a file with `export =` names what it exports, and not the file. So its types are exported
+ * again by a facade, which sits where the package's name resolves to it. TypeScript 5 and 6 only prefer
+ * the facade if the namespace has a name too, and a longer one.
+ */
+function makeFacade(file: string, source: string, name: string): Map<string, string> {
+  const facade = posix.join(posix.dirname(file), `.facade/node_modules`, name, `index.d.ts`);
+  const link = (from: string, to: string): string => JSON.stringify(`./${posix.relative(posix.dirname(from), toJavaScript(to))}`);
+
+  const members = new Set([...source.matchAll(/\b(?:interface|type|class|enum|namespace) +([A-Za-z_$][\w$]*)/g)].map(([, member]) => member));
+
+  return new Map([
+    [file, formatLines(`import type {} from ${link(file, facade)};`, augment(`${name}/${toJavaScript(file)}`))],
+    [facade, formatLines(`export {${[...members].join(`, `)}} from ${link(facade, file)};`, augment(name))],
+  ]);
+}
+
+/** The text to append to files, or to create them with, for a declaration file to go by a name. */
+export function nameModule(file: string, source: string, name: string, {allowFacade}: {allowFacade: boolean}): Map<string, string> {
+  // In a file that is no module, the same words would declare one.
+  if (!hasTopLevelExport(source))
+    return new Map();
+
+  if (!EXPORT_ASSIGNMENT.test(source))
+    return new Map([[file, formatLines(augment(name))]]);
+
+  return allowFacade && getPackageName(name) === name ? makeFacade(file, source, name) : new Map();
+}
