@@ -79,8 +79,8 @@ export class Project {
   }
 
   /** Copies the project to a folder at another depth, without the paths that `omitted` matches. */
-  copy(omitted = /^$/) {
-    const root = path.join(makeFolder(), `deeper/copy`);
+  copy(omitted = /^$/, folder = `copy`) {
+    const root = path.join(makeFolder(), `deeper`, folder);
     fs.cpSync(this.root, root, {recursive: true, verbatimSymlinks: true, preserveTimestamps: true, filter: file => file === this.root || !omitted.test(path.relative(this.root, file))});
 
     return Object.assign(new Project(root, this.release, {...this.env}), {registry: this.registry});

@@ -1,0 +1,7 @@
+import {LINKERS} from '../rig';
+
+import {runTogether} from './together';
+
+test.each(LINKERS)(`all ten plugins work together under %s`, async linker => {
+  await runTogether({linker, bundles: [`skein`]});
+});
