@@ -13,9 +13,11 @@ export class Bench {
   folder = mkdtempSync(join(tmpdir(), `skein-bench-`));
   missed = 0;
 
-  // What the Yarn that runs the benchmarks has added would reach the tools under test.
+  // What the Yarn that runs the benchmarks has added would reach the tools under test. Extra certificates
+  // can triple the time that Node takes to start, which would flatter every ratio, so only Yarn gets them.
   env = {
-    ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_(?!config_)|BERRY_|(INIT|PROJECT)_CWD$)/.test(name))),
+    ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_(?!config_)|BERRY_|(INIT|PROJECT)_CWD$|NODE_EXTRA_CA_CERTS$)/.test(name))),
+    ...process.env.NODE_EXTRA_CA_CERTS && {YARN_HTTPS_CA_FILE_PATH: process.env.NODE_EXTRA_CA_CERTS},
     ...getYarnSettings(),
     YARN_ENABLE_IMMUTABLE_INSTALLS: `false`,
     npm_config_update_notifier: `false`,

@@ -8,14 +8,22 @@ import {Bench} from './Bench.mjs';
 import {benchmarkForeach} from './foreach.mjs';
 import {benchmarkInstallCache} from './installCache.mjs';
 import {benchmarkNeedsInstall} from './needsInstall.mjs';
+import {benchmarkPeers} from './peers.mjs';
+import {benchmarkPnpCompat} from './pnpCompat.mjs';
+import {benchmarkScale} from './scale.mjs';
+import {benchmarkStartUp} from './startUp.mjs';
 import {benchmarkTasks} from './tasks.mjs';
 
 const SUITES = Object.entries({
+  'start-up': benchmarkStartUp,
+  'scale': benchmarkScale,
   'tasks': benchmarkTasks,
   'bg': benchmarkBackgroundScripts,
   'foreach': benchmarkForeach,
   'needs-install': benchmarkNeedsInstall,
   'install-cache': benchmarkInstallCache,
+  'peers': benchmarkPeers,
+  'pnp-compat': benchmarkPnpCompat,
 });
 
 const names = process.argv.slice(2);
