@@ -1,0 +1,46 @@
+import {Cli} from 'clipanion';
+import fs from 'fs';
+import path from 'path';
+
+import bundle from '../../../plugin-skein/sources';
+import {ROOT} from '../rig';
+
+const read = file => fs.readFileSync(path.join(ROOT, file), `utf8`);
+
+async function listCommands({commands = []}) {
+  const members = await Promise.all(commands.map(command => command.prototype.loadSubcommands?.() ?? []));
+  return [...commands, ...members.flat()].filter(({usage}) => usage);
+}
+
+test.each(bundle.skeinFeatures)(`the page of $name has its settings and flags, and each of its commands has examples`, async feature => {
+  const page = read(`docs/${feature.name}.md`);
+
+  const definitions = (await listCommands(feature)).map(command => Cli.from([command]).definition(command));
+  const flags = definitions.flatMap(({options}) => options.map(({nameSet}) => nameSet));
+
+  expect(Object.keys(feature.configuration ?? {}).filter(name => !page.includes(name))).toEqual([]);
+  expect(flags.filter(names => !names.some(name => new RegExp(`[\`\\s[](${name}|${name.replace(`--`, `--no-`)})\\b`).test(page)))).toEqual([]);
+  expect(definitions.filter(({examples}) => !examples?.length).map(({path}) => path)).toEqual([]);
+});
+
+test(`every variable that Skein reads or sets is in the manual`, () => {
+  const listFiles = folder => fs.readdirSync(path.join(ROOT, folder), {recursive: true}).map(name => `${folder}/${name}`);
+
+  const sources = fs.readdirSync(path.join(ROOT, `packages`)).filter(name => name !== `acceptance-tests`).flatMap(name => listFiles(`packages/${name}/sources`)).filter(file => file.endsWith(`.ts`));
+  const variables = new Set(sources.flatMap(file => read(file).match(/\bSKEIN_[A-Z_]+/g) ?? []));
+  const manual = listFiles(`docs`).map(read).join();
+
+  expect([variables.size > 0, [...variables].filter(name => !manual.includes(name))]).toEqual([true, []]);
+});
+
+test(`every link between pages leads to a file and a heading`, () => {
+  const pages = [`README.md`, ...fs.readdirSync(path.join(ROOT, `docs`)).filter(name => name.endsWith(`.md`)).map(name => `docs/${name}`)];
+  const listAnchors = page => [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) => title.toLowerCase().replace(/[^\w -]/g, ``).replaceAll(` `, `-`));
+
+  const broken = pages.flatMap(page => [...read(page).matchAll(/\]\(([^):#]*)(?:#([^)]*))?\)/g)].filter(([, file, anchor]) => {
+    const target = file ? path.join(path.dirname(page), file) : page;
+    return !fs.existsSync(path.join(ROOT, target)) || (anchor !== undefined && !listAnchors(target).includes(anchor));
+  }).map(([link]) => `${page}: ${link}`));
+
+  expect(broken).toEqual([]);
+});
