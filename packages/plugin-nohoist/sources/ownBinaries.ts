@@ -32,7 +32,10 @@ export function findCopyOfCurrentWorkspace(project: Project, locator: Locator): 
 async function getCorrections(workspace: Workspace): Promise<Wrappers> {
   const wrappers: Wrappers = new Map();
 
-  for (const [name, [locator, chosenPath, isNodeScript]] of await scriptUtils.getWorkspaceAccessibleBinaries(workspace)) {
+  // This fails in a tree that isn't installed. If the script needs binaries at all, Yarn will say so.
+  const binaries = await scriptUtils.getWorkspaceAccessibleBinaries(workspace).catch(() => []);
+
+  for (const [name, [locator, chosenPath, isNodeScript]] of binaries) {
     const copy = findCopy(workspace, locator);
     const path = copy && npath.fromPortablePath(ppath.resolve(copy, workspace.project.storedPackages.get(locator.locatorHash)!.bin.get(name)!));
 
@@ -45,7 +48,8 @@ async function getCorrections(workspace: Workspace): Promise<Wrappers> {
 
 /** The folder is named for its content and appears whole, so that any number of scripts can share it. */
 function storeWrappers(project: Project, wrappers: Wrappers): PortablePath {
-  const folder = ppath.join(project.cwd, `node_modules/.cache/skein-nohoist`, hashUtils.makeHash(JSON.stringify([...wrappers])).slice(0, 16) as Filename);
+  const home = ppath.join(project.cwd, `.yarn/nohoist`);
+  const folder = ppath.join(home, hashUtils.makeHash(JSON.stringify([...wrappers])).slice(0, 16) as Filename);
   if (xfs.existsSync(folder))
     return folder;
 
@@ -53,12 +57,14 @@ function storeWrappers(project: Project, wrappers: Wrappers): PortablePath {
 
   try {
     xfs.mkdirSync(draft, {recursive: true});
+    xfs.writeFileSync(ppath.join(home, `.gitignore`), `*\n`);
+
     for (const [name, content] of wrappers)
       xfs.writeFileSync(ppath.join(draft, name), content, {mode: 0o755});
 
     xfs.renameSync(draft, folder);
   } catch (error) {
-    // Either another Yarn was first, or the tree is read-only and the script is left with Yarn's choice.
+    // Either another Yarn was first, or the project is read-only and the script is left with Yarn's choice.
     if (!hasErrorCode(error, `EEXIST`, `ENOTEMPTY`, `EPERM`, `EACCES`, `EROFS`))
       throw error;
 
@@ -71,7 +77,7 @@ function storeWrappers(project: Project, wrappers: Wrappers): PortablePath {
 /** Yarn fills the script's bin folder after its hook has run, so the corrections need a folder of their own. */
 export async function putOwnBinariesFirst(project: Project, env: NodeJS.ProcessEnv): Promise<void> {
   const workspace = env.npm_package_json && project.tryWorkspaceByCwd(ppath.dirname(npath.toPortablePath(env.npm_package_json)));
-  if (!workspace || !project.storedPackages.has(workspace.anchoredLocator.locatorHash))
+  if (!workspace)
     return;
 
   const wrappers = await getCorrections(workspace);

@@ -10,9 +10,14 @@ export function getWorkspacesField({manifest}: Workspace): Record<string, unknow
   return isPlainObject(manifest.raw.workspaces) ? manifest.raw.workspaces : {};
 }
 
+/** A project without workspaces, such as that of `yarn dlx`, only inherits the setting and has no use for it. */
+export function getSetting({configuration, workspaces}: Project): Array<string> {
+  return workspaces.length > 1 ? configuration.get(`nmNohoist`) : [];
+}
+
 /** True for a field of the wrong type too, so that it gets reported. */
-export function hasPatterns({configuration, workspaces}: Project): boolean {
-  return configuration.get(`enableNohoist`) && (configuration.get(`nmNohoist`).length > 0 || workspaces.some(workspace => {
+export function hasPatterns(project: Project): boolean {
+  return project.configuration.get(`enableNohoist`) && (getSetting(project).some(Boolean) || project.workspaces.some(workspace => {
     const patterns = getWorkspacesField(workspace).nohoist ?? [];
     return !Array.isArray(patterns) || patterns.length > 0;
   }));

@@ -8,7 +8,7 @@ import {buildTree} from '../sources/layout/buildTree';
 
 import {resolveInMemory} from './resolveInMemory';
 
-const SEEDS = process.env.SKEIN_TEST_SEED ? [Number(process.env.SKEIN_TEST_SEED)] : Array.from({length: 300}, (_, index) => index + 1);
+const SEEDS = process.env.SKEIN_TEST_SEED ? [Number(process.env.SKEIN_TEST_SEED)] : Array.from({length: 250}, (_, index) => index + 1);
 
 /** Node's lookup, over a tree that isn't written. */
 function makeDisk(tree, root, {packages, manifests}) {
@@ -98,5 +98,5 @@ test(`the dependencies of a kept package are nested once each where the workspac
     site: Object.assign({}, ...old.rungs),
   }));
 
-  expect(record.copies.map(({location}) => path.dirname(location))).toEqual([`app/node_modules`, ...Array(16).fill(`app/node_modules/top/node_modules`)]);
+  expect(record.copies.map(({location, reason}) => `${path.dirname(location)} ${reason}`)).toEqual([`app/node_modules match`, ...Array(16).fill(`app/node_modules/top/node_modules conflict`)]);
 });

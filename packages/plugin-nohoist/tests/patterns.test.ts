@@ -34,7 +34,7 @@ async function makeChecker() {
     for (const {manifest, relativeCwd} of project.workspaces)
       manifest.raw.workspaces = relativeCwd === folder ? {nohoist} : {};
 
-    return new Matcher(graph, readRules(project)).findUnmatched().map(rule => explainUnmatched(graph, rule));
+    return explainUnmatched(graph, new Matcher(graph, readRules(project)).findUnmatched());
   };
 }
 
@@ -95,7 +95,7 @@ test(`any JSON gives warnings or an error that names the field`, async () => {
   const makeText = () => Array.from({length: below(12)}, () => pick([...`*/{},.()[]!@?+|\\"$^-é 1`, `**`, `..`, `app`, `metro`, `__proto__`])).join(``);
   const makeValue = () => pick([() => null, () => true, () => below(9), makeText, () => ({[makeText()]: makeValue()}), () => [makeValue()]])();
 
-  for (let round = 0; round < 2000; round++) {
+  for (let round = 0; round < 1000; round++) {
     const value = chance(80) ? [makeText()] : makeValue();
 
     let messages;

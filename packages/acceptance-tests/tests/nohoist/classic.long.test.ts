@@ -1,9 +1,12 @@
 // Yarn Classic and Skein install the same projects.
 import {execFile} from 'child_process';
+import {createHash} from 'crypto';
+import {once} from 'events';
+import http from 'http';
 import path from 'path';
 import {promisify} from 'util';
 
-import {getCleanEnvironment, makeFolder, makeProject} from '../rig';
+import {makeFolder, makeProject, onCleanUp} from '../rig';
 
 import {listCopies, makeMonorepo, needs, removeTree, setPatterns} from './setUp';
 
@@ -29,6 +32,23 @@ const CASES = [
   [[`app/lib`], {lib: [`wrapper`, `wrapper/other`], web: [`**/leaf`, `native`]}],
 ];
 
+/** Classic refuses a release without a `shasum`. This serves the rig's metadata with one. */
+async function addChecksums(registryUrl) {
+  const server = http.createServer(async (request, response) => {
+    const metadata = await (await fetch(registryUrl + request.url)).json();
+
+    for (const {dist} of Object.values(metadata.versions))
+      dist.shasum = createHash(`sha1`).update(new Uint8Array(await (await fetch(dist.tarball)).arrayBuffer())).digest(`hex`);
+
+    response.end(JSON.stringify(metadata));
+  });
+
+  await once(server.listen(0, `127.0.0.1`), `listening`);
+  onCleanUp(() => server.close().closeAllConnections());
+
+  return `http://127.0.0.1:${server.address().port}`;
+}
+
 /** `app/native@1` for a copy at any depth inside the workspace. */
 function listKept(project) {
   return [...new Set(listCopies(project).flatMap(copy => {
@@ -37,22 +57,29 @@ function listKept(project) {
   }))];
 }
 
-test(`every package that Classic keeps in a workspace for a pattern is kept there too`, async () => {
+/** Two projects with the same files, and a way to install the second with Classic. */
+async function makeTwins(patterns, manifests, options = {}) {
   const tools = await makeProject({dependencies: {yarn: `1.22.22`}}, {bundles: [], realRegistry: true, settings: {nodeLinker: `node-modules`}});
 
-  const workspaces = Object.fromEntries(Object.entries(WORKSPACES).map(([name, fields]) => [name, {version: `1.0.0`, private: true, ...fields}]));
-  const ours = await makeMonorepo([], workspaces, {install: false});
-  const classic = await makeMonorepo([], workspaces, {install: false, bundles: []});
+  const workspaces = Object.fromEntries(Object.entries(manifests).map(([name, fields]) => [name, {version: `1.0.0`, private: true, ...fields}]));
+  const ours = await makeMonorepo(patterns, workspaces, {...options, install: false});
+  const classic = await makeMonorepo(patterns, workspaces, {...options, install: false, bundles: []});
 
-  const home = makeFolder();
-  const env = {...getCleanEnvironment(), HOME: home, YARN_IGNORE_PATH: `1`, YARN_DISABLE_SELF_UPDATE_CHECK: `true`};
-  const args = [tools.path(`node_modules/yarn/bin/yarn.js`), `install`, `--no-lockfile`, `--registry`, classic.registry.url, `--cache-folder`, path.join(home, `cache`)];
+  const [home, url] = [makeFolder(), await addChecksums(classic.registry.url)];
+  const env = {PATH: process.env.PATH, HOME: home, YARN_REGISTRY: url, npm_config_registry: url, YARN_IGNORE_PATH: `1`, YARN_DISABLE_SELF_UPDATE_CHECK: `true`};
+  const args = [tools.path(`node_modules/yarn/bin/yarn.js`), `install`, `--no-lockfile`, `--cache-folder`, path.join(home, `cache`)];
 
   const installWithClassic = async () => {
     removeTree(classic);
     await promisify(execFile)(process.execPath, args, {cwd: classic.root, env});
     return listKept(classic);
   };
+
+  return {ours, classic, installWithClassic};
+}
+
+test(`every package that Classic keeps in a workspace for a pattern is kept there too`, async () => {
+  const {ours, classic, installWithClassic} = await makeTwins([], WORKSPACES);
 
   // Copies that are only there because of a version conflict are no pattern's doing.
   const baseline = await installWithClassic();
@@ -71,3 +98,20 @@ test(`every package that Classic keeps in a workspace for a pattern is kept ther
     expect({patterns, keepsAny: expected.length > 0, missing: expected.filter(copy => !kept.includes(copy))}).toEqual({patterns, keepsAny: true, missing: []});
   }
 }, 300_000);
+
+test.each([
+  [`a match behind a hoisted package`, [`**/other`], {app: {dependencies: needs(`wrapper@1`)}}, {}, [`wrapper/other@1`], [`app/other@1`, `app/wrapper@1`]],
+  [`a trailing **`, [`**/native/**`], {app: {dependencies: needs(`native@1`)}}, {}, [`native/leaf@1`], [`app/leaf@1`, `app/native@1`]],
+  [`a kept peer`, [`**/native`], {app: {dependencies: needs(`native@1`, `native-addon@1`)}}, {}, [`app/native@1`], [`app/native-addon@1`, `app/native@1`]],
+  [`a match behind a workspace`, [`app/lib/other`], {app: {dependencies: {lib: `1.0.0`}}, lib: {dependencies: needs(`other@1`)}}, {}, [], [`lib/other@1`]],
+  [`a public workspace`, [], {app: {private: false, dependencies: needs(`other@1`), workspaces: {nohoist: [`other`]}}}, {}, [], [`app/other@1`]],
+  [`a third party's patterns`, [`web/other`], {app: {dependencies: needs(`selfish@1`)}}, {}, [`selfish/leaf@1`], []],
+  [`a match behind the root's package`, [`**/other`], {app: {}}, {dependencies: needs(`wrapper@1`)}, [`wrapper/other@1`], []],
+])(`the two differ as documented for %s`, async (_, patterns, workspaces, root, inClassic, inSkein) => {
+  const {ours, classic, installWithClassic} = await makeTwins(patterns, workspaces, {root});
+
+  await installWithClassic();
+  await ours.output(`install`);
+
+  expect([classic, ours].map(project => listCopies(project).filter(copy => copy.includes(`/`)))).toEqual([inClassic, inSkein]);
+});

@@ -6,9 +6,8 @@ import {listCopies, listFiles, makeMonorepo, needs, removeTree, setPatterns} fro
 
 // These cover the seams too, so they run on every supported Yarn.
 describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
-  test(`each copy is built and has its binary, a second install touches nothing, and without patterns the tree is Yarn's own again`, async () => {
-    const app = {dependencies: needs(`tool@1`), scripts: {postinstall: `tool > seen`}};
-    const project = await makeMonorepo([], {app, web: app}, {yarn, folder: `it's $a é`, root: {dependencies: needs(`tool@1`)}, settings: {enableScripts: true}});
+  test(`each copy is built and has its binary, and without patterns the tree is Yarn's own again`, async () => {
+    const project = await makeMonorepo([], {app: [`tool@1`], web: [`tool@1`]}, {yarn, folder: `it's $a é`, root: {dependencies: needs(`tool@1`)}, settings: {enableScripts: true}});
 
     const [stockTree, lockfile] = [listFiles(project), project.read(`yarn.lock`)];
 
@@ -23,23 +22,23 @@ describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
       expect(fs.realpathSync(project.path(`${folder}/node_modules/.bin/tool`))).toBe(project.path(`${folder}/node_modules/tool/tool.js`));
     }
 
-    const listTimes = () => listFiles(project, (_, {ino, mtimeMs}) => [ino, mtimeMs]);
-    const times = listTimes();
-
-    await project.output(`install`);
-    expect(listTimes()).toEqual(times);
-
     project.editManifest({workspaces: [`packages/*`]});
     await project.output(`install`);
     expect(listFiles(project)).toEqual(stockTree);
   });
 
-  test(`a workspace's scripts get its own copy of a binary, wherever Yarn is run from`, async () => {
+  test(`a workspace's scripts get its own copy of a binary, wherever Yarn is run from, and a second install touches nothing`, async () => {
     const app = {dependencies: needs(`tool@1`), scripts: {postinstall: `tool > seen`}};
-    const project = await makeMonorepo([`{app,web}/tool`], {app, web: app, site: app}, {yarn, files: {'packages/web/src/file': ``}});
+    const project = await makeMonorepo([`{app,web}/tool`], {app: {...app, dependencies: needs(`tool@1`, `ui`)}, web: app, site: app, ui: {peerDependencies: {tool: `*`}}}, {yarn, files: {'packages/web/src/file': ``}});
 
     expect([`app`, `web`, `site`].map(name => project.read(`packages/${name}/seen`))).toEqual([`packages/app/node_modules/tool\n`, `packages/web/node_modules/tool\n`, `node_modules/tool\n`]);
     expect(await project.output(`tool`, {cwd: `packages/web/src`})).toBe(`packages/web/node_modules/tool\n`);
+
+    const listTimes = () => listFiles(project, (_, {ino, mtimeMs}) => [ino, mtimeMs]);
+    const times = listTimes();
+
+    await project.output(`install`);
+    expect(listTimes()).toEqual(times);
   });
 });
 
@@ -57,9 +56,11 @@ test(`a project without patterns gets the files and the output that it gets with
   expect(await install()).toEqual(withPlugin);
 });
 
-test(`nmNohoist adds patterns, and enableNohoist turns them all off`, async () => {
+test(`nmNohoist adds patterns, except to yarn dlx, and enableNohoist turns them all off`, async () => {
   const project = await makeMonorepo([`app/native`], {app: [`native@1`, `other@1`]}, {settings: {nmNohoist: [`**/other`]}});
   expect(listCopies(project)).toEqual([`app/native@1`, `app/other@1`, `leaf@1`]);
+
+  expect(await project.output(`dlx tool`, {env: {YARN_NM_NOHOIST: `**/other`}})).not.toContain(`nmNohoist`);
 
   expect(await project.output(`install`, {env: {YARN_ENABLE_NOHOIST: `false`}})).not.toContain(`warnings`);
   expect(listCopies(project)).toEqual([`leaf@1`, `native@1`, `other@1`]);

@@ -105,3 +105,13 @@ test(`aliases, links and portals are kept by the name that they are required by`
   expect(fs.readdirSync(project.path(`packages/app/node_modules`))).toEqual([`linked`, `outside`, `renamed`]);
   expect(fs.readdirSync(project.path(`../outside`))).toEqual([`package.json`]);
 });
+
+test(`a portal is refused a place where it would resolve a wrong version, and nothing is written into it`, async () => {
+  const project = await makeMonorepo([`**/far`], {app: {dependencies: {...needs(`leaf@2`), near: `portal:../../../near`}}}, {install: false, root: {dependencies: needs(`leaf@1`)}, files: {
+    '../near/package.json': {name: `near`, dependencies: {far: `portal:../far`}},
+    '../far/package.json': {name: `far`, dependencies: needs(`leaf@1`)},
+  }});
+
+  expect(await project.yarn(`install`)).toMatchObject({code: 1, stdout: expect.stringContaining(`The portal far can't be kept in app, where its dependency leaf@npm:1.0.0 conflicts`)});
+  expect(fs.readdirSync(project.path(`../far`))).toEqual([`package.json`]);
+});

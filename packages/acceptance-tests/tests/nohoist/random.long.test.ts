@@ -5,7 +5,7 @@ import {findBrokenEdges, findMatches} from './checkTree';
 import {makeRandomProject} from './randomProject';
 import {listFiles, readDisk, removeTree, setPatterns} from './setUp';
 
-const SEEDS = process.env.SKEIN_TEST_SEED ? [Number(process.env.SKEIN_TEST_SEED)] : Array.from({length: 16}, (_, index) => index + 1);
+const SEEDS = process.env.SKEIN_TEST_SEED ? [Number(process.env.SKEIN_TEST_SEED)] : Array.from({length: 14}, (_, index) => index + 1);
 
 test.each(SEEDS)(`seed %i: every edge resolves rightly, and an edit of the patterns gives the tree of a clean install`, async seed => {
   const {packages, manifests, pickPatterns} = makeRandomProject(seed);

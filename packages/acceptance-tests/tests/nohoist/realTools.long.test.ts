@@ -2,8 +2,9 @@ import fs from 'fs';
 
 import {makeMonorepo} from './setUp';
 
+// Later versions also look where Node does.
 test(`Grunt's loadNpmTasks finds a plugin only once it is kept`, async () => {
-  const project = await makeMonorepo([`app/grunt*`], {app: {devDependencies: {'grunt': `1.6.1`, 'grunt-contrib-concat': `2.1.0`}}}, {realRegistry: true, files: {
+  const project = await makeMonorepo([`app/grunt*`], {app: {devDependencies: {'grunt': `1.0.4`, 'grunt-contrib-concat': `1.0.1`}}}, {realRegistry: true, files: {
     'packages/app/a.txt': `a`,
     'packages/app/b.txt': `b`,
     'packages/app/Gruntfile.js': `module.exports = grunt => {
@@ -21,7 +22,7 @@ test(`Grunt's loadNpmTasks finds a plugin only once it is kept`, async () => {
 
 test(`React Native is where its native projects look for it, and is the one copy that everything shares`, async () => {
   const project = await makeMonorepo([`**/react-native`], {
-    app: {dependencies: {'react': `18.3.1`, 'react-native': `0.76.9`, 'react-native-svg': `15.8.0`, 'ui': `workspace:*`}},
+    app: {dependencies: {'react': `18.3.1`, 'react-native': `0.76.9`, 'react-native-svg': `15.8.0`, 'ui': `workspace:*`, '@react-native-community/cli': `15.0.1`}},
     ui: {peerDependencies: {'react-native': `*`}},
   }, {realRegistry: true});
 
@@ -36,7 +37,6 @@ test(`React Native is where its native projects look for it, and is the one copy
   `;
   expect(await project.output([`node`, `-p`, script], {cwd: `packages/app`})).toBe(`${[home, home, home]}\n`);
 
-  // Its command-line configuration loads the Metro plugin, and so much of the hoisted tree.
-  const commands = await project.output([`node`, `-p`, `require('react-native/react-native.config.js').commands.map(({name}) => name).join()`], {cwd: `packages/app`});
-  expect(commands).toContain(`bundle`);
+  const {reactNativePath, commands} = JSON.parse(await project.output(`react-native config`, {cwd: `packages/app`}));
+  expect([reactNativePath, commands.map(({name}) => name)]).toEqual([home, expect.arrayContaining([`bundle`, `start`])]);
 }, 300_000);

@@ -27,7 +27,7 @@ export const PACKAGES = [
   define(`wrapper@1`, needs(`native@1`, `other@1`)),
   define(`@kit/core@1`, needs(`leaf@1`)),
   define(`@kit/icons@1`),
-  define(`selfish@1`, needs(`leaf@1`), {workspaces: {nohoist: [`**`]}}),
+  define(`selfish@1`, needs(`leaf@1`), {private: true, workspaces: {nohoist: [`**`]}}),
   define(`exotic@1`, {}, {os: [`aix`]}),
   define(`ping@1`, needs(`pong@1`)),
   define(`pong@1`, needs(`ping@2`)),

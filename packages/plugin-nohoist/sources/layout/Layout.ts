@@ -4,7 +4,7 @@ import {type PortablePath, ppath} from '@yarnpkg/fslib';
 import {getKeepKey, type Keeps} from '../patterns/Matcher';
 
 import {type Folder, PackageFolder, SiteFolder} from './Folder';
-import type {Dependent, Graph, PackageNode, Site} from './graph';
+import {type Dependent, getDeclaredDependencies, type Graph, type PackageNode, type Site} from './graph';
 import {canStandIn} from './standIn';
 
 /** A package that recurs this often among its own ancestors, each time with other peers, is linked all the same. */
@@ -256,7 +256,7 @@ export class Layout {
   }
 
   private findMissing(portal: PackageFolder): PackageNode | undefined {
-    return [...portal.dependent.dependencies].find(([name, {version}]) => portal.resolve(name)?.dependent.version !== version)?.[1];
+    return getDeclaredDependencies(portal.dependent).find(([name, {version}]) => portal.resolve(name)?.dependent.version !== version)?.[1];
   }
 
   private checkPortal(portal: PackageFolder): void {

@@ -12,7 +12,7 @@ import {flags} from '../request';
 import {buildGraph, type Graph, lendDependency, type Site} from './graph';
 import {Layout, type Plan} from './Layout';
 import {listCopies} from './listCopies';
-import {getSource, type PnpApi, readStockTree, writeTree} from './nodeModulesTree';
+import {getSource, type PnpApi, readStockTree, registerLinks, writeTree} from './nodeModulesTree';
 import {findPeerLinks, findPromotions} from './refine';
 
 type BuildStockTree = typeof buildNodeModulesTree;
@@ -82,17 +82,18 @@ export function buildTree(project: Project, pnp: PnpApi, options: NodeModulesTre
   const rules = readRules(project);
 
   const matcher = new Matcher(graph, rules);
-  const unmatched = matcher.findUnmatched().map(rule => explainUnmatched(graph, rule));
+  const unmatched = explainUnmatched(graph, matcher.findUnmatched());
   const keeps = new Map([...graph.sites.values()].map(site => [site, matcher.findKeeps(site)]));
 
   for (const [site, siteKeeps] of keeps)
     borrowDependencies(site, siteKeeps);
 
   const layout = layOut(makePlan(graph, readStockTree(graph, stockResult.tree), keeps, limits));
+  registerLinks(pnp);
 
   return {
     ...stockResult,
-    tree: writeTree(pnp, graph, layout, stockResult.tree),
+    tree: writeTree(graph, layout, stockResult.tree),
     record: {rules: rules.map(describeRule), copies: listCopies(layout, graph.root, keeps, flags.nohoistAll), unmatched},
   };
 }

@@ -39,6 +39,10 @@ export interface Graph {
   nodes: Map<string, Array<PackageNode>>;
 }
 
+export function isSite(dependent: Dependent): dependent is Site {
+  return `cwd` in dependent;
+}
+
 function makeDependent(peers = new Set<string>()): Dependent {
   return {dependencies: new Map(), peers, lent: new Set(), skipped: []};
 }

@@ -12,6 +12,7 @@ export type PnpApi = Parameters<typeof buildNodeModulesTree>[0];
 type LinkType = NodeModulesPackageNode[`linkType`];
 
 const SEPARATOR = `/node_modules/`;
+const LINK_MARK = `::skein=nohoist`;
 
 export function getSource(pnp: PnpApi, pkg: Package): PortablePath {
   const {packageLocation} = pnp.getPackageInformation({name: structUtils.stringifyIdent(pkg), reference: pkg.reference})!;
@@ -43,27 +44,25 @@ function describePackage(nodes: Set<PackageNode>, {pkg, source}: PackageNode): N
   return {locator: `${structUtils.stringifyIdent(pkg)}@${reference}`, aliases, target: source, linkType: pkg.linkType as string as LinkType, nodePath: ``};
 }
 
-/** The installer treats a link of the layout's own as it would a `link:` dependency. It has to find it registered. */
-function describeLink(pnp: PnpApi, root: PortablePath, {name}: PackageFolder, target: PackageFolder): NodeModulesPackageNode {
+function describeLink(root: PortablePath, {name}: PackageFolder, target: PackageFolder): NodeModulesPackageNode {
   const {dependent, location} = target.original ?? target;
-
   const source = dependent.kind === `copy` ? location : dependent.source;
-  const reference = `link:${ppath.relative(root, source)}::skein=nohoist`;
 
-  const {getPackageInformation} = pnp;
-  pnp.getPackageInformation = locator => {
-    return locator.reference === reference
-      ? {...getPackageInformation(pnp.topLevel)!, packageDependencies: new Map()}
-      : getPackageInformation(locator);
-  };
-
-  return {locator: `${name}@${reference}`, aliases: [], target: source, linkType: `SOFT` as LinkType, nodePath: ``};
+  return {locator: `${name}@link:${ppath.relative(root, source)}${LINK_MARK}`, aliases: [], target: source, linkType: `SOFT` as LinkType, nodePath: ``};
 }
 
-export function writeTree(pnp: PnpApi, {root}: Graph, {used, sites}: Layout, stockTree: NodeModulesTree): NodeModulesTree {
+/** The installer treats the layout's own links as `link:` dependencies, and looks each up for the package map. */
+export function registerLinks(pnp: PnpApi): void {
+  const {getPackageInformation} = pnp;
+  const link = {...getPackageInformation(pnp.topLevel)!, packageDependencies: new Map()};
+
+  pnp.getPackageInformation = locator => locator.reference?.endsWith(LINK_MARK) ? link : getPackageInformation(locator);
+}
+
+export function writeTree({root}: Graph, {used, sites}: Layout, stockTree: NodeModulesTree): NodeModulesTree {
   const entries = new Map([...used].map(([folder, nodes]) => {
     const target = folder.provider ? sites.get(folder.provider)!.resolve(folder.name) : folder.original;
-    return [folder.location, target ? describeLink(pnp, root.cwd, folder, target) : describePackage(nodes, folder.dependent)];
+    return [folder.location, target ? describeLink(root.cwd, folder, target) : describePackage(nodes, folder.dependent)];
   }));
 
   // The order decides between binaries of one name, so the hoister's is kept. Its first entry is the project itself.

@@ -1,7 +1,7 @@
 import {invertEdges, reachableFrom} from '@yarn-skein/core/graph/traverse';
 import {miscUtils} from '@yarnpkg/core';
 
-import {type Dependent, getDeclaredDependencies, type Graph, type PackageNode, type Site} from '../layout/graph';
+import {type Dependent, getDeclaredDependencies, type Graph, isSite, type PackageNode, type Site} from '../layout/graph';
 
 import type {Position} from './glob';
 import type {Rule} from './rules';
@@ -91,7 +91,9 @@ export class Matcher {
   findKeeps(site: Site): Keeps {
     const keeps: Keeps = new Map();
     const queue = new Map(this.entries.get(site));
-    const links = new Map<Edge, Rule>();
+
+    /** By key, the states behind each link, which only count here if the link comes to be kept. */
+    const behindLinks = new Map<string, Array<[State, Rule]>>();
 
     const visit = (state: State, rule: Rule): void => {
       if (!queue.has(state))
@@ -99,48 +101,38 @@ export class Matcher {
     };
 
     for (const [from, rule] of queue) {
-      const lender = from.dependent !== site && `cwd` in from.dependent ? from.dependent as Site : null;
+      const lender = from.dependent !== site && isSite(from.dependent) ? from.dependent : null;
 
-      for (const edge of from.edges) {
-        const {name, node, state} = edge;
-
-        if (node.site === site)
-          continue;
-        if (node.site)
-          links.set(edge, rule);
-        if (!state.position.isEnd && state.goal === null)
-          continue;
-
+      for (const {name, node, state} of from.edges.filter(edge => edge.node.site !== site)) {
         const key = getKeepKey(name, node);
-        const known = keeps.get(key);
 
-        if (!known || (known.leadsTo !== null && state.position.isEnd))
-          keeps.set(key, {name, node, rule, leadsTo: state.goal, lender: known?.lender ?? lender});
-        else
-          known.lender ??= lender;
+        if (state.position.isEnd || state.goal !== null) {
+          const known = keeps.get(key);
+          const best = known && (known.leadsTo === null || state.goal !== null) ? known : {name, node, rule, leadsTo: state.goal};
 
-        visit(state, rule);
-      }
-
-      // As in Yarn Classic, what matches behind a link that is kept is kept beside it too.
-      for (const [edge, linkRule] of links) {
-        if (keeps.has(getKeepKey(edge.name, edge.node))) {
-          links.delete(edge);
-          this.crossLink(edge, linkRule, visit);
+          keeps.set(key, {...best, lender: known?.lender ?? lender});
+          visit(state, rule);
         }
+
+        if (state.behindLink === null)
+          continue;
+
+        // As in Yarn Classic, what matches behind a link that is kept is kept beside it too.
+        const waiting = miscUtils.getFactoryWithDefault(behindLinks, key, () => this.getOwnEntries(node.site!));
+        waiting.push([state.behindLink, rule]);
+
+        if (keeps.has(key))
+          for (const entry of waiting.splice(0))
+            visit(...entry);
       }
     }
 
     return keeps;
   }
 
-  private crossLink({node: {site}, state}: Edge, rule: Rule, visit: (state: State, rule: Rule) => void): void {
-    if (state.behindLink)
-      visit(state.behindLink, rule);
-
-    for (const [entry, entryRule] of this.entries.get(site!) ?? [])
-      if (entryRule.workspace === site!.workspace)
-        visit(entry, entryRule);
+  /** Where the patterns of a workspace's own package.json start. */
+  private getOwnEntries(site: Site): Array<[State, Rule]> {
+    return [...this.entries.get(site) ?? []].filter(([, rule]) => rule.workspace === site.workspace);
   }
 
   private reach(dependent: Dependent, position: Position, rule: Rule): State {

@@ -48,50 +48,52 @@ function* proposeFixes(graph: Graph, rule: Rule): Iterable<[pattern: string, exp
   yield [`**/${pattern}`, site === graph.root ? `In the root, a pattern starts with a workspace's name.` : `It isn't a direct dependency.`];
 }
 
-function findFix(graph: Graph, rule: Rule): string | null {
-  for (const [pattern, explanation] of proposeFixes(graph, rule)) {
-    try {
-      if (pattern !== rule.pattern && new Matcher(graph, [{...rule, start: compileGlob(pattern)}]).findUnmatched().length === 0)
-        return `${explanation} Did you mean "${pattern}"?`;
-    } catch {
-      // A proposal may be beyond a limit that the pattern was just within.
-    }
-  }
-
-  return null;
-}
-
-function listSegments(dependents: Iterable<Dependent>): Set<string> {
+/** The parts of the names of everything that the dependents lead to. */
+function listSegments(dependents: Iterable<Dependent>): Array<string> {
   const reached = reachableFrom(dependents, ({dependencies}) => dependencies.values());
-  return new Set([...reached].flatMap(({dependencies, skipped}) => [...dependencies.keys(), ...skipped]).flatMap(name => name.split(`/`)));
+  return [...new Set([...reached].flatMap(({dependencies, skipped}) => [...dependencies.keys(), ...skipped]).flatMap(name => name.split(`/`)))];
 }
 
-/** Looks for a part of the pattern that no workspace's dependency answers to. */
-function findUnknownName({sites, root}: Graph, pattern: string): string | null {
-  const workspaces = [...sites.values()].filter(site => site !== root);
-  const known = [...listSegments(workspaces), ...workspaces.flatMap(({name}) => name.split(`/`))];
+/** A part of the pattern that no name answers to. Braces may hold slashes, so a pattern with some isn't judged. */
+function findUnknownSegment(pattern: string, known: Array<string>): string | undefined {
+  return pattern.includes(`{`) ? undefined : pattern.split(`/`).find(segment => !segment.includes(`**`) && !known.some(compileSegment(segment)));
+}
 
-  const unknown = /[{}]/.test(pattern) ? undefined : tidy(pattern).split(`/`).find(segment => !/^\*+$/.test(segment) && !known.some(compileSegment(segment)));
+function isFruitful(graph: Graph, rule: Rule, pattern: string, known: Array<string>): boolean {
+  try {
+    return findUnknownSegment(pattern, known) === undefined && new Matcher(graph, [{...rule, start: compileGlob(pattern)}]).findUnmatched().length === 0;
+  } catch {
+    // A proposal may be beyond a limit that the pattern was just within.
+    return false;
+  }
+}
+
+function explain(graph: Graph, rule: Rule, known: Array<string>): string {
+  if (/^!(?!\()/.test(rule.pattern))
+    return `A pattern can't take back another. Leave a name out with "!(name)".`;
+  if (rule.pattern.split(`{`).length !== rule.pattern.split(`}`).length)
+    return `Its braces don't pair up. Yarn splits a setting that isn't a list at every comma.`;
+
+  for (const [pattern, explanation] of proposeFixes(graph, rule))
+    if (pattern !== rule.pattern && isFruitful(graph, rule, pattern, known))
+      return `${explanation} Did you mean "${pattern}"?`;
+
+  const unknown = findUnknownSegment(tidy(rule.pattern), known);
   if (unknown === undefined)
-    return null;
+    return `No chain of dependencies has these names in this order; "yarn why -R" shows the chains.`;
 
-  return [...listSegments([root])].some(compileSegment(unknown))
+  return listSegments([graph.root]).some(compileSegment(unknown))
     ? `Only the root depends on "${unknown}". Add it to the dependencies of the workspace that needs it.`
     : `No workspace or dependency is named "${unknown}".${didYouMean(unknown, known)}`;
 }
 
-function explain(graph: Graph, rule: Rule): string {
-  const {pattern} = rule;
+/** A warning for each pattern that matches nothing, with the likely fix. */
+export function explainUnmatched(graph: Graph, rules: Array<Rule>): Array<string> {
+  if (rules.length === 0)
+    return [];
 
-  if (/^!(?!\()/.test(pattern))
-    return `A pattern can't take back another. Leave a name out with "!(name)".`;
-  if (pattern.split(`{`).length !== pattern.split(`}`).length)
-    return `Its braces don't pair up. Yarn splits a setting that isn't a list at every comma.`;
+  const sites = [...graph.sites.values()].filter(site => site !== graph.root);
+  const known = [...listSegments(sites), ...sites.flatMap(({name}) => name.split(`/`))];
 
-  return findFix(graph, rule) ?? findUnknownName(graph, pattern) ?? `No chain of dependencies has these names in this order; "yarn why -R" shows the chains.`;
-}
-
-/** The warning for a pattern that matches nothing, with the likely fix. */
-export function explainUnmatched(graph: Graph, rule: Rule): string {
-  return `${describeRule(rule)} matches no package. ${explain(graph, rule)}`;
+  return rules.map(rule => `${describeRule(rule)} matches no package. ${explain(graph, rule, known)}`);
 }

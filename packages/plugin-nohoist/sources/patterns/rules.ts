@@ -3,7 +3,7 @@ import {isListOf, isText, locateField, validateField} from '@yarn-skein/core/con
 import {SkeinError} from '@yarn-skein/core/errors';
 import {miscUtils, type Project, type Workspace} from '@yarnpkg/core';
 
-import {getWorkspacesField} from '../request';
+import {getSetting, getWorkspacesField} from '../request';
 
 import {compileGlob, type Position} from './glob';
 
@@ -27,7 +27,8 @@ export function describeRule({origin, pattern}: Rule): string {
 }
 
 /** The patterns of the project's workspaces and of the setting. Those of other packages are never read. */
-export function readRules({configuration, workspaces, topLevelWorkspace}: Project): Array<Rule> {
+export function readRules(project: Project): Array<Rule> {
+  const {configuration, workspaces, topLevelWorkspace} = project;
   if (!configuration.get(`enableNohoist`))
     return [];
 
@@ -50,7 +51,7 @@ export function readRules({configuration, workspaces, topLevelWorkspace}: Projec
   const source = configuration.sources.get(SETTING)?.includes(`<environment>`) ? `the environment` : configuration.get(`rcFilename`);
 
   // An empty variable is how CI clears the setting.
-  const added = configuration.get(SETTING).flatMap((pattern, index) => pattern ? makeRule(topLevelWorkspace, pattern, `${source}, ${fieldPath(SETTING, index)}`) : []);
+  const added = getSetting(project).flatMap((pattern, index) => pattern ? makeRule(topLevelWorkspace, pattern, `${source}, ${fieldPath(SETTING, index)}`) : []);
 
   return [...declared, ...added];
 }
