@@ -102,7 +102,6 @@ test(`every package that Classic keeps in a workspace for a pattern is kept ther
 test.each([
   [`a match behind a hoisted package`, [`**/other`], {app: {dependencies: needs(`wrapper@1`)}}, {}, [`wrapper/other@1`], [`app/other@1`, `app/wrapper@1`]],
   [`a trailing **`, [`**/native/**`], {app: {dependencies: needs(`native@1`)}}, {}, [`native/leaf@1`], [`app/leaf@1`, `app/native@1`]],
-  [`a kept peer`, [`**/native`], {app: {dependencies: needs(`native@1`, `native-addon@1`)}}, {}, [`app/native@1`], [`app/native-addon@1`, `app/native@1`]],
   [`a match behind a workspace`, [`app/lib/other`], {app: {dependencies: {lib: `1.0.0`}}, lib: {dependencies: needs(`other@1`)}}, {}, [], [`lib/other@1`]],
   [`a public workspace`, [], {app: {private: false, dependencies: needs(`other@1`), workspaces: {nohoist: [`other`]}}}, {}, [], [`app/other@1`]],
   [`a third party's patterns`, [`web/other`], {app: {dependencies: needs(`selfish@1`)}}, {}, [`selfish/leaf@1`], []],
@@ -114,4 +113,13 @@ test.each([
   await ours.output(`install`);
 
   expect([classic, ours].map(project => listCopies(project).filter(copy => copy.includes(`/`)))).toEqual([inClassic, inSkein]);
+});
+
+test(`the two differ as documented for a workspace whose peer is kept`, async () => {
+  const {ours, classic, installWithClassic} = await makeTwins([`**/native`], {app: {dependencies: {...needs(`native@1`), lib: `1.0.0`}}, lib: {peerDependencies: {native: `*`}}});
+
+  await installWithClassic();
+  await ours.output(`install`);
+
+  expect([classic, ours].map(project => [`.`, `packages/lib`].some(folder => project.exists(`${folder}/node_modules/native`)))).toEqual([false, true]);
 });
