@@ -3,11 +3,11 @@
 import {getPackageName} from './packageNames';
 
 const STRING = String.raw`'([^'\n]*)'|"([^"\n]*)"`;
-const COMMENT = String.raw`/\*[^]*?\*/|//.*`;
+const COMMENT_OR_TEMPLATE = String.raw`/\*[^]*?(?:\*/|$)|//.*|\x60[^\x60\n]*\x60`;
 const LEAD = String.raw`\b(?:from|import|require|module)[\s(]*|///\s*<reference\s[^>\n]*?types\s*=\s*`;
 
-const IMPORT = new RegExp(`(?:${LEAD})(?:${STRING})|${COMMENT}|${STRING}`, `g`);
-const STRUCTURE = new RegExp(String.raw`[{}]|\bexport\b|${COMMENT}|${STRING}`, `g`);
+const IMPORT = new RegExp(`(?:${LEAD})(?:${STRING})|${COMMENT_OR_TEMPLATE}|${STRING}`, `g`);
+const STRUCTURE = new RegExp(String.raw`[{}]|\bexport\b|${COMMENT_OR_TEMPLATE}|${STRING}`, `g`);
 
 /** The packages that a source file imports, requires, augments or references. */
 export function listMentionedPackages(source: string): Array<string> {

@@ -27,6 +27,7 @@ test(`declarations mention packages by import, reference and augmentation, and n
     /** import x from 'no' */
     import b = require('b'); import 'c/sub'; export {d} from "@s/d/sub"; import './no'; import 'node:fs';
     declare module '*/*' {}
+    type Route = \`a/*\`;
     type E = import('e').E; declare module 'f' {}
   `)).toEqual([`a`, `b`, `c`, `@s/d`, `e`, `f`]);
 });

@@ -167,6 +167,14 @@ test(`a tree that was restored without a linker gets its view back, and other pl
   expect(project.read(`packages/w/node_modules/a/index.d.ts`)).toContain(`'a'`);
 });
 
+test(`a workspace that is reached through a link gets links that work`, async () => {
+  const project = await makePnpProject({workspaces: [`linked`]}, {settings: ON, packages: TYPED, install: false, files: {'../far/away/package.json': {dependencies: v1(`a`)}}});
+  fs.symlinkSync(project.path(`../far/away`), project.path(`linked`));
+
+  await project.output(`install`);
+  expect(project.read(`linked/node_modules/a/index.d.ts`)).toContain(`'a'`);
+});
+
 test(`a wrong value stops an install with the file, the field and the choices`, async () => {
   const project = await makePnpProject({}, {settings: {pnpTypesView: `yes`}, install: false});
   const {code, stdout} = await project.yarn(`install`);

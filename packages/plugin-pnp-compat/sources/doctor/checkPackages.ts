@@ -1,8 +1,8 @@
 import {isBuiltin} from 'module';
 
-import {listMentionedPackages} from '../skim';
 import {JAVASCRIPT_FILE, readManifest, withPackageFiles} from '../PackageFiles';
 import type {PnpGraph, PnpPackage} from '../PnpGraph';
+import {listMentionedPackages} from '../skim';
 
 import {crawlPackage, listEntryPoints, type Use} from './crawlPackage';
 import type {Examination, Finding} from './Finding';

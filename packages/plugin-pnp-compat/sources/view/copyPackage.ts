@@ -1,9 +1,9 @@
 import fs from 'fs';
 import path from 'path';
 
-import {listExtendedPackages, listMentionedPackages} from '../skim';
 import {JAVASCRIPT_FILE, listTargets, type PackageFiles, readManifest, TYPESCRIPT_FILE} from '../PackageFiles';
 import {getPackageName} from '../packageNames';
+import {listExtendedPackages, listMentionedPackages} from '../skim';
 
 import {getModuleNames, nameModule} from './moduleNames';
 import type {Stubs} from './Stubs';

@@ -44,8 +44,11 @@ export function removeLinks(nodeModules: PortablePath, names: Array<string>): vo
 export function addLinks(configuration: Configuration, nodeModules: PortablePath, links: Links): void {
   const useJunctions = process.platform === `win32` && configuration.get(`winLinkType`) === `junctions`;
 
+  // A relative link starts from where it really is, and the workspace or its node_modules may be a link too.
+  const folder = links.size > 0 ? xfs.realpathSync(nodeModules) : nodeModules;
+
   for (const [name, target] of links) {
-    const path = ppath.join(nodeModules, name as PortablePath);
+    const path = ppath.join(folder, name as PortablePath);
     const stats = xfs.lstatSync(path, {throwIfNoEntry: false});
 
     if (stats === undefined)
