@@ -1,8 +1,15 @@
+import {MessageName} from '@yarnpkg/core';
+
 /** A problem that the user can fix. It is printed without a stack trace or a usage line. */
 export class SkeinError extends Error {
   // These two tell Clipanion how to print the error, should it get that far.
   readonly name = `UsageError`;
   readonly clipanion = {type: `none`};
+
+  /** @param reportCode Tells an install's report the same. */
+  constructor(message: string, readonly reportCode = MessageName.UNNAMED) {
+    super(message);
+  }
 }
 
 /** Every bundle has its own classes, so errors are told apart by Clipanion's marker and not by `instanceof`. */

@@ -11,7 +11,7 @@ import {settings} from './settings';
  * The commands that go by which workspace depends on which. Any other might edit dependencies, as `add`, `up`
  * and `constraints` do, and so has to see each package.json as it is.
  */
-const GRAPH_COMMANDS = new Set([`workspaces`, `run`, `tasks`, `skein`]);
+const GRAPH_COMMANDS = new Set([`workspaces`, `run`, `tasks`, `install-cache`, `skein`]);
 
 function sharesDependencies({configuration, workspaces}: Project): boolean {
   return configuration.get(`resolvePeersFromWorkspaceRoot`) || workspaces.some(({manifest}) => manifest.raw.virtualDependencies !== undefined);

@@ -1,7 +1,7 @@
+import {SkeinError} from '@yarn-skein/core/errors';
 import {MessageName, type Project} from '@yarnpkg/core';
 
 import {getManifestName, validateManifest} from './manifest/validateManifest';
-import {PeerError} from './PeerError';
 import {readRules} from './policy/Rules';
 
 /** Reports the first mistake of each file, so that one install tells of them all. */
@@ -12,7 +12,7 @@ export function validateProject(project: Project, report: {reportError: (name: M
     try {
       check();
     } catch (error) {
-      if (!(error instanceof PeerError))
+      if (!(error instanceof SkeinError))
         throw error;
 
       report.reportError(MessageName.INVALID_MANIFEST, error.message);

@@ -1,3 +1,4 @@
+import {SkeinError} from '@yarn-skein/core/errors';
 import {addManifestDialect} from '@yarn-skein/core/seams/manifestDialect';
 import {Manifest, structUtils} from '@yarnpkg/core';
 
@@ -6,7 +7,6 @@ import {dialect} from '../sources/manifest/dialect';
 import {makeImplicit} from '../sources/manifest/implicit';
 import {moveFlagsToMeta} from '../sources/manifest/standardize';
 import {validateManifest} from '../sources/manifest/validateManifest';
-import {PeerError} from '../sources/PeerError';
 import {Rules} from '../sources/policy/Rules';
 
 addManifestDialect(`peers`, dialect);
@@ -46,7 +46,7 @@ function getOutcome(parse) {
     parse();
     return `accepted`;
   } catch (error) {
-    return error instanceof PeerError && error.message.startsWith(`file, `) ? `explained` : error.stack;
+    return error instanceof SkeinError && error.message.startsWith(`file, `) ? `explained` : error.stack;
   }
 }
 

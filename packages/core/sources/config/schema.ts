@@ -94,15 +94,19 @@ function isTooDeep(value: unknown, budget: number): boolean {
 }
 
 /** Returns the value, or throws an error that names the file, the field and the fix. */
-export function validateField<T>(workspace: Workspace, path: string, value: unknown, validator: Validator<T>): T {
+export function validateIn<T>(file: string, path: string, value: unknown, validator: Validator<T>): T {
   if (isTooDeep(value, MAX_NESTING))
-    throw new SkeinError(`${locateField(workspace, path)}: nested more than ${MAX_NESTING} levels deep. Give some of the levels a name of their own.`);
+    throw new SkeinError(`${file}, ${path}: nested more than ${MAX_NESTING} levels deep. Give some of the levels a name of their own.`);
 
   const errors: Array<string> = [];
   if (!validator(value, {errors, p: path}))
-    throw new SkeinError(locateField(workspace, errors[0]));
+    throw new SkeinError(`${file}, ${errors[0]}`);
 
   return value;
+}
+
+export function validateField<T>({relativeCwd}: Workspace, path: string, value: unknown, validator: Validator<T>): T {
+  return validateIn(ppath.join(relativeCwd, Filename.manifest), path, value, validator);
 }
 
 /** The entries of a top-level package.json field that maps names to definitions. They are validated when used. */

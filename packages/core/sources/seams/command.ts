@@ -51,7 +51,10 @@ export function wrapCommands(configuration: Configuration, name: string, wrapper
     commands.wrappers.set(name, wrapper);
 }
 
-/** Outermost first. Call it once before Yarn starts a command, or that one is missed. */
+/**
+ * Outermost first. Those that foreach runs side by side are all alike, so the last one speaks for any of
+ * them. Call it once before Yarn starts a command, or that one is missed.
+ */
 export function getRunningCommands(): ReadonlyArray<BaseCommand> {
   return getCommands().running;
 }

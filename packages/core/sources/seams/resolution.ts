@@ -6,6 +6,8 @@
  */
 import {type Hooks, MessageName, type Package, Project, type Report} from '@yarnpkg/core';
 
+import {filterReport} from '../output/filterReport';
+
 import {processWide, warnMissingSeam} from './processWide';
 
 export type ResolutionOptions = Parameters<Project[`resolveEverything`]>[0];
@@ -83,13 +85,11 @@ export class ResolutionPasses {
   }
 
   private holdBackChanges(report: Report): Report {
-    const reportInfo: Report[`reportInfo`] = (name, text) => name === MessageName.UPDATED_RESOLUTION_RECORD ? this.changes.push(text) : report.reportInfo(name, text);
+    return filterReport(report, (name, text) => {
+      if (name === MessageName.UPDATED_RESOLUTION_RECORD)
+        this.changes.push(text);
 
-    return new Proxy(report, {
-      get: (_, key: keyof Report) => {
-        const value = key === `reportInfo` ? reportInfo : report[key];
-        return typeof value === `function` ? value.bind(report) : value;
-      },
+      return name !== MessageName.UPDATED_RESOLUTION_RECORD;
     });
   }
 }

@@ -1,12 +1,13 @@
 /**
- * Seam: `Project.prototype.setupWorkspaces` and `BaseCommand.prototype.validateAndExecute`.
+ * Seam: `Project.prototype.setupWorkspaces`.
  *
  * `workspaces focus` and `workspaces foreach` read the manifests as soon as the project is loaded, and no
  * hook comes in between. Nor does anything tell an install that it is focused, or for production.
  */
-import {BaseCommand} from '@yarnpkg/cli';
+import type {BaseCommand} from '@yarnpkg/cli';
 import {type Hooks, Project} from '@yarnpkg/core';
 
+import {getRunningCommands} from './command';
 import {processWide, warnMissingSeam} from './processWide';
 
 declare module '@yarnpkg/core' {
@@ -17,24 +18,15 @@ declare module '@yarnpkg/core' {
 }
 
 function patchSetupWorkspaces(): void {
-  const {validateAndExecute} = BaseCommand.prototype;
   const {setupWorkspaces} = Project.prototype as unknown as {setupWorkspaces: () => Promise<void>};
-
-  if (typeof validateAndExecute !== `function` || typeof setupWorkspaces !== `function`)
+  if (typeof setupWorkspaces !== `function`)
     return warnMissingSeam(`Project#setupWorkspaces`, `focused installs and foreach only see what package.json lists`);
 
-  // A command loads its project before it starts others, and those that foreach runs side by side are all
-  // alike. So the latest one is the right one, and no `AsyncLocalStorage` has to slow the install down.
-  const latest: {command?: BaseCommand} = {};
-
-  BaseCommand.prototype.validateAndExecute = function () {
-    latest.command = this;
-    return validateAndExecute.call(this);
-  };
+  const commands = getRunningCommands();
 
   Object.assign(Project.prototype, {
     async setupWorkspaces(this: Project) {
-      const {command} = latest;
+      const command = commands.at(-1);
       await setupWorkspaces.call(this);
 
       if (command)

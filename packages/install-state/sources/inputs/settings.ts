@@ -3,7 +3,7 @@ import path from 'path';
 
 import {digest} from '../digest';
 import {listAncestors, parseYaml, readText} from '../files';
-import {canonicalize, type Fields, isObject} from '../json';
+import {canonicalize, type Fields, isObject, toMap} from '../json';
 
 /** Settings, each with Yarn's default as text, or with null if it has no simple one. */
 export type SettingDefaults = Record<string, string | null>;
@@ -45,10 +45,11 @@ function substitute(root: string, value: unknown): unknown {
 function merge(outer: unknown, inner: unknown): unknown {
   if (Array.isArray(outer) && Array.isArray(inner))
     return [...outer, ...inner];
-  if (isObject(outer) && isObject(inner))
-    return Object.fromEntries(Object.keys({...outer, ...inner}).map(key => [key, merge(outer[key], inner[key])]));
+  if (!isObject(outer) || !isObject(inner))
+    return inner ?? outer;
 
-  return inner ?? outer;
+  const inherited = toMap(outer);
+  return {...outer, ...Object.fromEntries(Object.entries(inner).map(([key, value]) => [key, merge(inherited.get(key), value)]))};
 }
 
 /** Plugins count by their file names, wherever those are kept. */

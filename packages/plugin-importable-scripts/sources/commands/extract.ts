@@ -1,4 +1,5 @@
 import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
+import {prepareManifestRewrite} from '@yarn-skein/core/config/rewriteManifest';
 import {SkeinError} from '@yarn-skein/core/errors';
 import {INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
 import {npath, ppath, xfs} from '@yarnpkg/fslib';
@@ -6,7 +7,7 @@ import {Command, Option} from 'clipanion';
 
 import {adaptToYarnShell} from '../adaptToYarnShell';
 import {getImport, IMPORT_KEY, isBarePath} from '../ScriptsImport';
-import {formatScriptsFile, writeScriptsField} from '../writing';
+import {formatScriptsFile} from '../formatScriptsFile';
 
 export class ExtractCommand extends Subcommand {
   static paths = [[`scripts`, `extract`]];
@@ -42,9 +43,12 @@ export class ExtractCommand extends Subcommand {
     if (moved.length === 0)
       throw new SkeinError(`package.json has no scripts that could be moved.`);
 
+    const scripts = {...Object.fromEntries(entries.filter(entry => !moved.includes(entry))), [IMPORT_KEY]: reference};
+    const writeManifest = await prepareManifestRewrite(workspace, fields => ({...fields, scripts}));
+
     await xfs.mkdirPromise(ppath.dirname(path), {recursive: true});
     await xfs.writeFilePromise(path, formatScriptsFile(workspace, path, moved));
-    await writeScriptsField(workspace, {...Object.fromEntries(entries.filter(entry => !moved.includes(entry))), [IMPORT_KEY]: reference});
+    await writeManifest();
 
     for (const [name] of moved.filter(([, command]) => adaptToYarnShell(command) !== command))
       this.context.stderr.write(`Warning: "${name}" uses syntax that Yarn's shell lacks, so from the file it runs in sh.\n`);

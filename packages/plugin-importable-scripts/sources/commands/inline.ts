@@ -1,10 +1,11 @@
 import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
+import {prepareManifestRewrite} from '@yarn-skein/core/config/rewriteManifest';
 import {SkeinError} from '@yarn-skein/core/errors';
 import {xfs} from '@yarnpkg/fslib';
 import {Command} from 'clipanion';
 
 import {getImport, getPlainScripts} from '../ScriptsImport';
-import {formatScriptsFile, writeScriptsField} from '../writing';
+import {formatScriptsFile} from '../formatScriptsFile';
 
 export class InlineCommand extends Subcommand {
   static paths = [[`scripts`, `inline`]];
@@ -31,7 +32,9 @@ export class InlineCommand extends Subcommand {
     const isShared = project.workspaces.some(other => other !== workspace && getImport(other)?.path === source.path);
     const isSpent = isExtracted && !isShared;
 
-    await writeScriptsField(workspace, scripts);
+    const writeManifest = await prepareManifestRewrite(workspace, fields => ({...fields, scripts}));
+
+    await writeManifest();
     if (isSpent)
       await xfs.unlinkPromise(source.path);
 

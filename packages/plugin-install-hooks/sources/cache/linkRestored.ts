@@ -1,4 +1,5 @@
 import type {InstallOptions} from '@yarn-skein/core/hooks';
+import {filterReport} from '@yarn-skein/core/output/filterReport';
 import {withWrappedInstaller} from '@yarn-skein/core/seams/installSteps';
 import {type Fetcher, type LocatorHash, MessageName, type Project, type Report, structUtils} from '@yarnpkg/core';
 import {NoFS, PortablePath} from '@yarnpkg/fslib';
@@ -22,12 +23,7 @@ function hideEmptyBuilds(project: Project, {index}: RestoredTree, report: Report
   const packages = Object.keys(index.builds).flatMap(hash => project.storedPackages.get(hash as LocatorHash) ?? []);
   const names = packages.map(pkg => `${structUtils.prettyLocator(project.configuration, pkg)} `);
 
-  const reportInfo: Report[`reportInfo`] = (name, text) => {
-    if (name !== MessageName.MUST_BUILD || !names.some(prefix => text.startsWith(prefix)))
-      report.reportInfo(name, text);
-  };
-
-  return new Proxy(report, {get: (target, key) => key === `reportInfo` ? reportInfo : Reflect.get(target, key)});
+  return filterReport(report, (name, text) => name !== MessageName.MUST_BUILD || !names.some(prefix => text.startsWith(prefix)));
 }
 
 /** Runs Yarn's link step over a restored tree. It marks the dependencies as built, and runs the workspaces' own scripts. */

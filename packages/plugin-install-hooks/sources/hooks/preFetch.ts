@@ -5,10 +5,9 @@ import {type Configuration, MessageName, Project, type Report, scriptUtils, Stre
 import {npath, xfs} from '@yarnpkg/fslib';
 
 import {getCacheKey} from '../cache/key';
-import {HOOK_DESCRIPTIONS, type HookName} from '../settings';
 import {getTrigger, type InstallingCommand} from '../trigger';
 
-import {type Hook, readHook} from './readHook';
+import {type Hook, readHooks} from './readHook';
 import {type HookFacts, runHook} from './runHook';
 
 /** For each command whose pre-fetch hook has run, whether it asked to skip the install. */
@@ -49,8 +48,7 @@ async function loadProject(configuration: Configuration, {mode}: InstallingComma
 
 /** The command then reads the settings, the manifests and the registry as the hook has left them. Resolves with an exit code. */
 export async function runBeforeCommand(command: InstallingCommand, configuration: Configuration): Promise<number> {
-  // A mistake in a later hook is better found before the first has run.
-  const [hook] = Object.keys(HOOK_DESCRIPTIONS).map(name => readHook(configuration, command, name as HookName));
+  const [hook] = readHooks(configuration, command);
   const {project, cacheKey} = await loadProject(configuration, command);
 
   const report = await StreamReport.start({configuration, json: command.json, stdout: command.context.stdout, includeLogs: true, includeFooter: false}, async report => {

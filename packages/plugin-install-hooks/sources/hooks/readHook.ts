@@ -3,7 +3,7 @@ import {SkeinError} from '@yarn-skein/core/errors';
 import {checkSyntax} from '@yarn-skein/core/process/runShell';
 import type {Configuration} from '@yarnpkg/core';
 
-import type {HookName} from '../settings';
+import {HOOK_DESCRIPTIONS, type HookName} from '../settings';
 import type {InstallingCommand} from '../trigger';
 
 export interface Hook {
@@ -21,4 +21,9 @@ export function readHook(configuration: Configuration, command: InstallingComman
     throw new SkeinError(`${origin}: expected a command or a list of commands. Put a command that holds ": " or starts with a bracket in quotes.`);
 
   return {name, commands: commands.filter(text => text.trim() !== `` && checkSyntax(text, origin))};
+}
+
+/** All four, in the order in which they run. A mistake in a later one is better found before the first has run. */
+export function readHooks(configuration: Configuration, command: InstallingCommand | undefined): Array<Hook> {
+  return Object.keys(HOOK_DESCRIPTIONS).map(name => readHook(configuration, command, name as HookName));
 }

@@ -2,31 +2,21 @@ import type {InstallOptions} from '@yarn-skein/core/hooks';
 import {getCurrentFocus} from '@yarn-skein/core/install/focus';
 import {withScriptEnvironment} from '@yarn-skein/core/scripts/scriptEnvironment';
 import {hasFailed} from '@yarn-skein/core/seams/install';
-import {MessageName, type Project, ReportError} from '@yarnpkg/core';
+import type {Project} from '@yarnpkg/core';
 
 import {getCacheKey} from '../cache/key';
-import {HOOK_DESCRIPTIONS, type HookName} from '../settings';
 import {getTrigger, type InstallingCommand} from '../trigger';
 
 import {runPreFetch, skipRequests} from './preFetch';
-import {type Hook, readHook} from './readHook';
+import {readHooks} from './readHook';
 import {runHook} from './runHook';
 import {grantSkip} from './skip';
 import {watchTree} from './watchTree';
 
-/** Inside an install, only Yarn's own kind of error is printed without a stack trace. */
-function readHooks({configuration}: Project, command: InstallingCommand | undefined): Array<Hook> {
-  try {
-    return Object.keys(HOOK_DESCRIPTIONS).map(name => readHook(configuration, command, name as HookName));
-  } catch (error) {
-    throw new ReportError(MessageName.UNNAMED, (error as Error).message);
-  }
-}
-
 export function withHooks(install: () => Promise<void>, project: Project, options: InstallOptions, command: InstallingCommand | undefined): () => Promise<void> {
   return async () => {
     const {report, mode} = options;
-    const [preFetch, postInstall, onLockfileChange, onTreeChange] = readHooks(project, command);
+    const [preFetch, postInstall, onLockfileChange, onTreeChange] = readHooks(project.configuration, command);
 
     const trigger = getTrigger(command);
     const getKey = (): Promise<string> => getCacheKey(project, {focus: getCurrentFocus(project), mode});

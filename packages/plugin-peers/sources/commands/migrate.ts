@@ -1,32 +1,21 @@
 import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
-import {SkeinError} from '@yarn-skein/core/errors';
+import {prepareManifestRewrite} from '@yarn-skein/core/config/rewriteManifest';
 import type {Workspace} from '@yarnpkg/core';
-import {Filename, ppath, xfs} from '@yarnpkg/fslib';
 import {Command} from 'clipanion';
 
 import {EXTRA_META_KEYS, getEntries, readExtraMeta} from '../manifest/spellings';
 import {moveFlagsToMeta} from '../manifest/standardize';
 import {getManifestName, validateManifest} from '../manifest/validateManifest';
 
-/** The new text of a package.json; null if it needs no change. `persistManifest` would also sort and normalise other fields. */
-async function migrate({project, cwd, manifest}: Workspace): Promise<string | null> {
-  const file = getManifestName(project, cwd);
+/** Null if the package.json needs no change. */
+async function prepareMigration(workspace: Workspace): Promise<(() => Promise<void>) | null> {
+  const {project, cwd, manifest} = workspace;
   const before = JSON.stringify(manifest.raw);
 
-  validateManifest(file, manifest);
+  validateManifest(getManifestName(project, cwd), manifest);
   moveFlagsToMeta(manifest.raw);
 
-  if (JSON.stringify(manifest.raw) === before)
-    return null;
-
-  const bytes = await xfs.readFilePromise(ppath.join(cwd, Filename.manifest));
-  const text = bytes.toString();
-
-  if (!bytes.equals(Buffer.from(text)))
-    throw new SkeinError(`${file} isn't UTF-8, and rewriting it would damage its text. Save it as UTF-8 first.`);
-
-  // What is around the object stays: a byte-order mark, and a last newline or none.
-  return `${text.slice(0, text.indexOf(`{`))}${JSON.stringify(manifest.raw, null, manifest.indent)}${text.slice(text.lastIndexOf(`}`) + 1)}`;
+  return JSON.stringify(manifest.raw) === before ? null : await prepareManifestRewrite(workspace, () => manifest.raw);
 }
 
 function listNonStandard({manifest: {raw}}: Workspace): Array<string> {
@@ -54,15 +43,15 @@ export class MigrateCommand extends Subcommand {
     const {project, context: {stdout, stderr}} = this;
 
     // A mistake in one file leaves them all as they are.
-    const texts = new Map<Workspace, string | null>();
+    const writers = new Map<Workspace, (() => Promise<void>) | null>();
     for (const workspace of project.workspaces)
-      texts.set(workspace, await migrate(workspace));
+      writers.set(workspace, await prepareMigration(workspace));
 
-    for (const [workspace, text] of texts) {
+    for (const [workspace, write] of writers) {
       const file = getManifestName(project, workspace.cwd);
 
-      if (text !== null) {
-        await xfs.changeFilePromise(ppath.join(workspace.cwd, Filename.manifest), text, {automaticNewlines: true});
+      if (write !== null) {
+        await write();
         stdout.write(`Rewrote ${file}.\n`);
       }
 
@@ -71,7 +60,7 @@ export class MigrateCommand extends Subcommand {
         stderr.write(`Note: ${file} keeps what only Skein understands: ${kept.join(`, `)}.\n`);
     }
 
-    if ([...texts.values()].every(text => text === null))
+    if ([...writers.values()].every(write => write === null))
       stdout.write(`There is nothing to rewrite.\n`);
 
     return 0;

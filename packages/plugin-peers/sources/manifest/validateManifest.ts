@@ -1,11 +1,11 @@
 import {didYouMean} from '@yarn-skein/core/config/didYouMean';
 import {fieldPath, isPlainObject} from '@yarn-skein/core/config/fields';
-import {expecting, isListOf, isText} from '@yarn-skein/core/config/schema';
+import {expecting, isListOf, isText, validateIn} from '@yarn-skein/core/config/schema';
+import {SkeinError} from '@yarn-skein/core/errors';
 import {Manifest, type Project, structUtils} from '@yarnpkg/core';
 import {Filename, type PortablePath, ppath} from '@yarnpkg/fslib';
 
 import {isGlob, MAX_GLOB_LENGTH} from '../packageGlob';
-import {PeerError, validateIn} from '../PeerError';
 
 import {isPeerRange} from './dialect';
 import {getEntries, LIST_FIELDS, splitRange} from './spellings';
@@ -32,7 +32,7 @@ export function rejectPeerPrefix(file: string, field: string, name: string, rang
     return;
 
   const alternative = parts.flag === `optional` && field === `dependencies` ? `, or move it to optionalDependencies` : ``;
-  throw new PeerError(`${file}, ${fieldPath(field, name)}: "${parts.prefix}" only has a meaning in peerDependencies. Write "${parts.range}"${alternative}.`);
+  throw new SkeinError(`${file}, ${fieldPath(field, name)}: "${parts.prefix}" only has a meaning in peerDependencies. Write "${parts.range}"${alternative}.`);
 }
 
 function validateRanges(file: string, manifest: Manifest): void {
@@ -49,12 +49,12 @@ function validateRanges(file: string, manifest: Manifest): void {
   for (const [name, written] of getEntries(manifest.raw.peerDependencies)) {
     const parts = splitRange(written);
     if (parts !== null && !isPeerRange(parts.range))
-      throw new PeerError(`${file}, ${fieldPath(`peerDependencies`, name)}: expected a semver range after "${parts.prefix}", such as "${parts.prefix}^1.2.0", but got ${JSON.stringify(written)}.`);
+      throw new SkeinError(`${file}, ${fieldPath(`peerDependencies`, name)}: expected a semver range after "${parts.prefix}", such as "${parts.prefix}^1.2.0", but got ${JSON.stringify(written)}.`);
   }
 
   for (const descriptor of manifest.peerDependencies.values())
     if (isGlob(descriptor) && structUtils.stringifyIdent(descriptor).length > MAX_GLOB_LENGTH)
-      throw new PeerError(`${file}, peerDependencies: the pattern "${descriptor.name.slice(0, 40)}…" is longer than the limit of ${MAX_GLOB_LENGTH} characters.`);
+      throw new SkeinError(`${file}, peerDependencies: the pattern "${descriptor.name.slice(0, 40)}…" is longer than the limit of ${MAX_GLOB_LENGTH} characters.`);
 }
 
 /** Keys that look like nothing of ours may be another tool's, and are left to Yarn. */
@@ -68,7 +68,7 @@ function validateMeta(file: string, {raw}: Manifest): void {
       if (validator)
         validateIn(file, path, value, validator);
       else if (suggestion !== ``)
-        throw new PeerError(`${file}, ${path}: unknown field.${suggestion}`);
+        throw new SkeinError(`${file}, ${path}: unknown field.${suggestion}`);
     }
   }
 }

@@ -1,10 +1,10 @@
 import {fieldPath, isPlainObject} from '@yarn-skein/core/config/fields';
-import {expecting, isFields, isListOf, isText} from '@yarn-skein/core/config/schema';
+import {expecting, isFields, isListOf, isText, validateIn} from '@yarn-skein/core/config/schema';
+import {SkeinError} from '@yarn-skein/core/errors';
 import {type Configuration, type Package, semverUtils, structUtils} from '@yarnpkg/core';
 import {Filename, type PortablePath, ppath} from '@yarnpkg/fslib';
 
 import {matchesPackageGlob, MAX_GLOB_LENGTH} from '../packageGlob';
-import {PeerError, validateIn} from '../PeerError';
 import type {RuledMeta} from '../resolution/PeerTree';
 
 import {getSemverPart} from './peerRange';
@@ -27,11 +27,11 @@ type Matcher = (requester: Package, peer: string) => boolean;
 
 function parseSelector(file: string, path: string, selector: string): Matcher {
   if (selector.length > MAX_GLOB_LENGTH)
-    throw new PeerError(`${file}, ${path.slice(0, 80)}: the selector is longer than the limit of ${MAX_GLOB_LENGTH} characters.`);
+    throw new SkeinError(`${file}, ${path.slice(0, 80)}: the selector is longer than the limit of ${MAX_GLOB_LENGTH} characters.`);
 
   const [, parentGlob, parentRange, peerGlob] = SELECTOR.exec(selector) ?? [];
   if (peerGlob === undefined || peerGlob.startsWith(`!`) || (parentRange !== undefined && semverUtils.validRange(parentRange) === null))
-    throw new PeerError(`${file}, ${path}: expected "peer", "parent>peer" or "parent@range>peer", but got ${JSON.stringify(selector)}.`);
+    throw new SkeinError(`${file}, ${path}: expected "peer", "parent>peer" or "parent@range>peer", but got ${JSON.stringify(selector)}.`);
 
   return (requester, peer) => matchesPackageGlob(peer, peerGlob)
     && (parentGlob === undefined || matchesPackageGlob(structUtils.stringifyIdent(requester), parentGlob))

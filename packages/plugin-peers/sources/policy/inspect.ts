@@ -1,8 +1,8 @@
+import {SkeinError} from '@yarn-skein/core/errors';
 import type {ResolutionOptions} from '@yarn-skein/core/seams/resolution';
 import {MessageName, type Project, ThrowReport} from '@yarnpkg/core';
 
 import {getManifestName, validateManifest} from '../manifest/validateManifest';
-import {PeerError} from '../PeerError';
 import {type Outcome, PeerResolution} from '../resolution/PeerResolution';
 
 import {findProblems, type Problem} from './problems';
@@ -36,7 +36,7 @@ export async function inspectLockfile(project: Project): Promise<Inspection> {
   try {
     return await inspect(project, {lockfileOnly: true, report: new ThrowReport()});
   } catch (error) {
-    const {reportCode, message} = error as PeerError;
-    throw reportCode === MessageName.MISSING_LOCKFILE_ENTRY ? new PeerError(`yarn.lock has no entry for ${message.split(`: `)[0]}. Run "yarn install" first.`) : error;
+    const {reportCode, message} = error as SkeinError;
+    throw reportCode === MessageName.MISSING_LOCKFILE_ENTRY ? new SkeinError(`yarn.lock has no entry for ${message.split(`: `)[0]}. Run "yarn install" first.`) : error;
   }
 }

@@ -1,7 +1,7 @@
+import {SkeinError} from '@yarn-skein/core/errors';
 import {type ResolutionOptions, ResolutionPasses} from '@yarn-skein/core/seams/resolution';
 import {MessageName, type Package, type Project} from '@yarnpkg/core';
 
-import {PeerError} from '../PeerError';
 import type {Rules} from '../policy/Rules';
 import type {Dependencies} from '../sharing/inherit';
 
@@ -83,7 +83,7 @@ export class PeerResolution {
       return await this.carryOut(plan);
     } catch (error) {
       // Yarn can't always cope with a cycle of packages that all have peers, and relaying one may have made such a cycle.
-      if ((error as PeerError).reportCode !== MessageName.STACK_OVERFLOW_RESOLUTION || plan.relayed.length === 0)
+      if ((error as SkeinError).reportCode !== MessageName.STACK_OVERFLOW_RESOLUTION || plan.relayed.length === 0)
         throw error;
 
       return await this.carryOut(new PeerPlan(this.project, {...options, relays: `none`}));
@@ -102,7 +102,7 @@ export class PeerResolution {
         return {plan, tree};
     }
 
-    throw new PeerError(`Peer dependencies lead to further ones more than ${MAX_PASSES} times over. List some of them in package.json.`, MessageName.RESOLUTION_FAILED);
+    throw new SkeinError(`Peer dependencies lead to further ones more than ${MAX_PASSES} times over. List some of them in package.json.`, MessageName.RESOLUTION_FAILED);
   }
 
   private async getRootDependencies(): Promise<Dependencies | null> {

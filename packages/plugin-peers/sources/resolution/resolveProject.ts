@@ -1,7 +1,7 @@
+import {SkeinError} from '@yarn-skein/core/errors';
 import type {ResolutionOptions} from '@yarn-skein/core/seams/resolution';
 import {MessageName, type Project, type Report} from '@yarnpkg/core';
 
-import {PeerError} from '../PeerError';
 import {countProblems, formatProblem} from '../policy/formatProblem';
 import {findProblems, type Problem} from '../policy/problems';
 import {readRules, type Rules} from '../policy/Rules';
@@ -30,7 +30,7 @@ function enforce({tree, plan}: Outcome, report: Report): void {
     formatProblem(configuration, problem).forEach(line => report.reportError(getMessageName(problem), line));
 
   if (fatal.length > 0)
-    throw new PeerError(`The install stops at ${countProblems(fatal)}, as ${isStrict ? `strictPeerDependencies is on` : `strict peers have to be met`}.`, getMessageName(fatal[0]));
+    throw new SkeinError(`The install stops at ${countProblems(fatal)}, as ${isStrict ? `strictPeerDependencies is on` : `strict peers have to be met`}.`, getMessageName(fatal[0]));
 
   // Yarn warns of the others by itself, but it never checks a workspace that is on its own.
   for (const problem of problems.filter(({chain}) => chain.length === 1))

@@ -1,13 +1,13 @@
 import {didYouMean} from '@yarn-skein/core/config/didYouMean';
 import {fieldPath} from '@yarn-skein/core/config/fields';
 import {getWorkspaceName} from '@yarn-skein/core/config/workspaces';
+import {SkeinError} from '@yarn-skein/core/errors';
 import {type AllDependencies, type Descriptor, Manifest, type Project, structUtils, type Workspace} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath} from '@yarnpkg/fslib';
 
 import {isImplicit} from '../manifest/implicit';
 import type {PeerMeta} from '../manifest/spellings';
 import {getManifestName, readVirtualDependencies, validateManifest} from '../manifest/validateManifest';
-import {PeerError} from '../PeerError';
 
 import {moveRange, rebaseRange} from './rebaseRange';
 
@@ -62,7 +62,7 @@ function getRange({field, descriptor, origin}: Entry, heir: Source): string {
 
   return rebaseRange(descriptor.range, () => {
     const name = structUtils.stringifyIdent(descriptor);
-    throw new PeerError(`${origin.file}, ${fieldPath(field, name)}: "${descriptor.range}" is a path on its author's machine. List ${name} in ${heir.file} to override it.`);
+    throw new SkeinError(`${origin.file}, ${fieldPath(field, name)}: "${descriptor.range}" is a path on its author's machine. List ${name} in ${heir.file} to override it.`);
   });
 }
 
@@ -113,9 +113,9 @@ export class Merger {
 
     const start = trail.findIndex(({manifest}) => manifest === heir.manifest);
     if (start !== -1)
-      throw new PeerError(`${heir.file}, virtualDependencies: they form a cycle, ${[...trail.slice(start), heir].map(({name}) => name).join(` → `)}. Remove one of its links.`);
+      throw new SkeinError(`${heir.file}, virtualDependencies: they form a cycle, ${[...trail.slice(start), heir].map(({name}) => name).join(` → `)}. Remove one of its links.`);
     if (trail.length > MAX_DEPTH)
-      throw new PeerError(`${trail[0].file}, virtualDependencies: nested more than ${MAX_DEPTH} levels deep. List some of the sources directly.`);
+      throw new SkeinError(`${trail[0].file}, virtualDependencies: nested more than ${MAX_DEPTH} levels deep. List some of the sources directly.`);
 
     const own = new Set(listOwn(heir).map(getSlot));
     const slots = new Map<string, Array<Entry>>();
@@ -142,7 +142,7 @@ export class Merger {
       const name = structUtils.stringifyIdent(entry.descriptor);
       const [first, second] = [rival, entry].map(side => `${describe(side, heir)} in the ${side.field} of ${side.origin.name}`);
 
-      throw new PeerError(`${heir.file}, virtualDependencies: ${name} is ${first}, but ${second}. Make them agree, or list ${name} in ${heir.file}, which wins over both.`);
+      throw new SkeinError(`${heir.file}, virtualDependencies: ${name} is ${first}, but ${second}. Make them agree, or list ${name} in ${heir.file}, which wins over both.`);
     }
 
     // Of two in one field, one that is required outweighs one that is optional.
@@ -169,7 +169,7 @@ export class Merger {
 
       return await this.loadPublished(descriptor);
     } catch (error) {
-      throw error instanceof PeerError ? error : new PeerError(`${heir.file}, ${fieldPath(`virtualDependencies`, name)}: ${(error as Error).message}`);
+      throw error instanceof SkeinError ? error : new SkeinError(`${heir.file}, ${fieldPath(`virtualDependencies`, name)}: ${(error as Error).message}`);
     }
   }
 

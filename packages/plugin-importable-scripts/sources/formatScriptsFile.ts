@@ -1,5 +1,5 @@
 import type {Workspace} from '@yarnpkg/core';
-import {Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+import type {PortablePath} from '@yarnpkg/fslib';
 
 /** In JavaScript, `'__proto__': …` would set the prototype. */
 function formatKey(name: string): string {
@@ -21,13 +21,4 @@ export function formatScriptsFile({manifest}: Workspace, path: PortablePath, scr
   const entries = scripts.map(([name, command]) => `    ${formatKey(name)}: ${formatString(command)},\n`).join(``);
 
   return `${isModule ? `export default` : `module.exports =`} {\n  scripts: {\n${entries}  },\n};\n`;
-}
-
-/** Changes that one field. `persistManifest` would also sort and normalise the others. */
-export async function writeScriptsField({cwd, manifest}: Workspace, scripts: Record<string, string>): Promise<void> {
-  const path = ppath.join(cwd, Filename.manifest);
-  const [, byteOrderMark, body, ending] = /^(\uFEFF?)(.*?)(\r?\n)?$/s.exec(await xfs.readFilePromise(path, `utf8`))!;
-
-  const text = JSON.stringify({...JSON.parse(body), scripts}, null, manifest.indent);
-  await xfs.changeFilePromise(path, `${byteOrderMark}${text}${ending ? `\n` : ``}`, {automaticNewlines: true});
 }
