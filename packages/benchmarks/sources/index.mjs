@@ -8,6 +8,7 @@ import {Bench} from './Bench.mjs';
 import {benchmarkForeach} from './foreach.mjs';
 import {benchmarkInstallCache} from './installCache.mjs';
 import {benchmarkNeedsInstall} from './needsInstall.mjs';
+import {benchmarkNohoist} from './nohoist.mjs';
 import {benchmarkPeers} from './peers.mjs';
 import {benchmarkPnpCompat} from './pnpCompat.mjs';
 import {benchmarkScale} from './scale.mjs';
@@ -22,6 +23,7 @@ const SUITES = Object.entries({
   'foreach': benchmarkForeach,
   'needs-install': benchmarkNeedsInstall,
   'install-cache': benchmarkInstallCache,
+  'nohoist': benchmarkNohoist,
   'peers': benchmarkPeers,
   'pnp-compat': benchmarkPnpCompat,
 });

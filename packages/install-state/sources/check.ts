@@ -5,7 +5,8 @@ import {UnreadableError} from './errors';
 import {listAncestors, toProjectPath} from './files';
 import {inferReasons} from './inference/infer';
 import {listChanges} from './inputs/changes';
-import {takeSnapshot} from './inputs/snapshot';
+import {type Snapshot, takeSnapshot} from './inputs/snapshot';
+import {toMap} from './json';
 import {readLockfile} from './lockfile';
 import {getPlatformName} from './platform';
 import {locateProject, type Location} from './projectRoot';
@@ -34,6 +35,14 @@ function checkFocus(location: Location, stamp: Stamp): Array<Reason> {
     : [{code: `focus`, message: `the workspace ${workspace} was left out by "yarn workspaces focus"`, workspace}];
 }
 
+/** A workspace may have an rc file of its own. An install with the settings of the root or of this folder will do. */
+function listChangesSince({recipe, snapshot}: Stamp, {root, cwd}: Location): Array<Reason> {
+  const listFrom = (folder: string): Array<Reason> => listChanges(root, recipe, snapshot, takeSnapshot({root, cwd: folder}, recipe, snapshot));
+  const changes = listFrom(root);
+
+  return cwd !== root && changes.some(({code}) => code === `setting`) ? listFrom(cwd) : changes;
+}
+
 function checkMachine(root: string, outcome: Outcome): Array<Reason> {
   const reasons: Array<Reason> = [];
 
@@ -47,10 +56,19 @@ function checkMachine(root: string, outcome: Outcome): Array<Reason> {
   return reasons;
 }
 
-function checkTree(root: string, {layout, outputs, foreignDates}: Outcome, {deep}: CheckOptions): Array<Reason> {
+/** The pnpm linker's state only has its store. */
+function listLinks({workspaces}: Snapshot): Array<string> {
+  return Object.entries(workspaces).flatMap(([folder, {fields}]) => {
+    return [...toMap(fields.dependencies).keys(), ...toMap(fields.devDependencies).keys()].map(name => path.posix.join(folder, `node_modules`, name));
+  });
+}
+
+function checkTree(root: string, snapshot: Snapshot, {layout, outputs, foreignDates}: Outcome, {deep}: CheckOptions): Array<Reason> {
+  const lostLinks = deep && layout.linker === `pnpm` ? listLinks(snapshot).filter(link => !fs.lstatSync(path.join(root, link), {throwIfNoEntry: false})) : [];
+
   const reasons = [
     ...findForeignInstalls(root, (file, date) => date !== foreignDates[file]),
-    ...outputs.filter(output => !fs.existsSync(path.resolve(root, output))).map((output): Reason => ({code: `tree`, message: `${output} is missing`, path: output})),
+    ...[...new Set([...outputs, ...lostLinks])].filter(output => !fs.existsSync(path.resolve(root, output))).map((output): Reason => ({code: `tree`, message: `${output} is missing`, path: output})),
   ];
 
   const tree = deep && reasons.length === 0 ? readTree(root, layout) : null;
@@ -64,7 +82,7 @@ function listReasons(location: Location, options: CheckOptions): Array<Reason> {
   if (stamp === null)
     return inferReasons(root);
 
-  const {id, recipe, snapshot, outcome} = stamp;
+  const {id, snapshot, outcome} = stamp;
 
   // An install's own scripts must be let through, or it could never succeed.
   if (outcome === null)
@@ -76,12 +94,12 @@ function listReasons(location: Location, options: CheckOptions): Array<Reason> {
   if (tree !== null && tree !== outcome.tree)
     return inferReasons(root);
 
-  const changes = listChanges(root, recipe, snapshot, takeSnapshot(root, recipe, snapshot));
+  const changes = listChangesSince(stamp, location);
   const mainFile = getMainFile(outcome.layout)!;
 
   return [
     ...changes,
-    ...tree === null ? [{code: `not-installed`, message: `${mainFile} is missing`, path: mainFile} as const] : checkTree(root, outcome, {deep: options.deep && changes.length === 0}),
+    ...tree === null ? [{code: `not-installed`, message: `${mainFile} is missing`, path: mainFile} as const] : checkTree(root, snapshot, outcome, {deep: options.deep && changes.length === 0}),
     ...checkMachine(root, outcome),
     ...checkFocus(location, stamp),
   ];

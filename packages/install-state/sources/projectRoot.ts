@@ -7,7 +7,7 @@ import {LOCKFILE} from './lockfile';
 
 export interface Location {
   root: string;
-  /** The real path of the folder that was asked about. */
+  /** A folder of the project. */
   cwd: string;
 }
 

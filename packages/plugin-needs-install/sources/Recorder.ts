@@ -1,6 +1,6 @@
 import type {InstallOptions} from '@yarn-skein/core/hooks';
 import {getCurrentFocus} from '@yarn-skein/core/install/focus';
-import {collectInputs, getRoot, makeRecipe} from '@yarn-skein/core/install/recipe';
+import {collectInputs, getLocation, getRoot, makeRecipe} from '@yarn-skein/core/install/recipe';
 import {hasFailed} from '@yarn-skein/core/seams/install';
 import {joinHolders} from '@yarn-skein/core/state/lock';
 import {takeSnapshot} from '@yarn-skein/install-state/sources/inputs/snapshot';
@@ -8,6 +8,7 @@ import {INSTALLING_VARIABLE, removeStamp, type Stamp, writeStamp} from '@yarn-sk
 import {InstallMode, MessageName, type Project} from '@yarnpkg/core';
 import {randomUUID} from 'crypto';
 
+import {disownForeignTree} from './disownForeignTree';
 import {isGuardOn} from './guardCommand';
 import {makeLockFolder} from './lockFolder';
 import {describeOutcome} from './outcome';
@@ -45,8 +46,10 @@ export class Recorder {
     const {project, options} = this;
 
     await this.update(async () => {
+      disownForeignTree(getRoot(project));
+
       const recipe = makeRecipe(project, await collectInputs(project), getCurrentFocus(project));
-      return {id: randomUUID(), skipBuild: options.mode === InstallMode.SkipBuild, recipe, snapshot: takeSnapshot(getRoot(project), recipe), outcome: null};
+      return {id: randomUUID(), skipBuild: options.mode === InstallMode.SkipBuild, recipe, snapshot: takeSnapshot(getLocation(project), recipe), outcome: null};
     });
   }
 

@@ -134,7 +134,7 @@ const STORIES = {
     const hooked = await makeExample({tasks: {codegen: `tsc`}}, {rc: hooks, install: false, files: {'scripts/generate-workspaces.js': ``}});
     expect(await hooked.output(`install`)).toMatch(/Hook preFetchScript[^]*│ husky\n[^]*tsc\n/);
 
-    const skipping = await makeExample({}, {rc: skip});
+    const skipping = await makeExample({}, {rc: skip, settings: {nodeLinker: `node-modules`}});
     expect(await skipping.output(`install`)).toContain(`The install was skipped`);
 
     const cached = await makeExample({}, {rc: cache.replace(/https:\S+/, makeFolder())});

@@ -3,7 +3,7 @@ import path from 'path';
 import * as tar from 'tar';
 import zlib from 'zlib';
 
-import {LINKERS, makeProject, parseLines, readFiles, YARN_RELEASES} from '../rig';
+import {LINKERS, makeFolder, makeProject, on, parseLines, readFiles, YARN_RELEASES} from '../rig';
 
 import {checkOut, expectFallback, makeCachedProject, observe} from './setUp';
 
@@ -63,6 +63,53 @@ test(`a hit replaces an older tree, keeps tools' caches, and shares no file with
   }
 });
 
+test(`a hit keeps what a normal install would, clears former workspaces, and makes workspaces' binaries work`, async () => {
+  const project = await makeProject({dependencies: {...on(`cli`), greeter: `1.0.0`}}, {
+    install: false,
+    bundles: [`install-hooks`],
+    settings: {nodeLinker: `node-modules`, installCache: makeFolder()},
+    workspaces: {cli: {bin: {cli: `cli.js`, later: `later.js`}}},
+    files: {'packages/cli/cli.js': ``},
+  });
+
+  await project.output(`install`, {env: {YARN_INSTALL_CACHE: ``}});
+  const lockfile = project.read(`yarn.lock`);
+
+  project.write(`node_modules/@mine/README`, ``);
+  fs.symlinkSync(project.root, project.path(`node_modules/@mine/link`));
+  project.remove(`node_modules/greeter`);
+  expect(await project.output(`install`)).toMatch(MISS);
+
+  const checkout = checkOut(project);
+  fs.chmodSync(checkout.path(`packages/cli/cli.js`), 0o644);
+
+  expect([await checkout.output(`install`), checkout.exists(`node_modules/@mine/link`)]).toEqual([expect.stringMatching(HIT), false]);
+  expect(fs.statSync(checkout.path(`node_modules/.bin/cli`)).mode & 0o111).toBe(0o111);
+
+  project.write(`packages/extra/package.json`, {dependencies: {greeter: `2.0.0`}});
+  await project.output(`install`);
+
+  project.write(`node_modules/.mine/data`, ``);
+  project.write(`yarn.lock`, lockfile);
+  project.remove(`packages/extra/package.json`);
+
+  expect(await project.output(`install`)).toMatch(HIT);
+  expect([`node_modules/.mine/data`, `node_modules/@mine/link`, `packages/extra/node_modules`].map(file => project.exists(file))).toEqual([true, true, false]);
+
+  project.write(`packages/cli/later.js`, ``);
+  project.remove(`node_modules`);
+  expect([await project.output(`install`), project.exists(`node_modules/.bin/later`)]).toEqual([expect.stringMatching(MISS), true]);
+});
+
+test(`a tree that another package manager has touched isn't saved`, async () => {
+  const project = await makeCachedProject(`node-modules`, {bundles: [`install-hooks`]});
+
+  await project.output(`install`, {env: {YARN_INSTALL_CACHE: ``}});
+  project.write(`node_modules/.package-lock.json`, {});
+
+  expect([await project.output(`install`), fs.existsSync(project.cache)]).toEqual([expect.stringContaining(`nothing saved, as npm has installed over`), false]);
+});
+
 test(`a focus has a key and an archive of its own`, async () => {
   const project = await makeCachedProject(`node-modules`);
   await project.output(`install`);
@@ -80,6 +127,7 @@ test(`a focus has a key and an archive of its own`, async () => {
 
 test(`the key follows what shapes the tree, and nothing else`, async () => {
   const project = await makeProject({version: `1.0.0`}, {bundles: [`install-hooks`], files: {
+    'sub/.yarnrc.yml': `pnpMode: loose\n`,
     'abi.cjs': `Object.defineProperty(process.versions, 'modules', {value: '1'});`,
     'cpu.cjs': `Object.defineProperty(process, 'arch', {value: 'mips'});`,
   }});
@@ -90,13 +138,14 @@ test(`the key follows what shapes the tree, and nothing else`, async () => {
   const others = await Promise.all([
     getKey(`--production`),
     getKey(`--mode=skip-build`),
+    project.output(`install-cache key`, {cwd: `sub`}),
     getKey(``, {YARN_NODE_LINKER: `pnpm`}),
     getKey(``, {NODE_OPTIONS: `-r ./abi.cjs`}),
     getKey(``, {NODE_OPTIONS: `-r ./cpu.cjs`}),
     Object.assign(project.copy(), {release: YARN_RELEASES[project.release === YARN_RELEASES[`4.5.3`] ? `4.0.2` : `4.5.3`]}).output(`install-cache key`),
   ]);
 
-  expect(new Set([key, ...others]).size).toBe(7);
+  expect(new Set([key, ...others]).size).toBe(8);
 
   project.editManifest({version: `2.0.0`, description: `new`});
   expect(await getKey(``, {YARN_GLOBAL_FOLDER: project.path(`elsewhere`)})).toBe(key);

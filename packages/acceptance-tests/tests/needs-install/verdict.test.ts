@@ -53,9 +53,9 @@ test(`each input that changes is named, and nothing else counts`, async () => {
     [`package.json`, {resolutions: {greeter: `1.0.0`}}, `package.json: greeter in resolutions was added`],
     [`package.json`, {workspaces: [`packages/*`, `!packages/c`]}, `the workspace packages/c was removed`],
     [`package.json`, {workspaces: {packages: [`packages/**`, `./vendor/{gate,none}/`]}}, `the workspace vendor/gate was added`],
-    [`patches/greeter.patch`, () => makePatch(`other`), `patches/greeter.patch, the patch of patched, changed`],
-    [`vendor/local/index.js`, () => `1`, `vendor/local, the source of local, changed`],
-    [`vendor/gate/package.json`, {dependencies: {leaf: `1`}}, `vendor/gate, the portal of gate, changed`],
+    [`patches/greeter.patch`, () => makePatch(`other`), `patches/greeter.patch changed (the patch of patched)`],
+    [`vendor/local/index.js`, () => `1`, `vendor/local changed (the source of local)`],
+    [`vendor/gate/package.json`, {dependencies: {leaf: `1`}}, `vendor/gate changed (the portal of gate)`],
     [`.yarnrc.yml`, text => `${text}nmHoistingLimits: workspaces\n`, `the setting nmHoistingLimits changed from "none" to "workspaces"`],
     [`.yarnrc.yml`, text => `${text}nmMode: \${NOT_SET:-hardlinks-local}\n`, `the setting nmMode changed from "classic" to "hardlinks-local"`],
     [`.yarnrc.yml`, text => `${text}packageExtensions: {"greeter@*": {dependencies: {leaf: "1"}}}\n`, `the setting packageExtensions was added`],
@@ -111,7 +111,7 @@ test(`a move breaks the way from .pnp.cjs to the global cache`, async () => {
   expect(await listReasons(project.copy())).toEqual([expect.stringMatching(/greeter.*\.zip is missing/)]);
 });
 
-test(`an emptied node_modules, or another package manager's install, is noticed each time`, async () => {
+test(`an emptied node_modules, or another package manager's install, is noticed and repaired each time`, async () => {
   const project = await makeProject({dependencies: {greeter: `1.0.0`}}, {bundles, settings: {nodeLinker: `node-modules`}});
 
   project.remove(`node_modules/greeter`);
@@ -121,13 +121,30 @@ test(`an emptied node_modules, or another package manager's install, is noticed 
     const lockfile = project.read(`yarn.lock`);
     const env = {...project.env, npm_config_cache: project.path(`../npm`), npm_config_update_notifier: `false`};
 
-    await new RunningProcess([`npm`, `install`, `--no-audit`, `--registry`, project.registry.url], {cwd: project.root, env}).result;
+    await new RunningProcess([`npm`, `install`, `greeter@2.0.0`, `--no-save`, `--no-audit`, `--registry`, project.registry.url], {cwd: project.root, env}).result;
     project.write(`yarn.lock`, lockfile);
     expect(await listReasons(project)).toEqual([`npm has installed over Yarn's tree`]);
 
     await project.output(`install`);
-    expect(await listReasons(project)).toEqual([]);
+    expect([await listReasons(project), project.read(`node_modules/greeter/index.cjs`)]).toEqual([[], expect.stringContaining(`greeter 1`)]);
   }
+});
+
+test(`an install with a workspace's own settings is only fresh there, and one with the root's everywhere`, async () => {
+  const project = await makeProject({}, {bundles, workspaces: {a: {}}, files: {'packages/a/.yarnrc.yml': `pnpMode: loose\n`}});
+  const check = () => Promise.all([`.`, `packages/a`].map(cwd => listReasons(project, [], {cwd})));
+
+  expect(await check()).toEqual([[], []]);
+
+  await project.output(`install`, {cwd: `packages/a`});
+  expect(await check()).toEqual([[`the setting pnpMode changed from "loose" to "strict"`], []]);
+});
+
+test(`--deep finds a link that a workspace has lost under pnpm`, async () => {
+  const project = await makeMonorepo(`pnpm`);
+  fs.unlinkSync(project.path(`packages/a/node_modules/c`));
+
+  expect(await listReasons(project, [`--deep`])).toEqual([`packages/a/node_modules/c is missing`]);
 });
 
 test(`another Node ABI or platform only counts where packages were built or chosen for it`, async () => {

@@ -1,6 +1,7 @@
 import {toProjectPath} from '@yarn-skein/install-state/sources/files';
 import type {Focus, Recipe} from '@yarn-skein/install-state/sources/inputs/snapshot';
 import {findSources} from '@yarn-skein/install-state/sources/inputs/sources';
+import type {Location} from '@yarn-skein/install-state/sources/projectRoot';
 import type {Layout} from '@yarn-skein/install-state/sources/tree/layout';
 import {type Configuration, type Hooks, type Project, structUtils} from '@yarnpkg/core';
 import {npath, type PortablePath, ppath} from '@yarnpkg/fslib';
@@ -30,6 +31,11 @@ function getDefault(configuration: Configuration, name: string): string | null {
 
 export function getRoot({cwd}: Project): string {
   return npath.fromPortablePath(cwd);
+}
+
+/** Yarn reads its settings from the folder that it was started in. */
+export function getLocation(project: Project): Location {
+  return {root: getRoot(project), cwd: npath.fromPortablePath(project.configuration.startingCwd)};
 }
 
 export function fromRoot(project: Project, path: PortablePath): string {

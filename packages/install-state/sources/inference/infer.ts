@@ -72,7 +72,7 @@ function findFirst(checks: Array<() => Array<Reason>>): Array<Reason> {
 
 /** Judges a tree that has no stamp: the manifests must agree with the lockfile, and the lockfile with the tree. */
 export function inferReasons(root: string): Array<Reason> {
-  const {settings} = readSettings(root, SETTINGS);
+  const {settings} = readSettings({root, cwd: root}, SETTINGS);
 
   const layout: Layout = {
     linker: `${settings.nodeLinker ?? `pnp`}`,
@@ -103,8 +103,8 @@ export function inferReasons(root: string): Array<Reason> {
     () => [...reasons, ...workspaces.flatMap(({folder, manifest, pkg}) => compareWithLockfile(folder, manifest, pkg, settings)), ...comparePortals(root, packages, settings)],
     () => [...walked.reasons, ...findNewerSources(root, packages)],
     () => comparePackages(tree, walked.reached, lockfile),
-    () => compareLinks(tree, walked.reached),
     () => findMissingPackages(root, tree, lockfile),
+    () => compareLinks(tree, walked.reached),
     () => findMissingBuilds(root, layout, tree, manifests),
   ]);
 }

@@ -62,9 +62,9 @@ function compareSettings(recipe: Recipe, before: Snapshot, after: Snapshot): Arr
 function compareSources({sources}: Recipe, before: Snapshot, after: Snapshot): Array<Reason> {
   return diff(before.sources, after.sources).map(change => {
     const {kind, path, dependency} = sources.find(source => change.key === `${source.kind}:${source.path}`)!;
-    const role = dependency === undefined ? `` : `, the ${SOURCE_NOUNS[kind]} of ${dependency},`;
+    const role = dependency === undefined ? `` : ` (the ${SOURCE_NOUNS[kind]} of ${dependency})`;
 
-    return {code: `source`, message: `${path}${role} ${change.after === null ? `is missing` : `changed`}`, path, dependency};
+    return {code: `source`, message: `${path} ${change.after === null ? `is missing` : `changed`}${role}`, path, dependency};
   });
 }
 

@@ -4,6 +4,7 @@ import path from 'path';
 import {digest} from '../digest';
 import {listAncestors, parseYaml, readText} from '../files';
 import {canonicalize, type Fields, isObject, toMap} from '../json';
+import type {Location} from '../projectRoot';
 
 /** Settings, each with Yarn's default as text, or with null if it has no simple one. */
 export type SettingDefaults = Record<string, string | null>;
@@ -58,12 +59,12 @@ function pickSettings(data: Fields, names: Array<string>): Fields {
   return Object.fromEntries(names.map(name => [name, name === `plugins` ? plugins : data[name]]));
 }
 
-/** Reads the settings that differ from their defaults, from the environment and from the rc files that apply at the root. */
-export function readSettings(root: string, defaults: SettingDefaults, known: ParsedFiles = {}): {settings: Fields, parsedFiles: ParsedFiles} {
+/** Reads the settings that differ from their defaults, from the environment and from the rc files that apply in `cwd`. */
+export function readSettings({root, cwd}: Location, defaults: SettingDefaults, known: ParsedFiles = {}): {settings: Fields, parsedFiles: ParsedFiles} {
   const names = Object.keys(defaults);
   const environment = readEnvironmentSettings();
 
-  const files = listAncestors(root).map(folder => path.join(folder, environment.get(`rcFilename`) ?? `.yarnrc.yml`));
+  const files = listAncestors(cwd).map(folder => path.join(folder, environment.get(`rcFilename`) ?? `.yarnrc.yml`));
   const parsedFiles: ParsedFiles = {};
 
   let merged: Fields = {};

@@ -3,6 +3,7 @@ import path from 'path';
 import {digest, digestTextFile} from '../digest';
 import {compareText, type Fields, toMap} from '../json';
 import {listDescriptors, LOCKFILE, readLockfileText} from '../lockfile';
+import type {Location} from '../projectRoot';
 
 import {PACKAGE_FIELDS, pickFields, ROOT_FIELDS} from './fields';
 import {type ParsedFiles, readSettings, type SettingDefaults} from './settings';
@@ -61,8 +62,9 @@ function readWorkspaces(manifests: Manifests, recipe: Recipe): Record<string, Wo
 }
 
 /** @param previous An earlier snapshot by the same recipe. */
-export function takeSnapshot(root: string, recipe: Recipe, previous?: Snapshot): Snapshot {
-  const {settings, parsedFiles} = readSettings(root, recipe.settings, previous?.shortcuts.parsedFiles);
+export function takeSnapshot(location: Location, recipe: Recipe, previous?: Snapshot): Snapshot {
+  const {root} = location;
+  const {settings, parsedFiles} = readSettings(location, recipe.settings, previous?.shortcuts.parsedFiles);
 
   const manifests = readManifests(root);
   const manifestsDigest = digest([...manifests.keys(), ...manifests.values()].join(`\0`));

@@ -6,7 +6,7 @@ import {hasFailed} from '@yarn-skein/core/seams/install';
 import {withWrappedInstaller, withWrappedSteps} from '@yarn-skein/core/seams/installSteps';
 import {check} from '@yarn-skein/install-state/sources/check';
 import {readStamp} from '@yarn-skein/install-state/sources/stamp';
-import {getMainFile} from '@yarn-skein/install-state/sources/tree/layout';
+import {findForeignInstalls, getMainFile} from '@yarn-skein/install-state/sources/tree/layout';
 import {formatUtils, InstallMode, type LocatorHash, MessageName, type Project} from '@yarnpkg/core';
 
 import {isLockfileCurrent} from '../isLockfileCurrent';
@@ -142,6 +142,10 @@ class CachedInstall {
 
     if (project.configuration.get(`installCacheReadOnly`))
       return this.giveUp(`Install cache miss: nothing saved, as the cache is read-only`);
+
+    const [foreignInstall] = findForeignInstalls(getRoot(project), () => true);
+    if (foreignInstall)
+      return this.giveUp(`Install cache miss: nothing saved, as ${foreignInstall.message}; remove node_modules to start afresh`);
 
     const startedAt = performance.now();
     const {writeArchive} = await import(`./archive/write`);

@@ -1,8 +1,9 @@
-import {collectInputs, getRoot, makeRecipe} from '@yarn-skein/core/install/recipe';
+import {collectInputs, getLocation, getRoot, makeRecipe} from '@yarn-skein/core/install/recipe';
 import {digest} from '@yarn-skein/install-state/sources/digest';
 import {type Focus, getFingerprint, takeSnapshot} from '@yarn-skein/install-state/sources/inputs/snapshot';
 import {getPlatformName} from '@yarn-skein/install-state/sources/platform';
 import {InstallMode, type Project, YarnVersion} from '@yarnpkg/core';
+import {ppath, xfs} from '@yarnpkg/fslib';
 
 export interface Variant {
   focus: Focus | null;
@@ -11,6 +12,13 @@ export interface Variant {
 
 /** These say where things are on one machine. A restored tree doesn't depend on them. */
 const LOCAL_SETTINGS = [`cacheFolder`, `globalFolder`, `yarnPath`];
+
+/** The node-modules linker doesn't link a workspace's binary that is yet to be built. */
+function listMissingBinaries({workspaces}: Project): Array<string> {
+  return workspaces.flatMap(({cwd, relativeCwd, manifest}) => {
+    return [...manifest.bin].filter(([, file]) => !xfs.existsSync(ppath.resolve(cwd, file))).map(([name]) => `${relativeCwd}:${name}`);
+  }).sort();
+}
 
 /** Names all that shapes an installed tree. A change to how it's computed orphans every archive that users have stored. */
 export async function getCacheKey(project: Project, {focus, mode}: Variant): Promise<string> {
@@ -26,7 +34,7 @@ export async function getCacheKey(project: Project, {focus, mode}: Variant): Pro
 
   return digest(JSON.stringify([
     `skein-install-cache`,
-    getFingerprint(root, recipe, takeSnapshot(root, recipe)),
+    getFingerprint(root, recipe, takeSnapshot(getLocation(project), recipe)),
     getPlatformName(),
     process.versions.modules,
     YarnVersion,
@@ -35,5 +43,6 @@ export async function getCacheKey(project: Project, {focus, mode}: Variant): Pro
     mode === InstallMode.SkipBuild,
     [...inputs.flags].sort(),
     hasAbsoluteLink && root,
+    recipe.linker === `node-modules` && listMissingBinaries(project),
   ]));
 }

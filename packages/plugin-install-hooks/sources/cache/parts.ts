@@ -3,10 +3,9 @@ import {listArchives} from '@yarn-skein/core/install/archives';
 import {fromRoot, getLayout, getRoot} from '@yarn-skein/core/install/recipe';
 import {ifPresent} from '@yarn-skein/install-state/sources/files';
 import {findSources} from '@yarn-skein/install-state/sources/inputs/sources';
-import {FOREIGN_FILES} from '@yarn-skein/install-state/sources/tree/layout';
-import {readTree} from '@yarn-skein/install-state/sources/tree/readTree';
+import {readNodeModulesTree} from '@yarn-skein/install-state/sources/tree/nodeModules';
 import {type Project, structUtils} from '@yarnpkg/core';
-import {npath, ppath} from '@yarnpkg/fslib';
+import {npath} from '@yarnpkg/fslib';
 import fs from 'fs';
 import path from 'path';
 
@@ -16,14 +15,8 @@ export const PACKAGES_PART = `packages`;
 export const STATE_PART = `install-state.gz`;
 
 export interface TreeFolder extends Part {
-  includes: (child: string) => boolean;
   /** A portal's node_modules is only Yarn's if Yarn has put something there. */
   isPortal: boolean;
-}
-
-/** Tools keep these in node_modules. They are neither saved nor replaced. */
-function isInstalled(child: string): boolean {
-  return !/^\.(cache|vite.*|tmp)$/.test(child) && !(`node_modules/${child}` in FOREIGN_FILES);
 }
 
 /** The folders that a linker fills. The root's node_modules, which holds the linker's record of the rest, is the last. */
@@ -31,7 +24,7 @@ export function listTreeFolders(project: Project): Array<TreeFolder> {
   const root = getRoot(project);
   const {linker, pnpmStore} = getLayout(project);
 
-  const describe = (folder: string, isPortal = false): TreeFolder => ({name: `tree-${encodeURIComponent(folder)}`, path: path.resolve(root, folder), includes: isInstalled, isPortal});
+  const describe = (folder: string, isPortal = false): TreeFolder => ({name: `tree-${encodeURIComponent(folder)}`, path: path.resolve(root, folder), isPortal});
   const toNodeModules = (folder: string): string => path.posix.join(folder, `node_modules`);
 
   if (linker === `pnp`)
@@ -49,23 +42,38 @@ export function listTreeFolders(project: Project): Array<TreeFolder> {
   ];
 }
 
-function holdsPackages(project: Project, {path: folder}: TreeFolder): boolean {
-  const realFolder = ifPresent(() => fs.realpathSync(folder));
-  if (realFolder === null)
-    return false;
+/** The folders of the packages that the node-modules linker says it has installed. */
+export function listLinkedFolders(project: Project): Set<string> {
+  const {packages} = readNodeModulesTree(getRoot(project));
+  return new Set([...packages.values()].flat().map(manifest => path.dirname(manifest)));
+}
 
-  const locations = [...readTree(getRoot(project), getLayout(project))!.packages.values()].flat();
-  return locations.some(manifest => ifPresent(() => fs.realpathSync(path.dirname(manifest)).startsWith(realFolder + path.sep)));
+/** Such as `npm link` makes. The node-modules linker leaves it alone. */
+export function isUsersLink(file: string, linked: Set<string>): boolean {
+  return linked.size > 0 && !linked.has(file) && fs.lstatSync(file).isSymbolicLink();
+}
+
+function holdsPackages({path: folder}: TreeFolder, linked: Set<string>): boolean {
+  const realFolder = ifPresent(() => fs.realpathSync(folder));
+  return realFolder !== null && [...linked].some(location => ifPresent(() => fs.realpathSync(location).startsWith(realFolder + path.sep)));
 }
 
 /** What to save. Plug'n'Play's own files are left out, as they hold the way to this machine's cache and are quickly written again. */
 export function listParts(project: Project, {cache}: InstallOptions): Array<Part> {
   const {linker, installState} = getLayout(project);
-  const folders = listTreeFolders(project).filter(folder => !folder.isPortal || holdsPackages(project, folder));
 
-  if (linker !== `pnp`)
-    return [...folders, {name: STATE_PART, path: path.resolve(getRoot(project), installState)}];
+  if (linker === `pnp`) {
+    const archives = new Set(listArchives(cache).map(archive => npath.fromPortablePath(archive)));
+    return [...listTreeFolders(project), {name: PACKAGES_PART, path: npath.fromPortablePath(cache.cwd), includes: file => archives.has(file)}];
+  }
 
-  const archives = new Set<string>(listArchives(cache).map(archive => ppath.basename(archive)));
-  return [...folders, {name: PACKAGES_PART, path: npath.fromPortablePath(cache.cwd), includes: child => archives.has(child)}];
+  const linked = linker === `node-modules` ? listLinkedFolders(project) : new Set<string>();
+
+  // Other hidden folders may be a build's output, as .prisma is.
+  const includes = (file: string): boolean => !/^\.(cache|vite.*|tmp)$/.test(path.basename(file)) && !isUsersLink(file, linked);
+
+  return [
+    ...listTreeFolders(project).filter(folder => !folder.isPortal || holdsPackages(folder, linked)).map(folder => ({...folder, includes})),
+    {name: STATE_PART, path: path.resolve(getRoot(project), installState)},
+  ];
 }

@@ -124,6 +124,9 @@ export async function extractArchive(archive: AsyncIterable<Buffer>, destination
     });
 
     return extractor.finish();
+  } catch (error) {
+    const {code, message} = error as NodeJS.ErrnoException;
+    throw /^(Z|TAR)_/.test(code ?? ``) ? new Error(`what it holds is damaged, or no archive (${message})`) : error;
   } finally {
     extractor.close();
   }

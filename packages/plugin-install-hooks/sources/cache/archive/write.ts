@@ -18,8 +18,8 @@ const gzip = promisify(zlib.gzip);
 export interface Part {
   name: string;
   path: string;
-  /** Picks among the direct children of a folder. */
-  includes?: (child: string) => boolean;
+  /** Picks among the children of a folder, and of the scopes in it, by path. */
+  includes?: (file: string) => boolean;
 }
 
 interface Entry {
@@ -38,8 +38,8 @@ function addEntries(entries: Array<Entry>, name: string, file: string, kind: fs.
   entries.push({name, file, type: `Directory`});
 
   for (const child of fs.readdirSync(file, {withFileTypes: true}))
-    if (includes?.(child.name) ?? true)
-      addEntries(entries, `${name}/${child.name}`, file + path.sep + child.name, child);
+    if (includes?.(file + path.sep + child.name) ?? true)
+      addEntries(entries, `${name}/${child.name}`, file + path.sep + child.name, child, child.name.startsWith(`@`) ? includes : undefined);
 }
 
 function* encodeHeader(data: HeaderData): Generator<Buffer> {
