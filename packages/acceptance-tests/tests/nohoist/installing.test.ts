@@ -4,6 +4,8 @@ import {YARN_RELEASES} from '../rig';
 
 import {listCopies, listFiles, makeMonorepo, needs, removeTree, setPatterns} from './setUp';
 
+const PACKAGE_MAP = `node_modules/.package-map.json`;
+
 // These cover the seams too, so they run on every supported Yarn.
 describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
   test(`each copy is built and has its binary, and without patterns the tree is Yarn's own again`, async () => {
@@ -16,6 +18,7 @@ describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
 
     expect(await project.output(`install --immutable`)).not.toMatch(/deprecated|warnings/);
     expect([project.read(`yarn.lock`), project.read(`package.json`)]).toEqual([lockfile, manifest]);
+    expect(project.exists(PACKAGE_MAP)).toBe(PACKAGE_MAP in stockTree);
 
     for (const folder of [`packages/app`, `packages/web`]) {
       expect(project.read(`${folder}/node_modules/tool/built`)).toBe(`${project.path(`${folder}/node_modules/tool`)}\n`);

@@ -18,7 +18,7 @@ export interface Plan {
   keeps: Map<Site, Keeps>;
   /** For a site that `nmHoistingLimits` confines, the folder that nothing may be hoisted out of. */
   borders: Map<Site, PortablePath>;
-  /** Sites in which it also keeps everything below the dependency that brings it. */
+  /** Sites whose limit is `dependencies`: everything stays below the dependency that brings it. */
   sealed: Set<Site>;
   /** Versions to put in the root, whose places there were left by packages that are kept. */
   promotions: Map<string, PackageNode>;
