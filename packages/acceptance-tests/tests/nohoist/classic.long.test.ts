@@ -11,7 +11,7 @@ import {makeFolder, makeProject, onCleanUp} from '../rig';
 import {listCopies, makeMonorepo, needs, removeTree, setPatterns} from './setUp';
 
 const WORKSPACES = {
-  app: {dependencies: {...needs(`native@1`, `native-addon@1`, `@kit/core@1`, `selfish@1`), lib: `1.0.0`}},
+  app: {dependencies: {...needs(`native@1`, `native-addon@1`, `@kit/core@1`), lib: `1.0.0`}},
   lib: {dependencies: needs(`wrapper@1`, `@kit/icons@1`)},
   web: {dependencies: needs(`native@2`, `other@1`, `@kit/icons@1`)},
   tv: {name: `@home/tv`, dependencies: needs(`wrapper@1`, `@kit/core@1`)},
@@ -28,7 +28,7 @@ const CASES = [
   [[`app/**`]],
   [[`app/lib`, `app/lib/**`]],
   [[`**/{leaf,other}`]],
-  [[`app/!(native)`, `web/nativ[e]`]],
+  [[`web/!(native)`, `app/nativ[e]`]],
   [[`app/lib`], {lib: [`wrapper`, `wrapper/other`], web: [`**/leaf`, `native`]}],
 ];
 
