@@ -27,6 +27,16 @@ export function listFolder(folder: string): Array<string> {
   return ifPresent(() => fs.readdirSync(folder).sort()) ?? [];
 }
 
+/** Git and `yarn pack` pass over it, whatever the project's own rules are. */
+export function makeIgnoredFolder(folder: string): string {
+  if (!readText(path.join(folder, `.gitignore`))) {
+    fs.mkdirSync(folder, {recursive: true});
+    fs.writeFileSync(path.join(folder, `.gitignore`), `*\n`);
+  }
+
+  return folder;
+}
+
 export function getModifiedTime(file: string): number | null {
   return ifPresent(() => fs.statSync(file, {throwIfNoEntry: false})?.mtimeMs) ?? null;
 }

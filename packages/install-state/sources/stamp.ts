@@ -1,7 +1,7 @@
 import fs from 'fs';
 import path from 'path';
 
-import {readText} from './files';
+import {makeIgnoredFolder, readText} from './files';
 import type {Recipe, Snapshot} from './inputs/snapshot';
 import {isObject} from './json';
 import type {Layout} from './tree/layout';
@@ -58,21 +58,9 @@ export function readStamp(root: string): Stamp | null {
   }
 }
 
-/** Makes the folder, which git ignores whatever the project's own rules are. */
-export function makeStampFolder(root: string): string {
-  const folder = path.join(root, STAMP_FOLDER);
-
-  if (!readText(path.join(folder, `.gitignore`))) {
-    fs.mkdirSync(folder, {recursive: true});
-    fs.writeFileSync(path.join(folder, `.gitignore`), `*\n`);
-  }
-
-  return folder;
-}
-
 /** Readers see the old stamp or the new. It's as readable as the tree, since another user may run what one has installed. */
 export function writeStamp(root: string, stamp: Stamp): void {
-  const file = path.join(makeStampFolder(root), `stamp.json`);
+  const file = path.join(makeIgnoredFolder(path.join(root, STAMP_FOLDER)), `stamp.json`);
   const temporaryFile = `${file}.${process.pid}.tmp`;
 
   try {

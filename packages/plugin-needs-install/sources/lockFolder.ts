@@ -1,4 +1,5 @@
-import {makeStampFolder, STAMP_FOLDER} from '@yarn-skein/install-state/sources/stamp';
+import {makeIgnoredFolder} from '@yarn-skein/install-state/sources/files';
+import {STAMP_FOLDER} from '@yarn-skein/install-state/sources/stamp';
 import type {Configuration} from '@yarnpkg/core';
 import {npath} from '@yarnpkg/fslib';
 
@@ -8,6 +9,6 @@ export function getLockFolder({projectCwd}: Configuration): string {
 }
 
 export function makeLockFolder(configuration: Configuration): string {
-  makeStampFolder(npath.fromPortablePath(configuration.projectCwd!));
+  makeIgnoredFolder(npath.dirname(getLockFolder(configuration)));
   return getLockFolder(configuration);
 }

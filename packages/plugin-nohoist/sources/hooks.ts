@@ -2,7 +2,7 @@ import type {InstallInputs, InstallOptions} from '@yarn-skein/core/hooks';
 import {type Hooks, InstallMode, MessageName, type Project} from '@yarnpkg/core';
 
 import {getRecord} from './record';
-import {flags, getWorkspacesField, isNohoistRequested} from './request';
+import {getWorkspacesField, isNohoistAll, isNohoistRequested} from './request';
 
 export const validateProject: Hooks[`validateProject`] = async (project, report) => {
   const hasOtherFields = project.workspaces.some(workspace => Object.keys(getWorkspacesField(workspace)).some(key => key !== `packages`));
@@ -29,6 +29,6 @@ export function collectInstallInputs(_project: Project, inputs: InstallInputs): 
   inputs.settings.add(`enableNohoist`).add(`nmNohoist`);
   inputs.fields.add(`workspaces.nohoist`);
 
-  if (flags.nohoistAll)
+  if (isNohoistAll())
     inputs.flags.add(`--nohoist-all`);
 }

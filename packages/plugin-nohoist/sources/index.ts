@@ -1,5 +1,6 @@
 import {extendInstallCommand} from '@yarn-skein/core/seams/builtinCommand';
 import {makeBundle, type Feature} from '@yarn-skein/core/seams/bundle';
+import {trackCommands} from '@yarn-skein/core/seams/command';
 import {extendNodeModulesLinker} from '@yarn-skein/core/seams/nodeModulesLinker';
 import {SettingsType} from '@yarnpkg/core';
 
@@ -35,6 +36,7 @@ export const feature: Feature = {
   // The deprecation warning has to be withdrawn before Yarn's own `validateProject` prints it.
   innermost: true,
   activate(configuration) {
+    trackCommands();
     extendNodeModulesLinker(configuration, addNohoist);
     extendInstallCommand(configuration, addNohoistAllFlag);
   },

@@ -3,7 +3,7 @@ import type {Installer, LinkOptions} from '@yarnpkg/core';
 // eslint-disable-next-line @typescript-eslint/no-require-imports -- an `import` would get a copy of the exports
 import nm = require('@yarnpkg/nm');
 
-// By name, the builder would take it from the running Yarn. The package's entry point would also add 200 KB of Plug'n'Play.
+// By name, the bundle would take it from the running Yarn. The package's entry point would also add 200 KB of Plug'n'Play.
 import {NodeModulesLinker} from '../../../node_modules/@yarnpkg/plugin-nm/lib/NodeModulesLinker';
 
 import {buildTree} from './layout/buildTree';

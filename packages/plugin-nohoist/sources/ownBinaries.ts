@@ -2,6 +2,7 @@
 // a script could get the copy of another, and with it that workspace's plugins and peers.
 import {hasErrorCode} from '@yarn-skein/core/errors';
 import {addWrapper, type Wrappers} from '@yarn-skein/core/scripts/wrappers';
+import {makeIgnoredFolder} from '@yarn-skein/install-state/sources/files';
 import {hashUtils, type Locator, type Project, scriptUtils, structUtils, type Workspace} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
@@ -56,8 +57,8 @@ function storeWrappers(project: Project, wrappers: Wrappers): PortablePath {
   const draft = `${folder}.${process.pid}` as PortablePath;
 
   try {
+    makeIgnoredFolder(npath.fromPortablePath(home));
     xfs.mkdirSync(draft, {recursive: true});
-    xfs.writeFileSync(ppath.join(home, `.gitignore`), `*\n`);
 
     for (const [name, content] of wrappers)
       xfs.writeFileSync(ppath.join(draft, name), content, {mode: 0o755});

@@ -1,9 +1,10 @@
 import {isPlainObject} from '@yarn-skein/core/config/fields';
-import {processWide} from '@yarn-skein/core/seams/processWide';
+import {getRunningCommands} from '@yarn-skein/core/seams/command';
 import type {Project, Workspace} from '@yarnpkg/core';
 
-/** The install command loads the plugin anew, so its flag has to outlive a copy of this module. */
-export const flags = processWide(`nohoistFlags`, () => ({nohoistAll: false}));
+export function isNohoistAll(): boolean {
+  return (getRunningCommands().at(-1) as {nohoistAll?: boolean} | undefined)?.nohoistAll === true;
+}
 
 /** The `workspaces` field, if it has the form that can hold patterns. */
 export function getWorkspacesField({manifest}: Workspace): Record<string, unknown> {
@@ -24,7 +25,7 @@ export function hasPatterns(project: Project): boolean {
 }
 
 export function isNohoistRequested(project: Project): boolean {
-  return flags.nohoistAll || hasPatterns(project);
+  return isNohoistAll() || hasPatterns(project);
 }
 
 /** Says why a request has no effect, or null under the node-modules linker. */

@@ -5,7 +5,7 @@ import {describeError} from '@yarn-skein/core/errors';
 import {MessageName, type Project, type Report} from '@yarnpkg/core';
 
 import {readRules} from './patterns/rules';
-import {describeOtherLinker, flags, getWorkspacesField, isNohoistRequested} from './request';
+import {describeOtherLinker, getWorkspacesField, isNohoistAll, isNohoistRequested} from './request';
 
 /** Replaces Yarn's deprecation warning with a check of the patterns, before anything is fetched. */
 export function validate(project: Project, report: Pick<Report, `reportWarning` | `reportError`>): void {
@@ -23,7 +23,7 @@ export function validate(project: Project, report: Pick<Report, `reportWarning` 
   if (!isNohoistRequested(project))
     return;
 
-  const notice = describeOtherLinker(project, flags.nohoistAll ? `--nohoist-all and nohoist patterns have` : `The nohoist patterns have`);
+  const notice = describeOtherLinker(project, isNohoistAll() ? `--nohoist-all and nohoist patterns have` : `The nohoist patterns have`);
   if (notice !== null)
     return report.reportWarning(MessageName.UNNAMED, notice);
 

@@ -79,6 +79,9 @@ export async function runTogether({yarn, linker, bundles, style: {folder, script
   const native = fs.realpathSync(clone.path(`packages/app/node_modules/native`));
   expect(path.relative(clone.root, native)).toMatch({'node-modules': /^packages\/app\//, 'pnp': /^node_modules\/\.types\//, 'pnpm': /^node_modules\/\.store\//}[linker]);
 
+  if (linker === `node-modules`)
+    expect(await clone.output(`nohoist`)).toContain(`packages/app/node_modules/native`);
+
   const checks = await clone.output([`workspaces`, `foreach`, `-At`, `--exclude`, `root`, `run`, script]);
   expect(checks).toMatch(/hello from greeter 1 lib\n[^]*hello from greeter 1 app\n/);
 

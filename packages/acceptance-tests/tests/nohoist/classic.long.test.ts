@@ -1,12 +1,9 @@
 // Yarn Classic and Skein install the same projects.
 import {execFile} from 'child_process';
-import {createHash} from 'crypto';
-import {once} from 'events';
-import http from 'http';
 import path from 'path';
 import {promisify} from 'util';
 
-import {makeFolder, makeProject, onCleanUp} from '../rig';
+import {makeFolder, makeProject} from '../rig';
 
 import {listCopies, makeMonorepo, needs, removeTree, setPatterns} from './setUp';
 
@@ -32,23 +29,6 @@ const CASES = [
   [[`app/lib`], {lib: [`wrapper`, `wrapper/other`], web: [`**/leaf`, `native`]}],
 ];
 
-/** Classic refuses a release without a `shasum`. This serves the rig's metadata with one. */
-async function addChecksums(registryUrl) {
-  const server = http.createServer(async (request, response) => {
-    const metadata = await (await fetch(registryUrl + request.url)).json();
-
-    for (const {dist} of Object.values(metadata.versions))
-      dist.shasum = createHash(`sha1`).update(new Uint8Array(await (await fetch(dist.tarball)).arrayBuffer())).digest(`hex`);
-
-    response.end(JSON.stringify(metadata));
-  });
-
-  await once(server.listen(0, `127.0.0.1`), `listening`);
-  onCleanUp(() => server.close().closeAllConnections());
-
-  return `http://127.0.0.1:${server.address().port}`;
-}
-
 /** `app/native@1` for a copy at any depth inside the workspace. */
 function listKept(project) {
   return [...new Set(listCopies(project).flatMap(copy => {
@@ -65,7 +45,7 @@ async function makeTwins(patterns, manifests, options = {}) {
   const ours = await makeMonorepo(patterns, workspaces, {...options, install: false});
   const classic = await makeMonorepo(patterns, workspaces, {...options, install: false, bundles: []});
 
-  const [home, url] = [makeFolder(), await addChecksums(classic.registry.url)];
+  const [home, url] = [makeFolder(), classic.registry.url];
   const env = {PATH: process.env.PATH, HOME: home, YARN_REGISTRY: url, npm_config_registry: url, YARN_IGNORE_PATH: `1`, YARN_DISABLE_SELF_UPDATE_CHECK: `true`};
   const args = [tools.path(`node_modules/yarn/bin/yarn.js`), `install`, `--no-lockfile`, `--cache-folder`, path.join(home, `cache`)];
 

@@ -1,3 +1,4 @@
+import {createHash} from 'crypto';
 import {once} from 'events';
 import fs from 'fs';
 import http from 'http';
@@ -38,6 +39,9 @@ export async function startRegistry(extraPackages = []) {
 
   const getTarballPath = ({name, version}) => `/${name}/-/${path.posix.basename(name)}-${version}.tgz`;
 
+  // Yarn Classic refuses a release without a `shasum`.
+  const describeTarball = (release, host) => ({tarball: `http://${host}${getTarballPath(release)}`, shasum: createHash(`sha1`).update(pack(release)).digest(`hex`)});
+
   const server = http.createServer((request, response) => {
     const url = decodeURIComponent(request.url);
     requests.push(url);
@@ -56,7 +60,7 @@ export async function startRegistry(extraPackages = []) {
       'name': releases[0].name,
       'dist-tags': {latest: releases.at(-1).version},
       'time': byVersion(() => `2020-01-01T00:00:00.000Z`),
-      'versions': byVersion(release => ({...release, contents: undefined, dist: {tarball: `http://${request.headers.host}${getTarballPath(release)}`}})),
+      'versions': byVersion(release => ({...release, contents: undefined, dist: describeTarball(release, request.headers.host)})),
     }));
   });
 

@@ -51,10 +51,12 @@ export function wrapCommands(configuration: Configuration, name: string, wrapper
     commands.wrappers.set(name, wrapper);
 }
 
-/**
- * Outermost first. Those that foreach runs side by side are all alike, so the last one speaks for any of
- * them. Call it once before Yarn starts a command, or that one is missed.
- */
+/** Call it when a feature is activated, or `getRunningCommands` misses the first command. */
+export function trackCommands(): void {
+  getCommands();
+}
+
+/** Outermost first. Those that foreach runs side by side are all alike, so the last one speaks for any of them. */
 export function getRunningCommands(): ReadonlyArray<BaseCommand> {
   return getCommands().running;
 }

@@ -8,7 +8,7 @@ import {type Hooks, InstallMode, Project, StreamReport} from '@yarnpkg/core';
 
 import type {InstallOptions} from '../hooks';
 
-import {getCommandPath, getRunningCommands} from './command';
+import {getCommandPath, getRunningCommands, trackCommands} from './command';
 import {processWide, warnMissingSeam} from './processWide';
 
 /** Yarn reports some errors, such as a failed build, without throwing. */
@@ -26,7 +26,7 @@ function patchInstall(): void {
   if (typeof install !== `function` || typeof linkEverything !== `function`)
     return warnMissingSeam(`Project#install`, `it takes no part in installs`);
 
-  getRunningCommands();
+  trackCommands();
 
   Project.prototype.install = async function (options) {
     if (options.mode === InstallMode.UpdateLockfile || isInDlx())

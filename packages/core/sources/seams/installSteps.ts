@@ -24,7 +24,7 @@ export async function withWrappedSteps(project: Project, {fetch, link}: {fetch: 
   }
 }
 
-export type InstallerWrapper = (makeInstaller: () => Installer, linker: Linker) => Installer;
+export type InstallerWrapper = (installer: Installer, linker: Linker) => Installer;
 
 /** Only the linker that the project uses is wrapped. The others still clear away what they once installed. */
 export async function withWrappedInstaller({configuration}: Project, wrap: InstallerWrapper, body: () => Promise<void>): Promise<void> {
@@ -35,7 +35,8 @@ export async function withWrappedInstaller({configuration}: Project, wrap: Insta
 
     return Object.assign(linker, {
       makeInstaller: (options: LinkOptions) => {
-        return linker.supportsPackage(options.project.topLevelWorkspace.anchoredPackage, options) ? wrap(() => makeInstaller(options), linker) : makeInstaller(options);
+        const installer = makeInstaller(options);
+        return linker.supportsPackage(options.project.topLevelWorkspace.anchoredPackage, options) ? wrap(installer, linker) : installer;
       },
     });
   });

@@ -31,7 +31,7 @@ function interceptBuilds(installer: Installer, intercept: (locatorHash: LocatorH
 }
 
 export function recordBuilds(project: Project, builds: Builds): InstallerWrapper {
-  return makeInstaller => interceptBuilds(makeInstaller(), (locatorHash, locations) => {
+  return installer => interceptBuilds(installer, (locatorHash, locations) => {
     builds[locatorHash] = locations.map(location => fromRoot(project, location));
     return null;
   });
@@ -74,7 +74,7 @@ function makeIdleInstaller(project: Project, {index}: RestoredTree, customData: 
 }
 
 export function adoptTree(project: Project, tree: RestoredTree): InstallerWrapper {
-  return (makeInstaller, linker) => tree.state === null
-    ? interceptBuilds(makeInstaller(), locatorHash => locatorHash in tree.index.builds ? EMPTY_BUILD : null)
+  return (installer, linker) => tree.state === null
+    ? interceptBuilds(installer, locatorHash => locatorHash in tree.index.builds ? EMPTY_BUILD : null)
     : makeIdleInstaller(project, tree, tree.state.linkersCustomData.get(linker.getCustomDataKey()));
 }

@@ -1,6 +1,6 @@
 import type {InstallOptions} from '@yarn-skein/core/hooks';
 import {getLayout, getRoot} from '@yarn-skein/core/install/recipe';
-import {listFolder} from '@yarn-skein/install-state/sources/files';
+import {listFolder, makeIgnoredFolder} from '@yarn-skein/install-state/sources/files';
 import {type InstallState, readInstallState} from '@yarn-skein/install-state/sources/tree/installState';
 import type {Project} from '@yarnpkg/core';
 import {npath} from '@yarnpkg/fslib';
@@ -40,8 +40,7 @@ export async function restoreTree(project: Project, {cache}: InstallOptions, key
 
   try {
     remove(staging);
-    fs.mkdirSync(staging, {recursive: true});
-    fs.writeFileSync(path.join(staging, `.gitignore`), `*\n`);
+    makeIgnoredFolder(staging);
 
     const parts = new Map([...folders.map(({name, path}) => [name, path] as const), [layout.linker === `pnp` ? PACKAGES_PART : STATE_PART, cacheFolder]]);
     const index = await extractArchive(archive, {key, folder: staging, parts});

@@ -7,7 +7,7 @@ import {explainUnmatched} from '../patterns/explainUnmatched';
 import {type Keeps, Matcher} from '../patterns/Matcher';
 import {describeRule, readRules} from '../patterns/rules';
 import type {NohoistRecord} from '../record';
-import {flags} from '../request';
+import {isNohoistAll} from '../request';
 
 import {buildGraph, type Graph, lendDependency, type Site} from './graph';
 import {Layout, type Plan} from './Layout';
@@ -23,7 +23,7 @@ type Limits = Map<PortablePath, NodeModulesHoistingLimits>;
 const {NONE, WORKSPACES, DEPENDENCIES} = NodeModulesHoistingLimits;
 
 function getLimits({hoistingLimitsByCwd}: NodeModulesTreeOptions): Limits {
-  return new Map([...hoistingLimitsByCwd ?? []].map(([cwd, limit]) => [cwd, flags.nohoistAll && limit === NONE ? WORKSPACES : limit]));
+  return new Map([...hoistingLimitsByCwd ?? []].map(([cwd, limit]) => [cwd, isNohoistAll() && limit === NONE ? WORKSPACES : limit]));
 }
 
 /** Makes what a site keeps for the workspaces that it links to its own dependencies, with their peers. */
@@ -94,6 +94,6 @@ export function buildTree(project: Project, pnp: PnpApi, options: NodeModulesTre
   return {
     ...stockResult,
     tree: writeTree(graph, layout, stockResult.tree),
-    record: {rules: rules.map(describeRule), copies: listCopies(layout, graph.root, keeps, flags.nohoistAll), unmatched},
+    record: {rules: rules.map(describeRule), copies: listCopies(layout, graph.root, keeps, isNohoistAll()), unmatched},
   };
 }

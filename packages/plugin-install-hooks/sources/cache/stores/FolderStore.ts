@@ -1,4 +1,4 @@
-import {ifPresent, listFolder} from '@yarn-skein/install-state/sources/files';
+import {ifPresent, listFolder, makeIgnoredFolder} from '@yarn-skein/install-state/sources/files';
 import {randomUUID} from 'crypto';
 import fs from 'fs';
 import path from 'path';
@@ -37,9 +37,9 @@ export class FolderStore implements Store {
   async put(key: string, chunks: AsyncIterable<Buffer>): Promise<number> {
     const partial = path.join(this.label, `${key}.${randomUUID()}.partial`);
 
-    // A cache inside the project is then ignored by git, as is all else in a folder that was made for it.
-    if (fs.mkdirSync(this.label, {recursive: true}) !== undefined)
-      fs.writeFileSync(path.join(this.label, `.gitignore`), `*\n`);
+    // A folder that was there before may hold files that git should see.
+    if (!fs.existsSync(this.label))
+      makeIgnoredFolder(this.label);
 
     try {
       await pipeline(chunks, fs.createWriteStream(partial));
