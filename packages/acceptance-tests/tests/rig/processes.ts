@@ -26,6 +26,11 @@ export async function until(check) {
   throw new Error(`This never came true: ${check}`);
 }
 
+export async function kill(pid) {
+  process.kill(pid, `SIGKILL`);
+  await until(() => !isRunning(pid));
+}
+
 export async function findFreePort() {
   const server = net.createServer();
   await once(server.listen(0), `listening`);

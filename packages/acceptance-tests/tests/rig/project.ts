@@ -129,10 +129,10 @@ export async function makeProject(manifest, options = {}) {
 
   const registry = realRegistry ? null : await startRegistry(packages);
 
-  // Real packages are fetched once, into a cache that outlives the test.
+  // Real packages are fetched once, into a cache that outlives the test. Loopback needs no certificates, which slow Node's start.
   const source = registry === null
     ? {...JSON.parse(process.env.SKEIN_TEST_NETWORK), YARN_GLOBAL_FOLDER: path.join(ROOT, `.yarn/test-global`)}
-    : {YARN_NPM_REGISTRY_SERVER: registry.url, YARN_UNSAFE_HTTP_WHITELIST: `127.0.0.1`, YARN_GLOBAL_FOLDER: path.join(home, `global`)};
+    : {YARN_NPM_REGISTRY_SERVER: registry.url, YARN_UNSAFE_HTTP_WHITELIST: `127.0.0.1`, YARN_GLOBAL_FOLDER: path.join(home, `global`), NODE_EXTRA_CA_CERTS: undefined};
 
   const project = new Project(path.join(home, folder), YARN_RELEASES[yarn], {...getCleanEnvironment(), ...source});
   project.registry = registry;
