@@ -17,6 +17,7 @@ const PACKAGES = [
   release(`carrier`, code(``), {dependencies: v1(`helper`, `host`)}),
   release(`sloppy`, {'index.js': `require('./lib/inner');`, 'lib/inner.js': `exports.run = () => require('helper');\nrequire('absent');`}),
   release(`tool`, code(`const helper = require('helper');`), optionalPeers(`helper`)),
+  release(`plugin`, code(`import 'helper';`), {peerDependencies: v1(`helper`)}),
   release(`careful`, {
     'index.js': `try { require('helper'); } catch {}\nexports.extra = () => require('host');\n// require('helper')\nrequire('fs'); require('shared');`,
     'test/index.js': `require('helper');`,
@@ -34,10 +35,15 @@ async function diagnose(project, flags = ``) {
 
 test(`each problem is found with its fix, and --fix mends the safe ones and keeps comments`, async () => {
   const project = await makePnpProject({dependencies: v1(`shared`, `carrier`)}, {packages: PACKAGES, settings: {pnpTypesView: false}, workspaces: {
-    app: {dependencies: {...on(`lib`), ...v1(`host`, `sloppy`)}, devDependencies: {typescript: `7.0.0`, ...v1(`vite`, `tool`)}},
+    app: {
+      scripts: {a: `node --watch a.js`, b: `tsx watch b.ts`},
+      dependencies: {...on(`lib`), ...v1(`host`, `sloppy`, `plugin`)},
+      devDependencies: {typescript: `7.0.0`, ...v1(`vite`, `tool`)},
+    },
     lib: {peerDependencies: {host: `^1.0.0`}},
   }, files: {
     'packages/app/src/main.tsx': `import 'shared/sub';\nexport const view = <p>It's text</p>;`,
+    'packages/app/watch.mjs': `import {watch} from 'node:fs/promises';`,
     'packages/lib/index.ts': `import type {} from 'host';`,
   }});
 
@@ -47,6 +53,7 @@ test(`each problem is found with its fix, and --fix mends the safe ones and keep
   const {code, findings, summary} = await diagnose(project);
 
   expect([code, summary]).toEqual([1, [
+    `missing-peer plugin@1.0.0`,
     `needed-optional-peer tool@1.0.0 fixable`,
     `peer-without-types lib`,
     `root-only-import app`,
@@ -66,9 +73,10 @@ test(`each problem is found with its fix, and --fix mends the safe ones and keep
   });
 
   expect(findings.find(({check}) => check === `peer-without-types`).fix).toBe(`Run yarn workspace lib add --dev 'host@^1.0.0'`);
+  expect(findings.find(({check}) => check.endsWith(`watcher`)).message).toContain(`vite and node --watch and tsx watch and fs.promises.watch`);
   expect(project.read(`.yarnrc.yml`)).toBe(before);
 
-  expect(await project.yarn(`pnp doctor --fix`)).toMatchObject({code: 1, stdout: expect.stringContaining(`7 problems found. 4 fixed in .yarnrc.yml`)});
+  expect(await project.yarn(`pnp doctor --fix`)).toMatchObject({code: 1, stdout: expect.stringContaining(`8 problems found. 4 fixed in .yarnrc.yml`)});
   expect(project.read(`.yarnrc.yml`)).toBe(before.replace(`false #`, `auto #`) + [
     `pnpWatchFix: true`,
     `packageExtensions:`,
@@ -81,7 +89,7 @@ test(`each problem is found with its fix, and --fix mends the safe ones and keep
   ].join(`\n`));
 
   await project.output(`install`);
-  expect((await diagnose(project)).summary).toEqual([`root-only-import app`, `undeclared-dependency sloppy@1.0.0`]);
+  expect((await diagnose(project)).summary).toEqual([`missing-peer plugin@1.0.0`, `root-only-import app`, `undeclared-dependency sloppy@1.0.0`]);
 });
 
 test(`guarded, optional and unused requires are no problem`, async () => {

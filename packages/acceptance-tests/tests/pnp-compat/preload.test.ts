@@ -8,7 +8,7 @@ const PACKAGES = [release(`dep`, {'index.js': `exports.name = 'dep';`})];
 
 // A lower-cased path is on no disk here, unless a link stands in for a disk that ignores case.
 const LOOKUPS = `
-  const api = require('pnpapi');
+  const api = require('./.pnp.cjs');
   const attempt = run => { try { return run(); } catch (error) { return error.code; } };
   console.log(JSON.stringify(process.argv.slice(2).map(folder => {
     const file = folder + '/index.js';

@@ -9,6 +9,17 @@ const CONTROL = `control.js`;
 
 const VIRTUAL_LIB = /\/\.yarn\/__virtual__\/lib-virtual-\w+\/1\/packages\/lib\/index\.js$/;
 
+// The "ready" event of Vite's watcher comes too early. With the setting, lib is to be watched under two paths.
+const AWAIT_CRAWL = `async ({watcher}) => {
+  const count = name => Object.values(watcher.getWatched()).filter(names => names.includes(name)).length;
+  const timer = setInterval(() => {
+    if (count('control.js') > 0 && count('index.js') > Number(process.env.YARN_PNP_WATCH_FIX)) {
+      clearInterval(timer);
+      console.log('watching');
+    }
+  }, 20);
+}`;
+
 const exporting = value => `export default '${value}';\n`;
 
 /** The root imports `lib`, which has a peer and so a virtual path, and `control.js`, which every watcher sees. */
@@ -51,7 +62,7 @@ async function editBoth(project, watcher, {expected, control}) {
   project.write(CONTROL, exporting(`new control`));
   await watcher.printed(control);
 
-  return [...watcher.stdout.matchAll(/^changed (.*)$/gm)].map(([, file]) => file);
+  return [...new Set(watcher.stdout.match(/(?<=^changed ).*/gm))];
 }
 
 /** Whether the kernel watches the file, or its folder, for the process. */
@@ -99,19 +110,19 @@ testOnLinux.each([`7.3.7`, `8.4.4`])(`Vite %s updates the module of a virtual wo
     'serve.js': `
       import {createServer} from 'vite';
 
-      let ready;
       const server = await createServer({server: {middlewareMode: true, ws: false}, optimizeDeps: {noDiscovery: true}, plugins: [{
         name: 'observer',
-        configureServer: ({watcher}) => void (ready = new Promise(resolve => watcher.on('ready', resolve))),
+        configureServer: ${AWAIT_CRAWL},
         hotUpdate: ({file, modules}) => void (modules.length > 0 && console.log('changed', file)),
       }]});
 
-      await Promise.all([ready, server.ssrLoadModule('/main.js')]);
-      console.log('watching');
+      await server.ssrLoadModule('/main.js');
+      console.log('loaded');
     `,
   });
 
   const {stock, fixed} = await compare(project, `node serve.js`, async (watcher, isFixed) => {
+    await watcher.printed(`loaded`);
     await watcher.printed(`watching`);
     return await editBoth(project, watcher, {expected: isFixed ? /changed .*index\.js\n/ : null, control: /changed .*control\.js\n/});
   });
@@ -129,7 +140,7 @@ testOnLinux(`Vitest runs the tests that import a virtual workspace again, and fi
     'packages/lib/own.test.js': `test('passes', () => {});\n`,
     'vitest.config.js': `export default {
       test: {globals: true, include: ['**/*.test.js'], exclude: []},
-      plugins: [{name: 'observer', configureServer: ({watcher}) => void watcher.on('ready', () => console.log('watching'))}],
+      plugins: [{name: 'observer', configureServer: ${AWAIT_CRAWL}}],
     };`,
   });
 
@@ -163,8 +174,15 @@ testOnLinux(`@parcel/watcher reports the virtual path, whether it watches the wo
   const results = await compare(project, `node watch.cjs`, async (watcher, isFixed) => {
     await watcher.printed(`watching`);
 
-    const lines = await editBoth(project, watcher, {expected: isFixed ? `changed workspace` : null, control: /(control\.js\n[^]*){2}/});
-    return [...new Set(lines.filter(line => !line.endsWith(CONTROL)).map(line => line.replace(project.root, ``).replace(VIRTUAL_LIB, `virtual`).replace(`/${LIB}`, `real`)))].sort();
+    // The native watcher can lose an edit that comes while it's reporting another, so each is waited for in full.
+    const reported = (labels, file) => new RegExp(`^${labels.map(label => `(?=[^]*changed ${label} .*${file}\n)`).join(``)}`);
+
+    const lines = await editBoth(project, watcher, {
+      expected: reported([`project`, `ignoring`, ...isFixed ? [`workspace`] : []], LIB),
+      control: reported([`project`, `ignoring`], CONTROL),
+    });
+
+    return lines.filter(line => !line.endsWith(CONTROL)).map(line => line.replace(project.root, ``).replace(VIRTUAL_LIB, `virtual`).replace(`/${LIB}`, `real`)).sort();
   });
 
   expect(results).toEqual({
