@@ -6,6 +6,9 @@ import {basename} from 'node:path';
 /** What Yarn hands to plugins. */
 const PROVIDED = [...[`cli`, `core`, `fslib`, `libzip`, `parsers`, `shell`, `plugin-*`].map(name => `@yarnpkg/${name}`), `clipanion`, `semver`, `typanion`];
 
+/** Libraries that synchronous code may `require`, and seldom does. Each is a chunk of its own too. */
+const SELDOM_REQUIRED = [`fast-glob`];
+
 const ENTRY = `./index.js`;
 
 /** @type {import('esbuild').CommonOptions} */
@@ -40,7 +43,7 @@ function makePlugin(name, entry, chunks) {
         const module = {exports: {}};
 
         modules.set(request, module);
-        requireFromYarn(`vm`).compileFunction(chunks[request], [`require`, `module`], {filename: name + request.slice(1)})(load, module);
+        requireFromYarn(`vm`).compileFunction(chunks[request], [`require`, `module`, `exports`], {filename: `${name}/${request}`})(load, module, module.exports);
       }
 
       return modules.get(request).exports;
@@ -62,7 +65,7 @@ export async function bundlePlugin(folder, name) {
     ...OPTIONS,
     absWorkingDir: folder,
     entryPoints: [`sources/index.ts`],
-    external: PROVIDED,
+    external: [...PROVIDED, ...SELDOM_REQUIRED],
     bundle: true,
     splitting: true,
     format: `esm`,
@@ -73,8 +76,13 @@ export async function bundlePlugin(folder, name) {
   // esbuild only splits ES modules.
   const chunks = await Promise.all(outputFiles.map(async ({path, text}) => {
     const {code} = await esbuild.transform(text, {...OPTIONS, format: `cjs`, platform: `neutral`, banner: `"use strict";`, supported: {...OPTIONS.supported, 'dynamic-import': false}});
-    return `${JSON.stringify(`./${basename(path)}`)}: ${JSON.stringify(code)},\n`;
+    return [`./${basename(path)}`, code];
   }));
 
-  return `/* eslint-disable */\n// prettier-ignore\nmodule.exports = (${makePlugin})(${JSON.stringify(name)}, ${JSON.stringify(ENTRY)}, {\n${chunks.join(``)}});\n`;
+  for (const library of SELDOM_REQUIRED.filter(library => outputFiles.some(({text}) => text.includes(`("${library}")`)))) {
+    const {outputFiles: [{text}]} = await esbuild.build({...OPTIONS, absWorkingDir: folder, entryPoints: [library], bundle: true, write: false});
+    chunks.push([library, text]);
+  }
+
+  return `/* eslint-disable */\n// prettier-ignore\nmodule.exports = (${makePlugin})(${JSON.stringify(name)}, ${JSON.stringify(ENTRY)}, ${JSON.stringify(Object.fromEntries(chunks), null, 2)});\n`;
 }

@@ -2,16 +2,17 @@ import type {InstallOptions} from '@yarn-skein/core/hooks';
 import {getCurrentFocus} from '@yarn-skein/core/install/focus';
 import {collectInputs, getLocation, getRoot, makeRecipe} from '@yarn-skein/core/install/recipe';
 import {hasFailed} from '@yarn-skein/core/seams/install';
-import {joinHolders} from '@yarn-skein/core/state/lock';
 import {takeSnapshot} from '@yarn-skein/install-state/sources/inputs/snapshot';
 import {INSTALLING_VARIABLE, removeStamp, type Stamp, writeStamp} from '@yarn-skein/install-state/sources/stamp';
 import {InstallMode, MessageName, type Project} from '@yarnpkg/core';
-import {randomUUID} from 'crypto';
 
 import {disownForeignTree} from './disownForeignTree';
 import {isGuardOn} from './guardCommand';
-import {makeLockFolder} from './lockFolder';
 import {describeOutcome} from './outcome';
+
+function makeId(): string {
+  return Math.random().toString(36).slice(2);
+}
 
 /** Keeps the stamp in step with one install. An install that fails before it links leaves the tree, and so the stamp, as they were. */
 export class Recorder {
@@ -25,7 +26,7 @@ export class Recorder {
 
   async watch(install: () => Promise<void>): Promise<void> {
     const {configuration} = this.project;
-    const leave = isGuardOn(configuration) ? await joinHolders(makeLockFolder(configuration)) : null;
+    const leave = isGuardOn(configuration) ? await (await import(`./installLock`)).announceInstall(configuration) : null;
 
     let hasSucceeded = false;
 
@@ -35,7 +36,7 @@ export class Recorder {
     } finally {
       // A new id ends the leave of any script that outlives the install.
       if (!hasSucceeded)
-        await this.update(async stamp => stamp && {...stamp, id: randomUUID(), outcome: null});
+        await this.update(async stamp => stamp && {...stamp, id: makeId(), outcome: null});
 
       leave?.();
     }
@@ -49,7 +50,7 @@ export class Recorder {
       disownForeignTree(getRoot(project));
 
       const recipe = makeRecipe(project, await collectInputs(project), getCurrentFocus(project));
-      return {id: randomUUID(), skipBuild: options.mode === InstallMode.SkipBuild, recipe, snapshot: takeSnapshot(getLocation(project), recipe), outcome: null};
+      return {id: makeId(), skipBuild: options.mode === InstallMode.SkipBuild, recipe, snapshot: takeSnapshot(getLocation(project), recipe), outcome: null};
     });
   }
 

@@ -47,8 +47,7 @@ export async function verify(command: BaseCommand, configuration: Configuration,
     if (verdict.upToDate)
       return 0;
 
-    const {installOnce, isInsideInstall} = await import(`./installOnce`);
-    if (await isInsideInstall(configuration))
+    if (await (await import(`./installLock`)).isInsideInstall(configuration))
       return 0;
 
     if (mode === `warn` || mode === `error`) {
@@ -58,6 +57,6 @@ export async function verify(command: BaseCommand, configuration: Configuration,
 
     context.stderr.write(formatReasons(verdict.reasons));
 
-    return mode === `install` || await confirm(context, `Install now? [Y/n] `) ? await installOnce(command, configuration) : 0;
+    return mode === `install` || await confirm(context, `Install now? [Y/n] `) ? await (await import(`./installOnce`)).installOnce(command, configuration) : 0;
   });
 }

@@ -11,7 +11,7 @@ import {processWide, warnMissingSeam} from './processWide';
 
 export interface Feature extends Plugin {
   name: string;
-  /** Puts the hooks ahead of all other plugins', so that theirs wrap these whatever the import order. */
+  /** Puts the hooks and fetchers ahead of other plugins', so that theirs wrap these whatever the import order. */
   innermost?: boolean;
   /** Applies the seams that the feature relies on. */
   activate?: (configuration: Configuration) => void;

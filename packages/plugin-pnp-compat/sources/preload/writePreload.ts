@@ -1,6 +1,7 @@
 import {describeError} from '@yarn-skein/core/errors';
+import {makeIgnoredFolder} from '@yarn-skein/install-state/sources/files';
 import {hashUtils, type Project} from '@yarnpkg/core';
-import {type Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+import {type Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
 import {getPreloadFolder} from '../paths';
 
@@ -47,8 +48,7 @@ export function writePreload(project: Project): PortablePath | null {
   try {
     const draft = `${path}.${process.pid}` as PortablePath;
 
-    xfs.mkdirSync(folder, {recursive: true});
-    xfs.writeFileSync(ppath.join(folder, `.gitignore`), `*\n`);
+    makeIgnoredFolder(npath.fromPortablePath(folder));
     xfs.writeFileSync(draft, source);
     xfs.renameSync(draft, path);
 

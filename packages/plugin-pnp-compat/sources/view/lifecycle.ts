@@ -16,8 +16,7 @@ interface Decision {
 const decisions = new WeakMap<Project[`storedPackages`], Decision>();
 
 async function decide(project: Project): Promise<Decision> {
-  // `yarn dlx` installs a throwaway project, with the settings of the one that it is run in.
-  const setting = ppath.basename(project.cwd) === `dlx-${process.pid}` ? false : getViewSetting(project.configuration);
+  const setting = getViewSetting(project.configuration);
   const compiler = setting === `auto` ? await findCompilerWithoutPnp(project) : null;
 
   return {isWanted: setting === true || compiler !== null, compiler};

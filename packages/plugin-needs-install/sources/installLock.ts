@@ -1,0 +1,53 @@
+import {readProcessTable} from '@yarn-skein/core/process/processTable';
+import {joinHolders, listHolders, tryLock} from '@yarn-skein/core/state/lock';
+import {makeIgnoredFolder} from '@yarn-skein/install-state/sources/files';
+import {STAMP_FOLDER} from '@yarn-skein/install-state/sources/stamp';
+import type {CommandContext, Configuration} from '@yarnpkg/core';
+import {npath} from '@yarnpkg/fslib';
+import {setTimeout as delay} from 'timers/promises';
+
+const RETRY_DELAY = 100;
+
+/** Lists the installs that are running, while `verifyDepsBeforeRun` is on. */
+function getLockFolder({projectCwd}: Configuration): string {
+  return npath.join(npath.fromPortablePath(projectCwd!), STAMP_FOLDER, `installs`);
+}
+
+function makeLockFolder(configuration: Configuration): string {
+  makeIgnoredFolder(npath.dirname(getLockFolder(configuration)));
+  return getLockFolder(configuration);
+}
+
+/** An install that the user has asked for doesn't wait, but automatic ones wait for it. Resolves with the function that ends this. */
+export async function announceInstall(configuration: Configuration): Promise<(() => void) | null> {
+  return await joinHolders(makeLockFolder(configuration));
+}
+
+/** Whether an install of the project has started this process. It goes by ancestry, which a script can't clear as it can its environment. */
+export async function isInsideInstall(configuration: Configuration): Promise<boolean> {
+  const holders = await listHolders(getLockFolder(configuration));
+  if (holders.length === 0)
+    return false;
+
+  const table = await readProcessTable();
+
+  const ancestors = new Set([process.pid]);
+  for (const pid of ancestors)
+    ancestors.add(table.get(pid)?.parent ?? pid);
+
+  return holders.some(({pid}) => ancestors.has(pid));
+}
+
+export async function waitForLock(configuration: Configuration, {stderr}: CommandContext): Promise<() => void> {
+  for (let attempt = 0; ; attempt++) {
+    const unlock = await tryLock(makeLockFolder(configuration));
+    if (unlock !== null)
+      return unlock;
+
+    // The first tries may only have met another contender.
+    if (attempt === 3)
+      stderr.write(`Waiting for another install to end.\n`);
+
+    await delay(RETRY_DELAY * (0.5 + Math.random()));
+  }
+}
