@@ -10,15 +10,31 @@ const FOLDER = join(ROOT, `packages/install-state`);
 /** The files that the public types come from. */
 const TYPED_FILES = [`index`, `verdict`];
 
+/**
+ * For `import fs from 'fs'`, esbuild would copy every export of the module, which is a tenth of the check's time.
+ *
+ * @type {import('esbuild').Plugin}
+ */
+const requireBuiltins = {
+  name: `require-builtins`,
+  setup(build) {
+    build.onResolve({filter: /^(crypto|fs|os|path)$/}, ({path, kind}) => kind === `import-statement` ? {path, namespace: `builtin`} : undefined);
+    build.onLoad({filter: /./, namespace: `builtin`}, ({path}) => ({contents: `export default require(${JSON.stringify(path)});`}));
+  },
+};
+
 export async function buildInstallState() {
   await esbuild.build({
     absWorkingDir: FOLDER,
     entryPoints: [`sources/index.ts`, `sources/cli.ts`],
     outdir: `dist`,
     bundle: true,
+    minifySyntax: true,
+    minifyWhitespace: true,
     packages: `external`,
     platform: `node`,
     target: `node18.12`,
+    plugins: [requireBuiltins],
   });
 
   chmodSync(join(FOLDER, `dist/cli.js`), 0o755);

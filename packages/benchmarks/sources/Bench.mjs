@@ -8,6 +8,11 @@ import {ALL_IN_ONE, getYarn, getYarnSettings, npm} from '../../../scripts/toolch
 
 /** @typedef {{argv: Array<string>, cwd: string, env?: Record<string, string>, prepare?: () => void}} Command `prepare` runs before each timing, and isn't part of it. */
 
+/** @param {Array<number>} times */
+export function getMedian(times) {
+  return times.sort((a, b) => a - b)[Math.floor(times.length / 2)];
+}
+
 /** A folder to work in, the commands to compare, and the list of verdicts. */
 export class Bench {
   folder = mkdtempSync(join(tmpdir(), `skein-bench-`));
@@ -124,7 +129,7 @@ export class Bench {
         times.push(await this.time(command));
 
     return /** @type {Record<Name, number>} */ (Object.fromEntries(entries.map(({name, times}) => {
-      const median = times.sort((a, b) => a - b)[Math.floor(rounds / 2)];
+      const median = getMedian(times);
       console.log(`  ${name}: ${median.toFixed(3)} s (${rounds === 1 ? `one run` : `median of ${rounds}`})`);
       return [name, median];
     })));
@@ -138,7 +143,7 @@ export class Bench {
    */
   check(name, value, limit, unit = `×`) {
     this.missed += value <= limit ? 0 : 1;
-    console.log(`${value <= limit ? `met   ` : `MISSED`} ${name}: ${value.toFixed(unit === ` MB` ? 0 : 2)}${unit} (at most ${limit}${unit})`);
+    console.log(`${value <= limit ? `met   ` : `MISSED`} ${name}: ${value.toFixed(unit === ` MB` ? 0 : 3)}${unit} (at most ${limit}${unit})`);
   }
 
   dispose() {

@@ -4,6 +4,9 @@ import {ALL_IN_ONE, ROOT} from '../../../scripts/toolchain.mjs';
 
 import {writeWorkspaces} from './monorepo.mjs';
 
+const FLOOR = `const fs = require('fs');
+  require('crypto').createHash('sha256').update(fs.readdirSync('packages').map(name => fs.readFileSync('packages/' + name + '/package.json', 'utf8')).join()).digest();`;
+
 /** @param {import('./Bench.mjs').Bench} bench */
 export async function benchmarkNeedsInstall(bench) {
   writeWorkspaces(bench, `checked`, 500);
@@ -12,12 +15,23 @@ export async function benchmarkNeedsInstall(bench) {
 
   const cwd = join(bench.folder, `checked`);
 
-  const check = await bench.compare(61, {
-    'node -e 0': {argv: [process.execPath, `-e`, `0`], cwd},
-    'the needs-install binary': {argv: [process.execPath, join(ROOT, `packages/install-state/dist/cli.js`)], cwd},
-  });
+  bench.write(`floor.cjs`, FLOOR);
 
-  bench.check(`the binary at 500 workspaces, against node -e 0`, check[`the needs-install binary`] / check[`node -e 0`], 1.6);
+  const {NODE_EXTRA_CA_CERTS} = process.env;
+
+  // The time of a bare Node is the yardstick here, and depends on this variable more than on anything else.
+  for (const env of [{}, ...NODE_EXTRA_CA_CERTS ? [{NODE_EXTRA_CA_CERTS}] : []]) {
+    /** @param {Array<string>} args */
+    const node = (...args) => ({argv: [process.execPath, ...args], cwd, env});
+
+    const times = await bench.compare(61, {
+      'node -e 0': node(`-e`, `0`),
+      'reading and hashing the manifests': node(join(bench.folder, `floor.cjs`)),
+      'the needs-install binary': node(join(ROOT, `packages/install-state/dist/cli.js`)),
+    });
+
+    bench.check(`the binary at 500 workspaces, against node -e 0${`NODE_EXTRA_CA_CERTS` in env ? `, with extra certificates` : ``}`, times[`the needs-install binary`] / times[`node -e 0`], 1.6);
+  }
 
   const run = await bench.compare(31, {
     'a no-op yarn run': bench.skein(`checked`, `run noop`),

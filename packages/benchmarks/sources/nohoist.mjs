@@ -1,30 +1,13 @@
-import {existsSync, rmSync} from 'node:fs';
+import {build} from 'esbuild';
+import {existsSync} from 'node:fs';
 import {createRequire} from 'node:module';
 import {join} from 'node:path';
 import {fileURLToPath} from 'node:url';
 
+import {getMedian} from './Bench.mjs';
 import {REAL_DEPENDENCIES} from './monorepo.mjs';
 
-const ROUNDS = 7;
 const PATTERNS = [`**/typescript`, `app/eslint*`, `**/webpack-sources`, `app/jest`];
-
-/**
- * Installs into a project with no node_modules, from a warm cache, so that the link step isn't hidden by the network.
- *
- * @param {import('./Bench.mjs').Bench} bench
- * @param {import('./Bench.mjs').Command} command
- */
-async function timeCleanInstall(bench, command) {
-  for (const path of [`node_modules`, `packages/app/node_modules`, `packages/tools/node_modules`, `.yarn/install-state.gz`])
-    rmSync(join(command.cwd, path), {recursive: true, force: true});
-
-  return await bench.time(command);
-}
-
-/** @param {Array<number>} times */
-function getMedian(times) {
-  return times.sort((a, b) => a - b)[Math.floor(times.length / 2)];
-}
 
 /** @param {import('./Bench.mjs').Bench} bench */
 async function measureInstalls(bench) {
@@ -40,20 +23,16 @@ async function measureInstalls(bench) {
 
   const [stock, skein] = [bench.stock(`hoisted`, `install`), bench.skein(`kept`, `install`)];
 
-  /** @type {[Array<number>, Array<number>]} */
-  const times = [[], []];
+  // From a warm cache, so that the link step isn't hidden by the network.
+  /** @param {string} project */
+  const clean = project => () => bench.remove(...[`node_modules`, `packages/app/node_modules`, `packages/tools/node_modules`, `.yarn`].map(path => `${project}/${path}`));
 
-  for (let round = 0; round < ROUNDS; round++) {
-    times[0].push(await timeCleanInstall(bench, stock));
-    times[1].push(await timeCleanInstall(bench, skein));
-  }
+  const times = await bench.compare(7, {'stock install': {...stock, prepare: clean(`hoisted`)}, 'install with patterns': {...skein, prepare: clean(`kept`)}});
 
   if (!existsSync(join(skein.cwd, `packages/app/node_modules/webpack-sources`)))
     throw new Error(`The patterns kept nothing`);
 
-  const [stockTime, skeinTime] = times.map(getMedian);
-  console.log(`  stock install: ${stockTime.toFixed(3)} s (median of ${ROUNDS})\n  install with ${PATTERNS.length} patterns: ${skeinTime.toFixed(3)} s (median of ${ROUNDS})`);
-  bench.check(`an install with patterns, against stock`, skeinTime / stockTime, 1.15);
+  bench.check(`an install with patterns, against stock`, times[`install with patterns`] / times[`stock install`], 1.15);
 
   const noOps = await bench.compare(11, {'stock no-op install': stock, 'no-op install with patterns': skein});
   bench.check(`a no-op install with patterns, against stock`, noOps[`no-op install with patterns`] / noOps[`stock no-op install`], 1.15);
@@ -66,15 +45,11 @@ async function measureInstalls(bench) {
  * @param {import('./Bench.mjs').Bench} bench
  */
 async function measureMatching(bench) {
-  // The bundler is the one that builds the plugins.
-  const require = createRequire(import.meta.url);
-  const {build} = createRequire(require.resolve(`@yarnpkg/builder/package.json`))(`esbuild`);
-
   const outfile = join(bench.folder, `matcher.cjs`);
   const resolveDir = fileURLToPath(new URL(`../../plugin-nohoist/sources/patterns`, import.meta.url));
 
   await build({stdin: {contents: `export * from './Matcher'; export * from './glob';`, resolveDir}, bundle: true, platform: `node`, outfile, logLevel: `error`});
-  const {Matcher, compileGlob} = require(outfile);
+  const {Matcher, compileGlob} = createRequire(import.meta.url)(outfile);
 
   /** @param {number} height */
   const time = height => {

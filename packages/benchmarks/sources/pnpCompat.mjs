@@ -1,10 +1,8 @@
 import {execFileSync} from 'node:child_process';
-import {readFileSync, rmSync} from 'node:fs';
+import {readFileSync} from 'node:fs';
 import {join} from 'node:path';
 
 import {REAL_DEPENDENCIES} from './monorepo.mjs';
-
-const ROUNDS = 9;
 
 /** A typed application on top of the toolchain, which brings it past 600 packages. */
 const DEPENDENCIES = {
@@ -39,44 +37,29 @@ function withVariables(command, env) {
   return {...command, env: {...command.env, ...env}};
 }
 
-/**
- * Times installs in turn, each after the loss of its node_modules, and returns the medians.
- *
- * @param {import('./Bench.mjs').Bench} bench
- * @param {Array<import('./Bench.mjs').Command>} commands
- */
-async function timeRebuilds(bench, commands) {
-  const times = commands.map(() => /** @type {Array<number>} */ ([]));
-
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [index, command] of commands.entries()) {
-      rmSync(join(command.cwd, `node_modules`), {recursive: true, force: true});
-      times[index].push(await bench.time(command));
-    }
-  }
-
-  return times.map(list => list.sort((a, b) => a - b)[Math.floor(ROUNDS / 2)]);
-}
-
 /** @param {import('./Bench.mjs').Bench} bench */
 export async function benchmarkPnpCompat(bench) {
-  bench.write(`hoisted/.yarnrc.yml`, `nodeLinker: node-modules\n`);
+  bench.write(`flat/.yarnrc.yml`, `nodeLinker: node-modules\n`);
 
-  for (const name of [`hoisted`, `plain`, `view`])
+  for (const name of [`flat`, `plain`, `view`])
     await bench.makeProject(name, {dependencies: DEPENDENCIES});
 
-  const count = readFileSync(join(bench.folder, `hoisted/node_modules/.yarn-state.yml`), `utf8`).match(/^ {2}locations:/gm)?.length ?? 0;
+  const count = readFileSync(join(bench.folder, `flat/node_modules/.yarn-state.yml`), `utf8`).match(/^ {2}locations:/gm)?.length ?? 0;
   if (count < 600)
     throw new Error(`The project has only ${count} packages`);
 
   const plain = withVariables(bench.skein(`plain`, `install`), {YARN_PNP_TYPES_VIEW: `false`});
   const view = withVariables(bench.skein(`view`, `install`), {YARN_PNP_TYPES_VIEW: `true`});
 
-  const [hoistedTime, plainTime, viewTime] = await timeRebuilds(bench, [bench.stock(`hoisted`, `install`), plain, view]);
-  const [hoistedSize, viewSize] = [`hoisted`, `view`].map(name => measureMegabytes(join(bench.folder, name, `node_modules`)));
+  const {'node-modules install': hoistedTime, 'install without the view': plainTime, 'install that builds it': viewTime} = await bench.compare(9, {
+    'node-modules install': {...bench.stock(`flat`, `install`), prepare: () => bench.remove(`flat/node_modules`)},
+    'install without the view': plain,
+    'install that builds it': {...view, prepare: () => bench.remove(`view/node_modules`)},
+  });
 
-  console.log(`  node_modules of ${count} packages: ${hoistedTime.toFixed(3)} s (median of ${ROUNDS}), ${hoistedSize.toFixed(0)} MB`);
-  console.log(`  their types view: ${(viewTime - plainTime).toFixed(3)} s more than an install without it, ${viewSize.toFixed(0)} MB`);
+  const [hoistedSize, viewSize] = [`flat`, `view`].map(name => measureMegabytes(join(bench.folder, name, `node_modules`)));
+
+  console.log(`  node_modules of ${count} packages: ${hoistedSize.toFixed(0)} MB; their types view: ${viewSize.toFixed(0)} MB`);
 
   bench.check(`building the view, against a warm node-modules install`, (viewTime - plainTime) / hoistedTime, 0.25);
   bench.check(`the view's disk, against node_modules`, viewSize / hoistedSize, 0.3);

@@ -11,7 +11,7 @@ import {readLockfile} from './lockfile';
 import {getPlatformName} from './platform';
 import {locateProject, type Location} from './projectRoot';
 import {INSTALLING_VARIABLE, type Outcome, readStamp, type Stamp} from './stamp';
-import {findForeignInstalls, getMainFile, identifyTree} from './tree/layout';
+import {findForeignInstalls, getMainFile, identifyTree, statTree} from './tree/layout';
 import {findMissingPackages, readTree} from './tree/readTree';
 import type {Reason, Verdict} from './verdict';
 
@@ -88,7 +88,8 @@ function listReasons(location: Location, options: CheckOptions): Array<Reason> {
   if (outcome === null)
     return process.env[INSTALLING_VARIABLE] === id ? [] : [{code: `incomplete-install`, message: `the last install failed, was interrupted, or is still running`}];
 
-  const tree = identifyTree(root, outcome.layout, Object.keys(snapshot.workspaces));
+  const isUntouched = outcome.treeStats !== null && outcome.treeStats === statTree(root, outcome.layout);
+  const tree = isUntouched ? outcome.tree : identifyTree(root, outcome.layout, Object.keys(snapshot.workspaces));
 
   // Git, a CI cache or a Yarn without Skein has put another tree there, of which the stamp says nothing.
   if (tree !== null && tree !== outcome.tree)

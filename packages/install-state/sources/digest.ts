@@ -1,4 +1,4 @@
-import {createHash} from 'crypto';
+import crypto from 'crypto';
 import fs from 'fs';
 import path from 'path';
 
@@ -8,7 +8,7 @@ const CARRIAGE_RETURN = 13;
 const CHUNK_SIZE = 1024 * 1024;
 
 export function digest(data: string | Buffer): string {
-  return createHash(`sha256`).update(data).digest(`hex`);
+  return crypto.createHash(`sha256`).update(data).digest(`hex`);
 }
 
 /** Line endings and a byte-order mark don't count. */
@@ -21,7 +21,7 @@ export function digestTextFile(file: string): string | null {
 }
 
 function digestFile(file: string): string {
-  const hash = createHash(`sha256`);
+  const hash = crypto.createHash(`sha256`);
   const chunk = Buffer.allocUnsafe(CHUNK_SIZE);
   const descriptor = fs.openSync(file, `r`);
 

@@ -6,6 +6,9 @@ import {lazy} from './lazy';
 
 const ABSENCES = [`ENOENT`, `ENOTDIR`, `EISDIR`, `ELOOP`];
 
+/** Node makes a new object of a bare `utf8` at each call. */
+const AS_TEXT = {encoding: `utf8`} as const;
+
 /** Null if the file isn't there. Any other failure is an error, lest it be taken for an answer. */
 export function ifPresent<T>(read: () => T): T | null {
   try {
@@ -19,7 +22,7 @@ export function ifPresent<T>(read: () => T): T | null {
 }
 
 export function readText(file: string): string | null {
-  const text = ifPresent(() => fs.readFileSync(file, `utf8`));
+  const text = ifPresent(() => fs.readFileSync(file, AS_TEXT));
   return text?.charCodeAt(0) === 0xFEFF ? text.slice(1) : text;
 }
 

@@ -18,6 +18,8 @@ export interface Outcome {
   layout: Layout;
   /** See `identifyTree`. */
   tree: string | null;
+  /** See `statTree`. */
+  treeStats: string | null;
   /** Paths that must still be there. */
   outputs: Array<string>;
   foreignDates: Record<string, number | null>;

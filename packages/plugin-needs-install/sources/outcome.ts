@@ -3,7 +3,7 @@ import {listArchives} from '@yarn-skein/core/install/archives';
 import {collectInputs, fromRoot, getLayout, getRoot} from '@yarn-skein/core/install/recipe';
 import {getPlatformName} from '@yarn-skein/install-state/sources/platform';
 import type {Outcome} from '@yarn-skein/install-state/sources/stamp';
-import {identifyTree, type Layout, listPackages, readForeignDates} from '@yarn-skein/install-state/sources/tree/layout';
+import {identifyTree, type Layout, listPackages, readForeignDates, statTree} from '@yarn-skein/install-state/sources/tree/layout';
 import type {Project} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
@@ -32,6 +32,7 @@ export async function describeOutcome(project: Project, options: InstallOptions)
 
   return {
     layout,
+    treeStats: statTree(root, layout),
     tree: identifyTree(root, layout, project.workspaces.map(({relativeCwd}) => relativeCwd)),
     outputs: outputs.flatMap(path => path !== undefined && xfs.existsSync(ppath.resolve(project.cwd, path)) ? [fromRoot(project, path)] : []),
     foreignDates: readForeignDates(root),

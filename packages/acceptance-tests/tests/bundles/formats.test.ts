@@ -25,6 +25,7 @@ test(`a stamp of version 1 is read`, async () => {
     outcome: {
       layout: {linker: `pnp`, installState: `.yarn/install-state.gz`, pnpmStore: `node_modules/.store`},
       tree: sha256(`tree`),
+      treeStats: null,
       outputs: [],
       foreignDates: {},
       root: null,

@@ -1,3 +1,4 @@
+import fs from 'fs';
 import os from 'os';
 import path from 'path';
 
@@ -70,7 +71,8 @@ export function readSettings({root, cwd}: Location, defaults: SettingDefaults, k
   let merged: Fields = {};
 
   for (const file of new Set([...files, path.join(os.homedir(), `.yarnrc.yml`)])) {
-    const text = readText(file);
+    // Most of them aren't there, and an exception is slow.
+    const text = fs.existsSync(file) ? readText(file) : null;
     if (text === null)
       continue;
 

@@ -54,6 +54,16 @@ export function identifyTree(root: string, layout: Layout, workspaces: Array<str
   return main === null || layout.linker !== `pnp` ? main : main + (digestTextFile(path.join(root, PNP_DATA_FILE)) ?? ``);
 }
 
+/** As long as this stays the same, so does the tree's identity, and megabytes needn't be hashed. Null if there is no such shortcut. */
+export function statTree(root: string, {linker}: Layout): string | null {
+  const files = linker === `pnp` ? [PNP_FILE, PNP_DATA_FILE] : linker === `node-modules` ? [NODE_MODULES_STATE] : null;
+
+  return files && JSON.stringify(files.map(file => {
+    const stats = ifPresent(() => fs.statSync(path.join(root, file), {throwIfNoEntry: false}));
+    return stats && [stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs];
+  }));
+}
+
 /** The same content twice may be two installs, so these files are told apart by their dates. */
 export function readForeignDates(root: string): Record<string, number | null> {
   return Object.fromEntries(Object.keys(FOREIGN_FILES).map(file => [file, getModifiedTime(path.join(root, file))]));

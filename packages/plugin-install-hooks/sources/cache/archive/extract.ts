@@ -4,11 +4,17 @@ import path from 'path';
 import {pipeline} from 'stream/promises';
 import {Parser} from 'tar/parse';
 import type {ReadEntry} from 'tar/read-entry';
+import {setImmediate} from 'timers/promises';
 import zlib from 'zlib';
 
 import {ARCHIVE_VERSION, type Index, INDEX_NAME} from './format';
 
-const CHUNK_SIZE = 1024 * 1024;
+/** Inflating runs ahead on another thread while small files are written, and has large ones ready. */
+const INFLATE_OPTIONS = {chunkSize: 4 * 1024 * 1024, highWaterMark: 32 * 1024 * 1024};
+
+/** The other thread gets its next job between two slices. */
+const SLICE_SIZE = 512 * 1024;
+
 const MAX_INDEX_SIZE = 64 * 1024 * 1024;
 
 /** A name that means one child of its folder on this system. */
@@ -116,9 +122,13 @@ export async function extractArchive(archive: AsyncIterable<Buffer>, destination
   const parser = new Parser({strict: true, brotli: false, zstd: false, onReadEntry: entry => extractor.add(entry)});
 
   try {
-    await pipeline(archive, zlib.createGunzip({chunkSize: CHUNK_SIZE}), async (chunks: AsyncIterable<Buffer>) => {
-      for await (const chunk of chunks)
-        parser.write(chunk);
+    await pipeline(archive, zlib.createGunzip(INFLATE_OPTIONS), async (chunks: AsyncIterable<Buffer>) => {
+      for await (const chunk of chunks) {
+        for (let start = 0; start < chunk.length; start += SLICE_SIZE) {
+          parser.write(chunk.subarray(start, start + SLICE_SIZE));
+          await setImmediate();
+        }
+      }
 
       parser.end();
     });
