@@ -6,7 +6,7 @@ import {dirname, join} from 'node:path';
 
 import {ALL_IN_ONE, getYarn, getYarnSettings, npm} from '../../../scripts/toolchain.mjs';
 
-/** @typedef {{argv: Array<string>, cwd: string, env?: Record<string, string>, prepare?: () => void}} Command `prepare` runs before each timing, and isn't part of it. */
+/** @typedef {{argv: Array<string>, cwd: string, env?: NodeJS.ProcessEnv, prepare?: () => void}} Command `prepare` runs before each timing, and isn't part of it. */
 
 /** @param {Array<number>} times */
 export function getMedian(times) {
