@@ -25,6 +25,8 @@ export interface InstallInputs {
   fields: Set<string>;
   /** Files and folders whose content counts. */
   paths: Set<PortablePath>;
+  /** Folders whose package.json counts as a portal's does: by what it declares, and not by its text. */
+  packages: Set<PortablePath>;
   /** What the install leaves beside the linker's tree. If one is removed, the project needs an install. */
   outputs: Set<PortablePath>;
   /** Command-line flags that have made this install's tree differ from a plain one. */

@@ -44,8 +44,12 @@ export const hooks: Hooks & EssentialsHooks & PackHooks = {
     for (const field of [...Object.values(LIST_FIELDS), `peerDependenciesMeta`, `virtualDependencies`])
       inputs.fields.add(field);
 
+    // A focus may leave the root out, and still take peers from it.
+    if (project.configuration.get(`resolvePeersFromWorkspaceRoot`))
+      inputs.packages.add(project.cwd);
+
     if (sharesDependencies(project))
-      for (const path of await (await import(`./sharing/Merger`)).listSourceFiles(project))
-        inputs.paths.add(path);
+      for (const folder of await (await import(`./sharing/Merger`)).listLocalSources(project))
+        inputs.packages.add(folder);
   },
 };

@@ -26,6 +26,13 @@ test.each(LINKERS)(`each hook runs when it should, and knows what changed, under
   expect(await listRuns(project, `workspaces focus -A`)).toEqual([`pre focus false false`, `post focus false true`, `tree focus false true`]);
 });
 
+test(`up and remove are triggers too, and can't be skipped`, async () => {
+  const project = await makeProject({dependencies: {greeter: `1.0.0`}}, {bundles});
+  project.editSettings({preFetchScript: SKIP, treeChangedScript: log(`tree`)});
+
+  expect([await listRuns(project, `up greeter`), await listRuns(project, `remove greeter`)]).toEqual([[`tree up true true`], [`tree remove true true`]]);
+});
+
 test.each(Object.keys(YARN_RELEASES))(`hooks are steps of the install, take lists and flags, and later ones see binaries, on Yarn %s`, async yarn => {
   const project = await makeProject({dependencies: {greeter: `1.0.0`}}, {yarn, bundles, install: false, settings: {
     preFetchScript: `echo "a, b" && node -e "process.stderr.write('no newline')"`,

@@ -154,12 +154,12 @@ describe(`virtualDependencies`, () => {
     expect(await project.output(`workspaces foreach -A --topological-dev run build`)).toMatch(/^c\nb\na\n/);
   });
 
-  test(`the inputs of an install include the settings, the fields and the files of folder sources`, async () => {
+  test(`the inputs of an install include the settings, the fields and the folders of sources`, async () => {
     const project = await makePeersProject({virtualDependencies: {outer: `file:./outer`}}, {install: false, plugins: [`./inputs.cjs`], files: {
       'outer/package.json': {virtualDependencies: {inner: `../inner`}},
       'inner/package.json': {},
       'inputs.cjs': `module.exports = {name: 'inputs', factory: () => ({hooks: {afterAllInstalled: async project => {
-        const inputs = {settings: new Set(), fields: new Set(), paths: new Set()};
+        const inputs = {settings: new Set(), fields: new Set(), packages: new Set()};
         await project.configuration.triggerHook(hooks => hooks.collectInstallInputs, project, inputs);
         require('fs').writeFileSync(__dirname + '/inputs.json', JSON.stringify(Object.values(inputs).map(set => [...set].sort())));
       }}})};`,
@@ -170,7 +170,7 @@ describe(`virtualDependencies`, () => {
     expect(JSON.parse(project.read(`inputs.json`))).toEqual([
       [`autoInstallPeers`, `peerDependencyRules`, `resolvePeersFromWorkspaceRoot`, `strictPeerDependencies`],
       [`optionalPeerDependencies`, `peerDependenciesMeta`, `strictPeers`, `virtualDependencies`],
-      [project.path(`inner/package.json`), project.path(`outer/package.json`)],
+      [project.path(`inner`), project.path(`outer`)],
     ]);
   });
 });

@@ -54,7 +54,7 @@ export function getLayout(project: Project): Layout {
 }
 
 export async function collectInputs(project: Project): Promise<InstallInputs> {
-  const inputs: InstallInputs = {settings: new Set(), fields: new Set(), paths: new Set(), outputs: new Set(), flags: new Set()};
+  const inputs: InstallInputs = {settings: new Set(), fields: new Set(), paths: new Set(), packages: new Set(), outputs: new Set(), flags: new Set()};
 
   await project.configuration.triggerHook((hooks: Hooks) => hooks.collectInstallInputs, project, inputs);
   return inputs;
@@ -74,6 +74,7 @@ export function makeRecipe(project: Project, inputs: InstallInputs, focus: Focus
     sources: [
       ...findSources(getRoot(project), [...project.originalPackages.values()].map(pkg => structUtils.stringifyLocator(pkg))),
       ...[...inputs.paths].map(path => ({path: fromRoot(project, path), kind: `content` as const})),
+      ...[...inputs.packages].map(path => ({path: fromRoot(project, path), kind: `portal` as const})),
     ],
     focus,
   };

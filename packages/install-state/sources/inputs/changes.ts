@@ -59,22 +59,23 @@ function compareSettings(recipe: Recipe, before: Snapshot, after: Snapshot): Arr
   });
 }
 
-function compareSources({sources}: Recipe, before: Snapshot, after: Snapshot): Array<Reason> {
-  return diff(before.sources, after.sources).map(change => {
+/** A source may be a workspace whose change has been named already. */
+function compareSources({sources}: Recipe, before: Snapshot, after: Snapshot, named: Array<Reason>): Array<Reason> {
+  return diff(before.sources, after.sources).flatMap((change): Array<Reason> => {
     const {kind, path, dependency} = sources.find(source => change.key === `${source.kind}:${source.path}`)!;
+    if (named.some(({workspace}) => workspace === path))
+      return [];
+
     const role = dependency === undefined ? `` : ` (the ${SOURCE_NOUNS[kind]} of ${dependency})`;
 
-    return {code: `source`, message: `${path} ${change.after === null ? `is missing` : `changed`}${role}`, path, dependency};
+    return [{code: `source`, message: `${kind === `portal` && role === `` ? getManifestPath(path) : path} ${change.after === null ? `is missing` : `changed`}${role}`, path, dependency}];
   });
 }
 
 /** What differs between the inputs of the last install and those of now. */
 export function listChanges(root: string, recipe: Recipe, before: Snapshot, after: Snapshot): Array<Reason> {
-  const reasons = [
-    ...before.workspaces === after.workspaces ? [] : compareWorkspaces(root, before, after),
-    ...compareSettings(recipe, before, after),
-    ...compareSources(recipe, before, after),
-  ];
+  const reasons = before.workspaces === after.workspaces ? [] : compareWorkspaces(root, before, after);
+  reasons.push(...compareSettings(recipe, before, after), ...compareSources(recipe, before, after, reasons));
 
   if (reasons.length === 0 && needsModuleLoader(recipe, before) !== needsModuleLoader(recipe, after))
     reasons.push({code: `manifest`, message: `a workspace's "type" changed, which decides whether Plug'n'Play loads ES modules`});

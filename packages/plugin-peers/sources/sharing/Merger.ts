@@ -76,9 +76,10 @@ function describe(entry: Entry, heir: Source): string {
 
 /** Works out what `virtualDependencies` add to workspaces. It changes no manifest, and handles one request at a time. */
 export class Merger {
-  /** The `file:` sources that it has come across. */
-  readonly folders = new Map<PortablePath, Promise<Manifest>>();
+  /** The folders of the workspaces and `file:` sources that it has come across. */
+  readonly localSources = new Set<PortablePath>();
 
+  private readonly folders = new Map<PortablePath, Promise<Manifest>>();
   private readonly inherited = new Map<Manifest, Array<Entry>>();
 
   constructor(private readonly project: Project, private readonly published: PublishedReader) {}
@@ -163,7 +164,7 @@ export class Merger {
 
       const workspace = this.project.tryWorkspaceByDescriptor(descriptor);
       if (workspace !== null)
-        return this.fromWorkspace(workspace);
+        return await this.loadFolder(name, workspace.cwd);
       if (range.startsWith(`workspace:`))
         throw new Error(`no workspace matches "${name}@${range}".${didYouMean(name, this.project.workspaces.map(getWorkspaceName))}`);
 
@@ -174,6 +175,8 @@ export class Merger {
   }
 
   private async loadFolder(name: string, cwd: PortablePath): Promise<Source> {
+    this.localSources.add(cwd);
+
     const workspace = this.project.tryWorkspaceByCwd(cwd);
     if (workspace !== null)
       return this.fromWorkspace(workspace);
@@ -207,13 +210,13 @@ export class Merger {
   }
 }
 
-/** The package.json of each `file:` source. */
-export async function listSourceFiles(project: Project): Promise<Array<PortablePath>> {
+/** A workspace is listed too, as a focus may leave it out and still take its dependencies. */
+export async function listLocalSources(project: Project): Promise<Array<PortablePath>> {
   const merger = new Merger(project, LOCAL_ONLY);
 
   // It's for the install to report a mistake. The file that has it is listed all the same.
   for (const workspace of project.workspaces)
     await merger.getInherited(workspace).catch(() => {});
 
-  return [...merger.folders.keys()].map(cwd => ppath.join(cwd, Filename.manifest));
+  return [...merger.localSources];
 }
