@@ -1,11 +1,10 @@
 import type {InstallInputs, InstallOptions} from '@yarn-skein/core/hooks';
+import {INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
 import type {Hooks, Project} from '@yarnpkg/core';
 import {type PortablePath, xfs} from '@yarnpkg/fslib';
 
 import {getPreloadFolder, getStoreFolder} from './paths';
 import {getViewSetting, needsPreload, usesPnp} from './settings';
-
-const BUILD_SCRIPTS = [`preinstall`, `install`, `postinstall`];
 
 /** The projects whose install has got as far as running build scripts. */
 const building = new WeakSet<Project>();
@@ -31,7 +30,7 @@ export async function globalHashGeneration(project: Project): Promise<void> {
 
 /** A workspace's own build script may run the compiler, so the view can't wait for the end of the install. */
 export const wrapScriptExecution: Hooks[`wrapScriptExecution`] = async (executor, project, locator, scriptName) => {
-  if (building.has(project) && BUILD_SCRIPTS.includes(scriptName) && project.tryWorkspaceByLocator(locator) !== null)
+  if (building.has(project) && INSTALL_SCRIPTS.has(scriptName) && project.tryWorkspaceByLocator(locator) !== null)
     await (await import(`./view/lifecycle`)).prepareView(project);
 
   return executor;

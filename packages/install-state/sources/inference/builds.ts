@@ -1,11 +1,10 @@
+import {INSTALL_SCRIPTS} from '../inputs/fields';
 import {type Fields, toMap} from '../json';
 import {getPlainLocator, getWorkspaceFolder, splitLocator} from '../locators';
 import {readInstallState} from '../tree/installState';
 import type {Layout} from '../tree/layout';
 import type {Tree} from '../tree/Tree';
 import type {Reason} from '../verdict';
-
-const INSTALL_SCRIPTS = [`preinstall`, `install`, `postinstall`];
 
 /** Finds the install scripts of which Yarn's own state has no successful run. */
 export function findMissingBuilds(root: string, layout: Layout, tree: Tree, manifests: Map<string, Fields>): Array<Reason> {

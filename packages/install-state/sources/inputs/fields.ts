@@ -2,10 +2,10 @@ import {canonicalize, compareText, type Fields, toMap} from '../json';
 
 export const DEPENDENCY_FIELDS = [`dependencies`, `devDependencies`, `optionalDependencies`, `peerDependencies`, `dependenciesMeta`, `peerDependenciesMeta`];
 
-const INSTALL_SCRIPT_FIELDS = [`scripts.preinstall`, `scripts.install`, `scripts.postinstall`];
+export const INSTALL_SCRIPTS = [`preinstall`, `install`, `postinstall`];
 
 /** What stock Yarn reads from the manifest of a workspace or a portal, apart from its version. */
-export const PACKAGE_FIELDS = [`name`, ...DEPENDENCY_FIELDS, `bin`, `installConfig`, ...INSTALL_SCRIPT_FIELDS];
+export const PACKAGE_FIELDS = [`name`, ...DEPENDENCY_FIELDS, `bin`, `installConfig`, ...INSTALL_SCRIPTS.map(name => `scripts.${name}`)];
 
 /** Yarn only reads these at the root, where they count whichever workspaces are installed. */
 export const ROOT_FIELDS = [`resolutions`, `dependenciesMeta`, `packageManager`];

@@ -42,8 +42,11 @@ export function listTreeFolders(project: Project): Array<TreeFolder> {
   ];
 }
 
-/** The folders of the packages that the node-modules linker says it has installed. */
+/** The folders of the packages that the node-modules linker says it has installed. None under another linker. */
 export function listLinkedFolders(project: Project): Set<string> {
+  if (getLayout(project).linker !== `node-modules`)
+    return new Set();
+
   const {packages} = readNodeModulesTree(getRoot(project));
   return new Set([...packages.values()].flat().map(manifest => path.dirname(manifest)));
 }
@@ -67,7 +70,7 @@ export function listParts(project: Project, {cache}: InstallOptions): Array<Part
     return [...listTreeFolders(project), {name: PACKAGES_PART, path: npath.fromPortablePath(cache.cwd), includes: file => archives.has(file)}];
   }
 
-  const linked = linker === `node-modules` ? listLinkedFolders(project) : new Set<string>();
+  const linked = listLinkedFolders(project);
 
   // Other hidden folders may be a build's output, as .prisma is.
   const includes = (file: string): boolean => !/^\.(cache|vite.*|tmp)$/.test(path.basename(file)) && !isUsersLink(file, linked);

@@ -54,7 +54,7 @@ export function replaceTree(project: Project, folders: Array<TreeFolder>, stagin
   const root = getRoot(project);
   const {linker, installState} = getLayout(project);
 
-  const linked = linker === `node-modules` ? listLinkedFolders(project) : new Set<string>();
+  const linked = listLinkedFolders(project);
 
   for (const file of [installState, NODE_MODULES_STATE, PNP_FILE, ...Object.keys(FOREIGN_FILES)])
     remove(path.resolve(root, file));
@@ -62,7 +62,8 @@ export function replaceTree(project: Project, folders: Array<TreeFolder>, stagin
   project.storedBuildState.clear();
   project.installStateChecksum = null;
 
-  const replaced = folders.filter(({name, isPortal}) => !isPortal || fs.existsSync(path.join(staging, name)));
+  const staged = new Set(folders.filter(({name}) => fs.existsSync(path.join(staging, name))).map(({path}) => path));
+  const replaced = folders.filter(folder => !folder.isPortal || staged.has(folder.path));
 
   // The old tree may have had workspaces that are gone.
   const formerFolders = [...linked].flatMap(location => /^(?!\.\.)(?:.*?[\\/])??node_modules(?=[\\/])/.exec(path.relative(root, location))?.[0] ?? []);
@@ -70,7 +71,7 @@ export function replaceTree(project: Project, folders: Array<TreeFolder>, stagin
   for (const folder of new Set([...formerFolders.map(former => path.join(root, former)), ...replaced.map(({path}) => path)])) {
     clear(folder, linked);
 
-    if (!replaced.some(({name, path: other}) => other === folder && fs.existsSync(path.join(staging, name))))
+    if (!staged.has(folder))
       removeIfEmpty(folder);
   }
 
