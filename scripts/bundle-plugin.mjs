@@ -1,7 +1,9 @@
 // Yarn's own builder makes one function of a whole plugin, which V8 must parse at every command whether
 // or not its parts run. Here each `import()` starts a chunk that is kept as text until it's needed.
 import esbuild from 'esbuild';
+import {isBuiltin} from 'node:module';
 import {basename} from 'node:path';
+import {rollup} from 'rollup';
 
 /** What Yarn hands to plugins. */
 const PROVIDED = [...[`cli`, `core`, `fslib`, `libzip`, `parsers`, `shell`, `plugin-*`].map(name => `@yarnpkg/${name}`), `clipanion`, `semver`, `typanion`];
@@ -56,6 +58,45 @@ function makePlugin(name, entry, chunks) {
 }
 
 /**
+ * esbuild only splits ES modules, and gives each piece of shared code a chunk of its own. Rollup makes
+ * CommonJS of them with no run-time helpers, and merges what the entry loads anyway into one.
+ *
+ * @param {Map<string, string>} modules By the specifier that they import each other with.
+ * @returns {Promise<Map<string, string>>}
+ */
+async function relink(modules) {
+  const bundle = await rollup({
+    input: ENTRY,
+    preserveEntrySignatures: `allow-extension`,
+    plugins: [{name: `memory`, resolveId: id => modules.has(id) ? id : false, load: id => modules.get(id)}],
+    // Yarn has loaded what is external already.
+    treeshake: {moduleSideEffects: `no-external`},
+  });
+
+  const {output} = await bundle.generate({
+    format: `cjs`,
+    exports: `named`,
+    interop: id => id === `semver` || isBuiltin(`${id}`) ? `default` : `esModule`,
+    dynamicImportInCjs: false,
+    hoistTransitiveImports: false,
+    minifyInternalExports: true,
+    generatedCode: {preset: `es2015`, symbols: false},
+    chunkFileNames: `[name].js`,
+  });
+
+  return new Map(output.flatMap(file => file.type === `chunk` ? [[`./${file.fileName}`, file.code]] : []));
+}
+
+/**
+ * One letter beyond ASCII would make V8 keep the whole bundle at two bytes a letter.
+ *
+ * @param {unknown} value
+ */
+function toAsciiJson(value) {
+  return JSON.stringify(value, null, 2).replace(/[^\0-~]/g, letter => `\\u${letter.charCodeAt(0).toString(16).padStart(4, `0`)}`);
+}
+
+/**
  * @param {string} folder A plugin's workspace.
  * @param {string} name Such as `@yarnpkg/plugin-skein`.
  * @returns {Promise<string>} A file for `yarn plugin import`.
@@ -69,20 +110,18 @@ export async function bundlePlugin(folder, name) {
     bundle: true,
     splitting: true,
     format: `esm`,
+    minify: false,
     outdir: `chunks`,
     write: false,
   });
 
-  // esbuild only splits ES modules.
-  const chunks = await Promise.all(outputFiles.map(async ({path, text}) => {
-    const {code} = await esbuild.transform(text, {...OPTIONS, format: `cjs`, platform: `neutral`, banner: `"use strict";`, supported: {...OPTIONS.supported, 'dynamic-import': false}});
-    return [`./${basename(path)}`, code];
-  }));
+  const linked = await relink(new Map(outputFiles.map(({path, text}) => [`./${basename(path)}`, text])));
+  const chunks = await Promise.all([...linked].map(async ([id, text]) => [id, (await esbuild.transform(text, {...OPTIONS, format: `cjs`, platform: `neutral`})).code]));
 
-  for (const library of SELDOM_REQUIRED.filter(library => outputFiles.some(({text}) => text.includes(`("${library}")`)))) {
+  for (const library of SELDOM_REQUIRED.filter(library => [...linked.values()].some(text => text.includes(`("${library}")`)))) {
     const {outputFiles: [{text}]} = await esbuild.build({...OPTIONS, absWorkingDir: folder, entryPoints: [library], bundle: true, write: false});
     chunks.push([library, text]);
   }
 
-  return `/* eslint-disable */\n// prettier-ignore\nmodule.exports = (${makePlugin})(${JSON.stringify(name)}, ${JSON.stringify(ENTRY)}, ${JSON.stringify(Object.fromEntries(chunks), null, 2)});\n`;
+  return `/* eslint-disable */\n// prettier-ignore\nmodule.exports = (${makePlugin})(${JSON.stringify(name)}, ${JSON.stringify(ENTRY)}, ${toAsciiJson(Object.fromEntries(chunks))});\n`;
 }
