@@ -95,7 +95,7 @@ export class Project {
   /** Starts Yarn. Arguments given as one string are split at spaces. */
   start(args, {cwd = `.`, env = {}, ...options} = {}) {
     const argv = typeof args === `string` ? args.split(` `) : args;
-    return new RunningProcess([process.execPath, this.release, ...argv], {cwd: this.path(cwd), env: {...this.env, ...env}, ...options});
+    return new RunningProcess([process.execPath, path.join(__dirname, `launcher.cjs`), this.release, ...argv], {cwd: this.path(cwd), env: {...this.env, ...env}, ...options});
   }
 
   yarn(args, options) {
