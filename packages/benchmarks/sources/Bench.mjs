@@ -10,7 +10,7 @@ import {ALL_IN_ONE, getYarn, getYarnSettings, npm} from '../../../scripts/toolch
 
 /** @param {Array<number>} times */
 export function getMedian(times) {
-  return times.sort((a, b) => a - b)[Math.floor(times.length / 2)];
+  return [...times].sort((a, b) => a - b)[Math.floor(times.length / 2)];
 }
 
 /** A folder to work in, the commands to compare, and the list of verdicts. */
@@ -114,7 +114,8 @@ export class Bench {
   }
 
   /**
-   * Runs the commands in turn, so that a slow spell of the machine hits them all, and returns their median times.
+   * Runs the commands in turn, and returns the median time of the first. Each other one's is that times its median
+   * ratio to the first within a round, so that a slow spell of the machine cancels out.
    *
    * @template {string} Name
    * @param {number} rounds
@@ -128,8 +129,10 @@ export class Bench {
       for (const {command, times} of entries)
         times.push(await this.time(command));
 
+    const [{times: firstTimes}] = entries;
+
     return /** @type {Record<Name, number>} */ (Object.fromEntries(entries.map(({name, times}) => {
-      const median = getMedian(times);
+      const median = getMedian(firstTimes) * getMedian(times.map((time, round) => time / firstTimes[round]));
       console.log(`  ${name}: ${median.toFixed(3)} s (${rounds === 1 ? `one run` : `median of ${rounds}`})`);
       return [name, median];
     })));
