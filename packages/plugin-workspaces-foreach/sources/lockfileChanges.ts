@@ -11,15 +11,19 @@ interface LockfileEntry {
 /** For each locked package, the packages that its dependencies resolve to. */
 type LockedGraph = Map<string, Array<string>>;
 
-function getPackageName(descriptor: string): string {
-  return descriptor.slice(0, descriptor.indexOf(`@`, 1));
+/** What a workspace gets though its lockfile entry doesn't list it: a peer that is shared or installed for it, or a package extension. */
+function listUnlisted({project, anchoredLocator, anchoredPackage}: Workspace): Array<string> {
+  const listed = project.originalPackages.get(anchoredLocator.locatorHash)?.dependencies;
+  return [...anchoredPackage.dependencies.values()].filter(({identHash}) => !listed?.has(identHash)).map(structUtils.stringifyIdent);
 }
 
-function readLockedGraph(text: string, overridden: Set<string>): LockedGraph {
+/** @param workspaces By locator. */
+function readLockedGraph(text: string, {topLevelWorkspace}: Project, workspaces: Map<string, Workspace>): LockedGraph {
+  const overridden = new Set(topLevelWorkspace.manifest.resolutions.map(({pattern}) => pattern.descriptor.fullName));
   const entries = Object.entries<LockfileEntry>(parseSyml(text)).filter(([, entry]) => entry?.resolution !== undefined);
 
   const resolutions = new Map(entries.flatMap(([key, {resolution}]) => key.split(/ *, */).map(descriptor => [descriptor, resolution!])));
-  const descriptorsOf = invertEdges(resolutions.keys(), descriptor => [getPackageName(descriptor)]);
+  const descriptorsOf = invertEdges(resolutions.keys(), descriptor => [descriptor.slice(0, descriptor.indexOf(`@`, 1))]);
 
   // The lockfile doesn't say where `resolutions`, a catalog or a relative path leads. Any package of that name may be the one.
   const resolve = (name: string, range: string): Array<string> => {
@@ -27,8 +31,13 @@ function readLockedGraph(text: string, overridden: Set<string>): LockedGraph {
     return exact === undefined ? descriptorsOf(name).map(descriptor => resolutions.get(descriptor)!) : [exact];
   };
 
+  const rootRanges = new Map(Object.entries(entries.find(([, {resolution}]) => resolution!.endsWith(`@workspace:.`))?.[1].dependencies ?? {}));
+
   return new Map(entries.map(([, {resolution, dependencies = {}}]) => {
-    return [resolution!, [...new Set(Object.entries(dependencies).flatMap(([name, range]) => resolve(name, range)))].sort()];
+    const workspace = workspaces.get(resolution!);
+    const unlisted = workspace ? listUnlisted(workspace).map(name => [name, rootRanges.get(name) ?? ``]) : [];
+
+    return [resolution!, [...new Set([...Object.entries(dependencies), ...unlisted].flatMap(([name, range]) => resolve(name, range)))].sort()];
   }));
 }
 
@@ -41,11 +50,10 @@ export async function findRelockedWorkspaces(project: Project, commit: string): 
   if (previousText === currentText)
     return [];
 
-  const overridden = new Set(project.topLevelWorkspace.manifest.resolutions.map(({pattern}) => pattern.descriptor.fullName));
-  const previous = readLockedGraph(previousText, overridden);
-  const current = readLockedGraph(currentText, overridden);
-
   const workspaces = new Map(project.workspaces.map(workspace => [structUtils.stringifyLocator(workspace.anchoredLocator), workspace]));
+  const previous = readLockedGraph(previousText, project, workspaces);
+  const current = readLockedGraph(currentText, project, workspaces);
+
   const dependentsOf = invertEdges(current.keys(), locator => current.get(locator)!);
 
   // A change stops at the first workspace. Going on to its dependents is what `-R` is for.
