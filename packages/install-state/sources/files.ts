@@ -40,6 +40,19 @@ export function makeIgnoredFolder(folder: string): string {
   return folder;
 }
 
+/** Readers see the old content or the new, never a mix. */
+export function writeAtomically(file: string, content: string, mode?: number): void {
+  const draft = `${file}.${process.pid}.tmp`;
+
+  try {
+    fs.writeFileSync(draft, content, {mode});
+    fs.renameSync(draft, file);
+  } catch (error) {
+    fs.rmSync(draft, {force: true});
+    throw error;
+  }
+}
+
 export function getModifiedTime(file: string): number | null {
   return ifPresent(() => fs.statSync(file, {throwIfNoEntry: false})?.mtimeMs) ?? null;
 }

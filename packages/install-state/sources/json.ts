@@ -1,12 +1,12 @@
 export type Fields = Record<string, unknown>;
 
-export function isObject(value: unknown): value is Fields {
+export function isPlainObject(value: unknown): value is Fields {
   return typeof value === `object` && value !== null && !Array.isArray(value);
 }
 
 /** An object's entries, as a map so that a name such as `constructor` is only a name. Anything else has none. */
 export function toMap(value: unknown): Map<string, unknown> {
-  return new Map(isObject(value) ? Object.entries(value) : []);
+  return new Map(isPlainObject(value) ? Object.entries(value) : []);
 }
 
 export function compareText(a: string, b: string): number {
@@ -18,7 +18,7 @@ export function canonicalize(value: unknown): unknown {
   if (Array.isArray(value))
     return value.length > 0 ? value.map(canonicalize) : undefined;
 
-  if (!isObject(value))
+  if (!isPlainObject(value))
     return value ?? undefined;
 
   const entries = Object.keys(value).sort().map(key => [key, canonicalize(value[key])]).filter(([, entry]) => entry !== undefined);

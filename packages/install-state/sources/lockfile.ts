@@ -2,7 +2,7 @@ import path from 'path';
 
 import {UnreadableError} from './errors';
 import {parseYaml, readText} from './files';
-import {type Fields, isObject} from './json';
+import {type Fields, isPlainObject} from './json';
 
 export const LOCKFILE = `yarn.lock`;
 
@@ -22,7 +22,7 @@ export function readLockfile(root: string): Map<string, LockedPackage> {
     throw new UnreadableError(LOCKFILE, `is missing, or wasn't written by Yarn 4`);
 
   return new Map(Object.entries(entries).flatMap(([key, entry]) => {
-    if (!isObject(entry) || typeof entry.resolution !== `string`)
+    if (!isPlainObject(entry) || typeof entry.resolution !== `string`)
       throw new UnreadableError(LOCKFILE, `has no resolution for ${key}`);
 
     return key.split(/ *, */).map(descriptor => [descriptor, entry as LockedPackage]);

@@ -1,9 +1,9 @@
 import fs from 'fs';
 import path from 'path';
 
-import {makeIgnoredFolder, readText} from './files';
+import {makeIgnoredFolder, readText, writeAtomically} from './files';
 import type {Recipe, Snapshot} from './inputs/snapshot';
-import {isObject} from './json';
+import {isPlainObject} from './json';
 import type {Layout} from './tree/layout';
 
 export const STAMP_FOLDER = `.yarn/needs-install`;
@@ -40,14 +40,14 @@ export interface Stamp {
 }
 
 function isStamp(data: unknown): data is Stamp {
-  if (!isObject(data) || data.version !== STAMP_VERSION)
+  if (!isPlainObject(data) || data.version !== STAMP_VERSION)
     return false;
 
   const {recipe, snapshot, outcome} = data as Partial<Stamp>;
 
-  return [recipe?.settings, snapshot?.workspaces, snapshot?.shortcuts?.parsedFiles].every(isObject)
+  return [recipe?.settings, snapshot?.workspaces, snapshot?.shortcuts?.parsedFiles].every(isPlainObject)
     && [recipe?.fields, recipe?.sources].every(Array.isArray)
-    && (outcome === null || (isObject(outcome?.layout) && isObject(outcome.foreignDates) && Array.isArray(outcome.outputs)));
+    && (outcome === null || (isPlainObject(outcome?.layout) && isPlainObject(outcome.foreignDates) && Array.isArray(outcome.outputs)));
 }
 
 /** Null for a stamp that is missing, damaged or from a newer Skein. The project is then judged without one. */
@@ -60,18 +60,9 @@ export function readStamp(root: string): Stamp | null {
   }
 }
 
-/** Readers see the old stamp or the new. It's as readable as the tree, since another user may run what one has installed. */
+/** It's as readable as the tree, since another user may run what one has installed. */
 export function writeStamp(root: string, stamp: Stamp): void {
-  const file = path.join(makeIgnoredFolder(path.join(root, STAMP_FOLDER)), `stamp.json`);
-  const temporaryFile = `${file}.${process.pid}.tmp`;
-
-  try {
-    fs.writeFileSync(temporaryFile, JSON.stringify({...stamp, version: STAMP_VERSION}));
-    fs.renameSync(temporaryFile, file);
-  } catch (error) {
-    fs.rmSync(temporaryFile, {force: true});
-    throw error;
-  }
+  writeAtomically(path.join(makeIgnoredFolder(path.join(root, STAMP_FOLDER)), `stamp.json`), JSON.stringify({...stamp, version: STAMP_VERSION}));
 }
 
 /** Does what it can: it's called when a stamp couldn't be written. */

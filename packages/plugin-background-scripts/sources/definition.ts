@@ -1,5 +1,5 @@
-import {fieldPath, isPlainObject} from '@yarn-skein/core/config/fields';
-import {expecting, isChoice, isDescription, isEnvironment, isFields, isListOf, isNames, isText, isValid, locateField, readNamedEntries, reject, rejectValue, validateField} from '@yarn-skein/core/config/schema';
+import {fieldPath, isPlainObject, locateField} from '@yarn-skein/core/config/fields';
+import {expecting, isChoice, isDescription, isEnvironment, isFields, isListOf, isNames, isText, isValid, readNamedEntries, reject, rejectValue, validateField} from '@yarn-skein/core/config/schema';
 import {checkSyntax} from '@yarn-skein/core/process/runShell';
 import {hashUtils, type Workspace} from '@yarnpkg/core';
 import type * as t from 'typanion';

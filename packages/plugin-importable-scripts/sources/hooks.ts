@@ -1,6 +1,6 @@
 import type {} from '@yarn-skein/core/hooks';
+import {findScriptWorkspace} from '@yarn-skein/core/scripts/findScriptWorkspace';
 import type {Hooks} from '@yarnpkg/core';
-import {npath, ppath} from '@yarnpkg/fslib';
 import type {Hooks as PackHooks} from '@yarnpkg/plugin-pack';
 
 import {findImport, getImport, getPlainScripts} from './ScriptsImport';
@@ -13,8 +13,8 @@ export const hooks: Hooks & PackHooks = {
   },
 
   // If nps is a dependency, its own binary takes this one's place.
-  setupScriptEnvironment: async (project, {npm_package_json: manifestPath}, makePathWrapper) => {
-    const workspace = manifestPath ? project.tryWorkspaceByCwd(ppath.dirname(npath.toPortablePath(manifestPath))) : null;
+  setupScriptEnvironment: async (project, env, makePathWrapper) => {
+    const workspace = findScriptWorkspace(project, env);
 
     if (workspace !== null && getImport(workspace) !== null)
       await makePathWrapper(`nps`, process.execPath, [process.argv[1], `__skein`, `nps`]);

@@ -1,6 +1,7 @@
+import {locateField} from '@yarn-skein/core/config/fields';
 import {hasErrorCode, SkeinError} from '@yarn-skein/core/errors';
 import type {Workspace} from '@yarnpkg/core';
-import {Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+import {type PortablePath, xfs} from '@yarnpkg/fslib';
 import {parseSyml} from '@yarnpkg/parsers';
 
 import {evaluateModule, type Evaluation} from './evaluateModule';
@@ -37,7 +38,7 @@ function parseData(bytes: Buffer, isJson: boolean): Evaluation {
 
 /** Returns the file's `scripts`, or throws an error with the file's name, the line and the cause. */
 export function readScriptsFile({workspace, path, label}: ScriptsFile): unknown {
-  const origin = `${ppath.join(workspace.relativeCwd, Filename.manifest)}, scripts`;
+  const origin = locateField(workspace, `scripts`);
   const extension = SUPPORTED_FILE.exec(path)?.[1].toLowerCase();
 
   if (extension === undefined)

@@ -3,7 +3,7 @@ import {getCurrentFocus} from '@yarn-skein/core/install/focus';
 import {collectInputs, getLocation, getRoot, makeRecipe} from '@yarn-skein/core/install/recipe';
 import {hasFailed} from '@yarn-skein/core/seams/install';
 import {takeSnapshot} from '@yarn-skein/install-state/sources/inputs/snapshot';
-import {INSTALLING_VARIABLE, removeStamp, type Stamp, writeStamp} from '@yarn-skein/install-state/sources/stamp';
+import {INSTALLING_VARIABLE, readStamp, removeStamp, type Stamp, writeStamp} from '@yarn-skein/install-state/sources/stamp';
 import {InstallMode, MessageName, type Project} from '@yarnpkg/core';
 
 import {disownForeignTree} from './disownForeignTree';
@@ -47,10 +47,13 @@ export class Recorder {
     const {project, options} = this;
 
     await this.update(async () => {
-      disownForeignTree(getRoot(project));
+      const last = readStamp(getRoot(project));
+      disownForeignTree(getRoot(project), last?.outcome ?? null);
 
       const recipe = makeRecipe(project, await collectInputs(project), getCurrentFocus(project));
-      return {id: makeId(), skipBuild: options.mode === InstallMode.SkipBuild, recipe, snapshot: takeSnapshot(getLocation(project), recipe), outcome: null};
+      const snapshot = takeSnapshot(getLocation(project), recipe, JSON.stringify(recipe) === JSON.stringify(last?.recipe) ? last!.snapshot : undefined);
+
+      return {id: makeId(), skipBuild: options.mode === InstallMode.SkipBuild, recipe, snapshot, outcome: null};
     });
   }
 

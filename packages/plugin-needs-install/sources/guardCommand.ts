@@ -1,12 +1,9 @@
-import {type CommandWrapper, getCommandPath, getRunningCommands, peekConfiguration} from '@yarn-skein/core/seams/command';
+import {type CommandWrapper, getRunningCommands, mayRunScripts, peekConfiguration} from '@yarn-skein/core/seams/command';
 import {isInDlx} from '@yarn-skein/core/seams/install';
 import type {Configuration} from '@yarnpkg/core';
 
 /** Set for scripts, to the project's root. What they start is part of a command that has had its check. */
 export const VERIFIED_VARIABLE = `SKEIN_DEPS_VERIFIED`;
-
-/** `yarn node`, `yarn workspace` and `yarn <script>` go through these. */
-const SCRIPT_COMMANDS = /^(run|exec|workspaces foreach|(skein )?(tasks|bg))$/;
 
 const verifiedCommands = new WeakSet<object>();
 
@@ -16,7 +13,7 @@ export function isGuardOn({values}: Configuration): boolean {
 }
 
 export const guardCommand: CommandWrapper = async (command, execute) => {
-  if (!SCRIPT_COMMANDS.test(getCommandPath(command)) || isInDlx() || getRunningCommands().some(outer => verifiedCommands.has(outer)))
+  if (!mayRunScripts(command) || isInDlx() || getRunningCommands().some(outer => verifiedCommands.has(outer)))
     return await execute();
 
   const configuration = await peekConfiguration(command);

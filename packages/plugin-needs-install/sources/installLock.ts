@@ -1,3 +1,4 @@
+import {reachableFrom} from '@yarn-skein/core/graph/traverse';
 import {readProcessTable} from '@yarn-skein/core/process/processTable';
 import {joinHolders, listHolders, tryLock} from '@yarn-skein/core/state/lock';
 import {makeIgnoredFolder} from '@yarn-skein/install-state/sources/files';
@@ -31,9 +32,7 @@ export async function isInsideInstall(configuration: Configuration): Promise<boo
 
   const table = await readProcessTable();
 
-  const ancestors = new Set([process.pid]);
-  for (const pid of ancestors)
-    ancestors.add(table.get(pid)?.parent ?? pid);
+  const ancestors = reachableFrom([process.pid], pid => [table.get(pid)?.parent ?? pid]);
 
   return holders.some(({pid}) => ancestors.has(pid));
 }

@@ -1,8 +1,6 @@
 import {reportErrors} from '@yarn-skein/core/commands/reportErrors';
-import {didYouMean} from '@yarn-skein/core/config/didYouMean';
 import {matchesNameGlob} from '@yarn-skein/core/config/nameGlob';
-import {locateSetting} from '@yarn-skein/core/config/settings';
-import {SkeinError} from '@yarn-skein/core/errors';
+import {rejectChoice} from '@yarn-skein/core/config/settings';
 import {isTerminal} from '@yarn-skein/core/output/colors';
 import {check} from '@yarn-skein/install-state/sources/check';
 import {readOverride} from '@yarn-skein/install-state/sources/override';
@@ -16,7 +14,7 @@ const MODES = [`off`, `warn`, `error`, `prompt`, `install`];
 function readMode(configuration: Configuration, {stdin, stderr}: CommandContext): string {
   const mode = configuration.get(`verifyDepsBeforeRun`);
   if (!MODES.includes(mode))
-    throw new SkeinError(`${locateSetting(configuration, `verifyDepsBeforeRun`)}: expected one of ${MODES.join(`, `)}, but got "${mode}".${didYouMean(mode, MODES)}`);
+    rejectChoice(configuration, `verifyDepsBeforeRun`, MODES);
 
   return readOverride() ?? (mode === `prompt` && (configuration.isCI || !isTerminal(stdin) || !isTerminal(stderr)) ? `error` : mode);
 }

@@ -1,6 +1,7 @@
 // Yarn looks a binary up by its package alone, whoever asks. With a copy in each of several workspaces,
 // a script could get the copy of another, and with it that workspace's plugins and peers.
 import {hasErrorCode} from '@yarn-skein/core/errors';
+import {findScriptWorkspace} from '@yarn-skein/core/scripts/findScriptWorkspace';
 import {addWrapper, type Wrappers} from '@yarn-skein/core/scripts/wrappers';
 import {makeIgnoredFolder} from '@yarn-skein/install-state/sources/files';
 import {hashUtils, type Locator, type Project, scriptUtils, structUtils, type Workspace} from '@yarnpkg/core';
@@ -77,7 +78,7 @@ function storeWrappers(project: Project, wrappers: Wrappers): PortablePath {
 
 /** Yarn fills the script's bin folder after its hook has run, so the corrections need a folder of their own. */
 export async function putOwnBinariesFirst(project: Project, env: NodeJS.ProcessEnv): Promise<void> {
-  const workspace = env.npm_package_json && project.tryWorkspaceByCwd(ppath.dirname(npath.toPortablePath(env.npm_package_json)));
+  const workspace = findScriptWorkspace(project, env);
   if (!workspace)
     return;
 

@@ -1,6 +1,5 @@
 import {didYouMean} from '@yarn-skein/core/config/didYouMean';
-import {fieldPath} from '@yarn-skein/core/config/fields';
-import {locateField} from '@yarn-skein/core/config/schema';
+import {fieldPath, locateField} from '@yarn-skein/core/config/fields';
 import {describeError} from '@yarn-skein/core/errors';
 import {MessageName, type Project, type Report} from '@yarnpkg/core';
 

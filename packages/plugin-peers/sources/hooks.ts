@@ -1,4 +1,5 @@
 import type {} from '@yarn-skein/core/hooks';
+import {getCommandPath} from '@yarn-skein/core/seams/command';
 import type {Hooks, Project} from '@yarnpkg/core';
 import type {Hooks as EssentialsHooks} from '@yarnpkg/plugin-essentials';
 import type {Hooks as PackHooks} from '@yarnpkg/plugin-pack';
@@ -19,7 +20,7 @@ function sharesDependencies({configuration, workspaces}: Project): boolean {
 
 export const hooks: Hooks & EssentialsHooks & PackHooks = {
   afterWorkspacesSetup: async (project, command) => {
-    const path = command.path.join(` `);
+    const path = getCommandPath(command);
 
     if (path === `workspaces focus`)
       await (await import(`./resolution/prepareFocus`)).prepareFocus(project, Reflect.get(command, `production`) === true);

@@ -1,12 +1,13 @@
+import {getManifestName} from '@yarn-skein/core/config/fields';
 import {SkeinError} from '@yarn-skein/core/errors';
 import {MessageName, type Project} from '@yarnpkg/core';
 
-import {getManifestName, validateManifest} from './manifest/validateManifest';
+import {validateManifest} from './manifest/validateManifest';
 import {readRules} from './policy/Rules';
 
 /** Reports the first mistake of each file, so that one install tells of them all. */
 export function validateProject(project: Project, report: {reportError: (name: MessageName, text: string) => void}): void {
-  const checks = [() => readRules(project.configuration), ...project.workspaces.map(workspace => () => validateManifest(getManifestName(project, workspace.cwd), workspace.manifest))];
+  const checks = [() => readRules(project.configuration), ...project.workspaces.map(workspace => () => validateManifest(getManifestName(workspace), workspace.manifest))];
 
   for (const check of checks) {
     try {

@@ -25,7 +25,7 @@ export function isZipped(location: PortablePath): boolean {
 }
 
 /** Lists nothing for a folder that is missing, as that of a link may be. */
-export function listFolder(folder: PortablePath, isSkipped = (path: PortablePath) => /\/(node_modules|\.git|\.yarn)$/.test(path)): Array<string> {
+export function listFilesUnder(folder: PortablePath, isSkipped = (path: PortablePath) => /\/(node_modules|\.git|\.yarn)$/.test(path)): Array<string> {
   const names: Array<string> = [];
   const prefixes = xfs.existsSync(folder) ? [``] : [];
 
@@ -57,7 +57,7 @@ function readEntry(zip: ZipFS, path: PortablePath): Buffer {
 export function withPackageFiles<T>({location, isSoft}: {location: PortablePath, isSoft: boolean}, use: (files: PackageFiles) => T): T {
   const zipPath = splitZipPath(location);
   if (zipPath === null)
-    return use({names: listFolder(location, isSoft ? undefined : () => false), read: name => xfs.readFileSync(ppath.join(location, name as PortablePath))});
+    return use({names: listFilesUnder(location, isSoft ? undefined : () => false), read: name => xfs.readFileSync(ppath.join(location, name as PortablePath))});
 
   const [archive, prefix] = zipPath;
   const zip = new ZipFS(archive, {readOnly: true});

@@ -4,7 +4,8 @@ import type {Hooks, Project} from '@yarnpkg/core';
 import {type PortablePath, xfs} from '@yarnpkg/fslib';
 
 import {getPreloadFolder, getStoreFolder} from './paths';
-import {getViewSetting, needsPreload, usesPnp} from './settings';
+import {needsPreload, usesPnp} from './settings';
+import {getViewSetting} from './view/setting';
 
 /** The projects whose install has got as far as running build scripts. */
 const building = new WeakSet<Project>();

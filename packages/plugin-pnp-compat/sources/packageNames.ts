@@ -3,11 +3,6 @@ export function getPackageName(specifier: string): string | null {
   return /^((?:@[\w.~-]+\/)?[\w~-][\w.~-]*)(?:\/|$)/.exec(specifier)?.[1] ?? null;
 }
 
-/** The name that DefinitelyTyped would give to the types of a package. */
-export function getTypesName(name: string): string {
-  return `@types/${name.replace(/^@(.*)\//, `$1__`)}`;
-}
-
 /** The name that a package is imported under. It only differs for those of DefinitelyTyped. */
 export function getImportName(name: string): string {
   return name.replace(/^@types\/(.*)__/, `@$1/`).replace(/^@types\//, ``);

@@ -1,10 +1,11 @@
 import type {} from '@yarn-skein/core/hooks';
 import {type Feature, makeBundle} from '@yarn-skein/core/seams/bundle';
+import {mayRunScripts, peekConfiguration} from '@yarn-skein/core/seams/command';
 import {interceptInstallState} from '@yarn-skein/core/seams/installState';
 import {type Hooks, SettingsType} from '@yarnpkg/core';
 
 import {isBare, refreshWorkspace} from './bareProjects';
-import {interceptScriptCommand} from './interceptor';
+import {hasTree} from './isInstalled';
 import {markWaitingScript, WAITING_VARIABLE} from './waitingScripts';
 
 declare module '@yarnpkg/core' {
@@ -30,7 +31,9 @@ export const feature: Feature = {
     },
   },
   hooks,
-  activate: configuration => interceptInstallState(configuration, interceptScriptCommand),
+  activate: configuration => interceptInstallState(configuration, async command => {
+    return mayRunScripts(command) && !hasTree(await peekConfiguration(command)) ? (await import(`./interceptor`)).makeInterceptor(command.context) : null;
+  }),
 };
 
 export default makeBundle([feature]);

@@ -1,14 +1,10 @@
 import type {InstallStateInterceptor} from '@yarn-skein/core/seams/installState';
 import {processWide} from '@yarn-skein/core/seams/processWide';
 import type {CommandContext, Project} from '@yarnpkg/core';
-import type {Command} from 'clipanion';
 
 import {makeBare} from './bareProjects';
 import {hasThirdPartyDependencies, isInstalled} from './isInstalled';
 import {WAITING_VARIABLE} from './waitingScripts';
-
-/** `yarn node` and `yarn workspace` go through these. */
-const SCRIPT_COMMANDS = /^(run|exec|workspaces foreach|(skein )?(tasks|bg)|__skein nps)$/;
 
 const COMMAND_NOT_FOUND = 127;
 const HINT = `Run "yarn install" first, if it comes from a dependency.`;
@@ -20,10 +16,8 @@ function isWorthANotice(project: Project): boolean {
   return hasThirdPartyDependencies(project) || project.workspaces.some(({anchoredLocator}) => !project.originalPackages.has(anchoredLocator.locatorHash));
 }
 
-export function interceptScriptCommand({path, context}: Command<CommandContext>): InstallStateInterceptor | null {
-  if (!SCRIPT_COMMANDS.test(path?.join(` `)))
-    return null;
-
+/** For a command that runs scripts in a project that may not be installed. */
+export function makeInterceptor(context: CommandContext): InstallStateInterceptor {
   let incomplete: Project | null = null;
 
   // A Yarn that a script has started leaves the talking to the outer one.

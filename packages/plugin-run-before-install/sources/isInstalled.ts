@@ -1,4 +1,4 @@
-import type {Project} from '@yarnpkg/core';
+import type {Configuration, Project} from '@yarnpkg/core';
 import {Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
 export function hasThirdPartyDependencies(project: Project): boolean {
@@ -8,18 +8,25 @@ export function hasThirdPartyDependencies(project: Project): boolean {
 }
 
 /** Whether the linker has left its tree. Whether that is up to date is another question, and Yarn's own errors answer it. */
-export function isInstalled(project: Project): boolean {
-  const exists = (path: PortablePath): boolean => xfs.existsSync(ppath.resolve(project.cwd, path));
+export function hasTree(configuration: Configuration): boolean {
+  const exists = (path: PortablePath): boolean => configuration.projectCwd !== null && xfs.existsSync(ppath.resolve(configuration.projectCwd, path));
 
-  switch (project.configuration.values.get(`nodeLinker`)) {
+  switch (configuration.values.get(`nodeLinker`)) {
     case `pnp`:
       return exists(Filename.pnpCjs);
     case `node-modules`:
       return exists(ppath.join(Filename.nodeModules, `.yarn-state.yml`));
     case `pnpm`:
-      // With only workspaces to link, it may make no node_modules at the root.
-      return exists(project.configuration.get(`installStatePath`)) && (exists(Filename.nodeModules) || !hasThirdPartyDependencies(project));
+      return exists(configuration.get(`installStatePath`)) && exists(Filename.nodeModules);
     default:
       return true;
   }
+}
+
+export function isInstalled(project: Project): boolean {
+  const {configuration} = project;
+
+  // With only workspaces to link, the pnpm linker may make no node_modules at the root.
+  return hasTree(configuration)
+    || (configuration.values.get(`nodeLinker`) === `pnpm` && xfs.existsSync(configuration.get(`installStatePath`)) && !hasThirdPartyDependencies(project));
 }

@@ -1,6 +1,7 @@
 import type {Paint} from '@yarn-skein/core/output/colors';
 import type {Printer} from '@yarn-skein/core/output/Printer';
 import {truncate} from '@yarn-skein/core/output/table';
+import {formatCount} from '@yarn-skein/core/output/text';
 import type {Reporter, RunOutcome, Step, StepOutput} from '@yarn-skein/core/run/types';
 import type {WriteStream} from 'tty';
 
@@ -71,6 +72,6 @@ export class ProgressReporter implements Reporter {
       return;
 
     this.stallTimer = null;
-    void this.printer.print(`stderr`, `${count === 1 ? `1 workspace is` : `${count} workspaces are`} waiting for a free job. If the running scripts never end, use -j unlimited.\n`);
+    void this.printer.print(`stderr`, `${formatCount(count, `workspace is`, `workspaces are`)} waiting for a free job. If the running scripts never end, use -j unlimited.\n`);
   }
 }

@@ -2,8 +2,8 @@ import {getWorkspaceName} from '@yarn-skein/core/config/workspaces';
 import {SkeinError} from '@yarn-skein/core/errors';
 import type {Workspace} from '@yarnpkg/core';
 
+import type {InnerCommand} from './InnerCommand';
 import {type Explain, makeMatcher, type SelectionContext, widenSelection} from './selection';
-import type {Subcommand} from './Subcommand';
 
 export interface Filtered {
   workspaces: Array<Workspace>;
@@ -12,9 +12,9 @@ export interface Filtered {
 }
 
 /** Drops the workspaces that the flags rule out, or in which there is nothing to run. */
-export async function filterWorkspaces(context: SelectionContext, selection: Array<Workspace>, subcommand: Subcommand): Promise<Filtered> {
+export async function filterWorkspaces(context: SelectionContext, selection: Array<Workspace>, command: InnerCommand): Promise<Filtered> {
   const {project, cwdWorkspace, options, explain} = context;
-  const {scriptName} = subcommand;
+  const {scriptName} = command;
 
   const isIncluded = options.include.length > 0 ? makeMatcher(options.include) : () => true;
   const isExcluded = makeMatcher(options.exclude);
@@ -36,7 +36,7 @@ export async function filterWorkspaces(context: SelectionContext, selection: Arr
   for (const workspace of new Set([...selection, ...added])) {
     const objection = findObjection(workspace);
 
-    if (!await subcommand.existsIn(workspace)) {
+    if (!await command.existsIn(workspace)) {
       explain(`Excluding ${workspace.relativeCwd} because it doesn't have a "${scriptName}" script`);
       filtered.missing.push(...objection === null ? [workspace] : []);
     } else if (workspace === cwdWorkspace && scriptName === project.configuration.env.npm_lifecycle_event) {

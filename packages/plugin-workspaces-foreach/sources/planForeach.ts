@@ -3,9 +3,9 @@ import {type DependencyField, getWorkspace, getWorkspaceName} from '@yarn-skein/
 import {SkeinError} from '@yarn-skein/core/errors';
 
 import {type Filtered, filterWorkspaces, takeShard} from './filters';
+import type {InnerCommand} from './InnerCommand';
 import {getSerialOrder, type OrderedWorkspace, type Ordering, orderWorkspaces} from './ordering';
 import {type SelectionContext, selectWorkspaces} from './selection';
-import type {Subcommand} from './Subcommand';
 
 const MAX_LISTED = 10;
 
@@ -43,11 +43,11 @@ function resumeFrom({project, explain}: SelectionContext, nodes: Array<OrderedWo
 }
 
 /** Decides where the command runs, and what waits for what. */
-export async function planForeach(context: SelectionContext, subcommand: Subcommand): Promise<Ordering> {
+export async function planForeach(context: SelectionContext, command: InnerCommand): Promise<Ordering> {
   const {options, explain} = context;
 
-  const filtered = await filterWorkspaces(context, await selectWorkspaces(context), subcommand);
-  checkMatches(context, filtered, subcommand.scriptName);
+  const filtered = await filterWorkspaces(context, await selectWorkspaces(context), command);
+  checkMatches(context, filtered, command.scriptName);
 
   const workspaces = options.shard === undefined ? filtered.workspaces : takeShard(filtered.workspaces, options.shard, explain);
   const fields: Array<DependencyField> = options.topologicalDev ? [`dependencies`, `devDependencies`] : options.topological ? [`dependencies`] : [];

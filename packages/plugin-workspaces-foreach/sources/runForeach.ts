@@ -12,16 +12,16 @@ import {Configuration, Project, structUtils} from '@yarnpkg/core';
 
 import type {ForeachCommand} from './commands/foreach';
 import {ForeachReporter} from './ForeachReporter';
+import {InnerCommand} from './InnerCommand';
 import type {OrderedWorkspace, Ordering} from './ordering';
 import {planForeach} from './planForeach';
 import {getFailurePolicy, getJobs, isCancellation, prioritize} from './policy';
 import {ProgressReporter} from './ProgressReporter';
-import {Subcommand} from './Subcommand';
 
-function makeSteps(nodes: Array<OrderedWorkspace>, subcommand: Subcommand): Array<Step> {
+function makeSteps(nodes: Array<OrderedWorkspace>, command: InnerCommand): Array<Step> {
   const steps = new Map(nodes.map((node): [OrderedWorkspace, Step] => {
     const {workspace} = node;
-    return [node, {label: getWorkspaceName(workspace), workspace, needs: [], after: [], run: context => subcommand.runIn(workspace, context)}];
+    return [node, {label: getWorkspaceName(workspace), workspace, needs: [], after: [], run: context => command.runIn(workspace, context)}];
   }));
 
   for (const [node, step] of steps)
@@ -30,7 +30,7 @@ function makeSteps(nodes: Array<OrderedWorkspace>, subcommand: Subcommand): Arra
   return [...steps.values()];
 }
 
-async function execute(options: ForeachCommand, configuration: Configuration, ordering: Ordering, subcommand: Subcommand): Promise<number> {
+async function execute(options: ForeachCommand, configuration: Configuration, ordering: Ordering, command: InnerCommand): Promise<number> {
   const {stdin, stdout, stderr} = options.context;
 
   const printer = new Printer({stdout, stderr});
@@ -41,7 +41,7 @@ async function execute(options: ForeachCommand, configuration: Configuration, or
   const buffered = parallel && !options.interlaced;
   const verbosity = options.verbose ?? (isTerminal(stdout) ? 2 : 0);
 
-  const steps = makeSteps(ordering.nodes, subcommand);
+  const steps = makeSteps(ordering.nodes, command);
   const cycle = ordering.cycle && `Dependency cycle detected (${ordering.cycle.map(({anchoredLocator}) => structUtils.prettyLocator(configuration, anchoredLocator)).join(` → `)})`;
 
   const reporter = options.json ? new JsonReporter(printer) : new ForeachReporter(configuration, printer, {
@@ -84,19 +84,19 @@ export async function runForeach(options: ForeachCommand): Promise<number> {
 
   await project.restoreInstallState();
 
-  const subcommand = new Subcommand(options, project);
+  const command = new InnerCommand(options, project);
   const explain = (line: string): unknown => options.dryRun && context.stdout.write(`${line}\n`);
 
   const exitCode = await reportErrors(configuration, context, async () => {
     if (options.bail && options.keepGoing)
       throw new SkeinError(`--bail and --continue are opposites. Use one of them.`);
 
-    const ordering = await planForeach({project, cwdWorkspace, options, explain}, subcommand);
-    return options.dryRun ? 0 : await execute(options, configuration, ordering, subcommand);
+    const ordering = await planForeach({project, cwdWorkspace, options, explain}, command);
+    return options.dryRun ? 0 : await execute(options, configuration, ordering, command);
   });
 
   // Otherwise a command such as `npm publish` would carry on after Ctrl-C.
-  if (subcommand.abandonedCount > 0)
+  if (command.abandonedCount > 0)
     process.exit(exitCode);
 
   return exitCode;

@@ -18,7 +18,7 @@ import {readHook} from '../../../plugin-install-hooks/sources/hooks/readHook';
 import {readRules as readNohoistRules} from '../../../plugin-nohoist/sources/patterns/rules';
 import {validateManifest} from '../../../plugin-peers/sources/manifest/validateManifest';
 import {readRules as readPeerRules} from '../../../plugin-peers/sources/policy/Rules';
-import {getViewSetting} from '../../../plugin-pnp-compat/sources/settings';
+import {getViewSetting} from '../../../plugin-pnp-compat/sources/view/setting';
 import bundle from '../../../plugin-skein/sources';
 import {readTask, readTaskEntries} from '../../../plugin-tasks/sources/definition';
 import {Planner} from '../../../plugin-tasks/sources/plan/Planner';
@@ -165,7 +165,7 @@ test(`the settings that are text take what their schema does`, async () => {
       const configuration = makeConfiguration(folder);
       configuration.use(`${folder}/.yarnrc.yml`, {[name]: `${value}`}, folder);
 
-      const refusal = await getRefusal(() => read(configuration), new RegExp(`\\.yarnrc\\.yml[,:] ${name}`), value);
+      const refusal = await getRefusal(() => read(configuration), new RegExp(`\\.yarnrc\\.yml, ${name}`), value);
       expect([value, validate({[name]: value})]).toEqual([value, refusal === null]);
     }
   }

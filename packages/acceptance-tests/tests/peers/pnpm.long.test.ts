@@ -1,7 +1,7 @@
 // Seeded graphs, given to pnpm and to Skein. `SKEIN_TEST_SEED` picks another.
 import {makeProject, makeRandom, RunningProcess} from '../rig';
 
-import {addSettings, check, makePeersProject, release} from './setUp';
+import {check, makePeersProject, release} from './setUp';
 
 const PNPM = `12.29.0`;
 const SEED = Number(process.env.SKEIN_TEST_SEED ?? 1);
@@ -80,7 +80,7 @@ test(`pnpm and Skein report the same peers as unmet, with and without rules`, as
 
   for (const peerDependencyRules of [{}, ...RULES]) {
     configurePnpm(peerDependencyRules);
-    addSettings(ours, {peerDependencyRules});
+    ours.editSettings({peerDependencyRules});
 
     const expected = new Set(listPnpmIssues((await pnpm(`peers`, `check`, `--json`, `--lockfile-only`)).stdout));
     const actual = new Set((await check(ours)).problems.map(({chain, peer, wanted, found}) => `${chain.at(-1)} wants ${peer}@${wanted}, and finds ${found}`));

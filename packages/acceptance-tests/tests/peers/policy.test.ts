@@ -2,7 +2,7 @@ import fs from 'fs';
 
 import {on} from '../rig';
 
-import {addSettings, check, getPeerMessages, makePeersProject, probe, readManifest, release} from './setUp';
+import {check, getPeerMessages, makePeersProject, probe, readManifest, release} from './setUp';
 
 const wants = (name, peerDependencies) => release(`${name}@1.0.0`, {peerDependencies});
 const uses = (...names) => Object.fromEntries(names.map(name => [name, `1.0.0`]));
@@ -12,7 +12,7 @@ const MIDDLE = release(`middle@1.0.0`, {dependencies: uses(`lib`)});
 describe(`strictPeerDependencies`, () => {
   test(`fails an install that changes nothing, and prints the chain, the range, the version and the fix`, async () => {
     const project = await makePeersProject({}, {packages: [MIDDLE, wants(`lib`, {host: `^1`, gone: `^3`})], workspaces: {app: {dependencies: {host: `2.0.0`, middle: `1.0.0`}}}});
-    addSettings(project, {strictPeerDependencies: true});
+    project.editSettings({strictPeerDependencies: true});
 
     const {code, stdout} = await project.yarn(`install --immutable`);
 
@@ -24,7 +24,7 @@ describe(`strictPeerDependencies`, () => {
       `The install stops at 2 unmet peer dependencies, as strictPeerDependencies is on.`,
     ]]);
 
-    addSettings(project, {peerDependencyRules: {ignoreMissing: [`gone`], allowedVersions: {'lib>host': `2`}}});
+    project.editSettings({peerDependencyRules: {ignoreMissing: [`gone`], allowedVersions: {'lib>host': `2`}}});
 
     expect(getPeerMessages(await project.output(`install --immutable`))).toEqual([]);
     expect(await probe(project, `packages/app: middle > lib > host`)).toEqual([`2.0.0`]);
@@ -66,7 +66,7 @@ describe(`peerDependencyRules`, () => {
   test(`a mistake in them stops installs, and no script`, async () => {
     const project = await makePeersProject({scripts: {hello: `echo hello`}});
 
-    addSettings(project, {peerDependencyRules: {ignoreMising: [`host`]}});
+    project.editSettings({peerDependencyRules: {ignoreMising: [`host`]}});
     fs.rmSync(project.path(`.yarn/install-state.gz`));
 
     expect(await project.yarn(`install`)).toMatchObject({code: 1, stdout: expect.stringContaining(`.yarnrc.yml, peerDependencyRules.ignoreMising: unknown field. Did you mean "ignoreMissing"?`)});

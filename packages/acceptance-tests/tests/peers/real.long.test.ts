@@ -1,6 +1,6 @@
 import {on} from '../rig';
 
-import {addSettings, check, getPeerMessages, makePeersProject} from './setUp';
+import {check, getPeerMessages, makePeersProject} from './setUp';
 
 test(`a library for React 16 stops a strict install with React 18, until a rule accepts it`, async () => {
   const project = await makePeersProject({dependencies: {'react': `18.3.1`, 'react-dom': `18.3.1`, 'react-side-effect': `2.1.0`}}, {
@@ -14,7 +14,7 @@ test(`a library for React 16 stops a strict install with React 18, until a rule 
 
   expect(await project.yarn(`install`)).toMatchObject({code: 1, stdout: expect.stringContaining(`root → react-side-effect@2.1.0 needs react ^16.3.0, but root provides 18.3.1.`)});
 
-  addSettings(project, {peerDependencyRules: {allowedVersions: {'react-side-effect>react': `18`}}});
+  project.editSettings({peerDependencyRules: {allowedVersions: {'react-side-effect>react': `18`}}});
 
   expect(getPeerMessages(await project.output(`install`))).toEqual([]);
   expect(await check(project)).toMatchObject({code: 0});
@@ -47,7 +47,7 @@ test(`project references whose libraries declare only peers compile under strict
 
   expect(await project.yarn(`tsc -b packages/form`)).toMatchObject({code: 1, stdout: expect.stringContaining(`Cannot find module 'react'`)});
 
-  addSettings(project, {resolvePeersFromWorkspaceRoot: true, strictPeerDependencies: true});
+  project.editSettings({resolvePeersFromWorkspaceRoot: true, strictPeerDependencies: true});
   await project.output(`install --immutable`);
 
   await project.output(`tsc -b`, {cwd: `packages/form`});

@@ -39,11 +39,6 @@ export async function probe(project, ...paths) {
   return JSON.parse(await project.output(`node probe.cjs`));
 }
 
-export function addSettings(project, settings) {
-  const kept = project.read(`.yarnrc.yml`).split(`\n`).filter(line => line !== `` && !(line.split(`:`)[0] in settings));
-  project.write(`.yarnrc.yml`, [...kept, ...Object.entries(settings).map(([key, value]) => `${key}: ${JSON.stringify(value)}`), ``].join(`\n`));
-}
-
 export function readManifest(project, folder = `.`) {
   return JSON.parse(project.read(`${folder}/package.json`));
 }

@@ -1,6 +1,6 @@
 import {on} from '../rig';
 
-import {addSettings, check, getPeerMessages, makePeersProject, pack, PROBE, probe, readManifest, release} from './setUp';
+import {check, getPeerMessages, makePeersProject, pack, PROBE, probe, readManifest, release} from './setUp';
 
 describe(`resolvePeersFromWorkspaceRoot`, () => {
   const settings = {resolvePeersFromWorkspaceRoot: true};
@@ -16,7 +16,7 @@ describe(`resolvePeersFromWorkspaceRoot`, () => {
       },
     });
 
-    addSettings(project, settings);
+    project.editSettings(settings);
     await project.output(`install --immutable`);
 
     expect(await probe(project, `packages/lib: host`, `packages/lib: local`, `packages/lib: unasked`, `packages/own: host`, `packages/app: lib > host`, `packages/app: lib > @types/host`))

@@ -180,6 +180,13 @@ test(`a wrong value stops an install with the file, the field and the choices`, 
   const {code, stdout} = await project.yarn(`install`);
 
   expect([code, project.exists(`.pnp.cjs`)]).toEqual([1, false]);
-  expect(stdout).toContain(`${project.path(`.yarnrc.yml`)}: pnpTypesView must be auto, true or false, but is "yes".`);
+  expect(stdout).toContain(`.yarnrc.yml, pnpTypesView: expected one of auto, true, false, but got "yes".`);
   expect(stdout).not.toContain(`    at `);
+});
+
+test(`the project of yarn dlx gets no view`, async () => {
+  const lister = release(`lister`, {'cli.js': `console.log(require('fs').readdirSync(require('path').dirname(require.resolve('pnpapi'))).includes('node_modules'));`}, {bin: `cli.js`});
+  const project = await makePnpProject({dependencies: v1(`lister`)}, {packages: [lister], settings: {pnpTypesView: true}});
+
+  expect([await project.output(`lister`), await project.output(`dlx -q lister`)]).toEqual([`true\n`, `false\n`]);
 });

@@ -1,21 +1,15 @@
 import type {Workspace} from '@yarnpkg/core';
-import {Filename, ppath} from '@yarnpkg/fslib';
 import * as t from 'typanion';
 
 import {SkeinError} from '../errors';
 
 import {didYouMean} from './didYouMean';
-import {fieldPath, isPlainObject} from './fields';
+import {fieldPath, getManifestName, isPlainObject} from './fields';
 
 const MAX_NESTING = 100;
 
 type Validator<T> = t.StrictValidator<unknown, T>;
 type Fields<Shape extends Record<string, t.AnyStrictValidator>> = {[Key in keyof Shape]?: t.InferType<Shape[Key]>};
-
-/** The file and the field, as error messages show them. */
-export function locateField(workspace: Workspace, path: string): string {
-  return `${ppath.join(workspace.relativeCwd, Filename.manifest)}, ${path}`;
-}
 
 export function reject(state: t.ValidationState | undefined, message: string): false {
   state?.errors?.push(`${state.p}: ${message}`);
@@ -105,8 +99,8 @@ export function validateIn<T>(file: string, path: string, value: unknown, valida
   return value;
 }
 
-export function validateField<T>({relativeCwd}: Workspace, path: string, value: unknown, validator: Validator<T>): T {
-  return validateIn(ppath.join(relativeCwd, Filename.manifest), path, value, validator);
+export function validateField<T>(workspace: Workspace, path: string, value: unknown, validator: Validator<T>): T {
+  return validateIn(getManifestName(workspace), path, value, validator);
 }
 
 /** The entries of a top-level package.json field that maps names to definitions. They are validated when used. */

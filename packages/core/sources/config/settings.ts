@@ -1,10 +1,21 @@
 import type {Configuration} from '@yarnpkg/core';
 
 import {SkeinError} from '../errors';
+import {didYouMean} from './didYouMean';
 
-/** The file, or the environment, and the setting, as error messages show them. */
-export function locateSetting({sources}: Configuration, name: string): string {
-  return `${sources.get(name)}, ${name}`;
+/** The files, or the environment, that a setting comes from, as messages show them. */
+export function getSettingSource({sources, projectCwd}: Configuration, name: string): string {
+  return `${sources.get(name)}`.replace(`<environment>`, `the environment`).replaceAll(`${projectCwd}/`, ``);
+}
+
+export function locateSetting(configuration: Configuration, name: string): string {
+  return `${getSettingSource(configuration, name)}, ${name}`;
+}
+
+/** Yarn could check the value itself, but a wrong one would then break every command. */
+export function rejectChoice(configuration: Configuration, name: string, choices: Array<string>): never {
+  const value = `${configuration.get(name)}`;
+  throw new SkeinError(`${locateSetting(configuration, name)}: expected one of ${choices.join(`, `)}, but got ${JSON.stringify(value)}.${didYouMean(value, choices)}`);
 }
 
 /** A size such as `20MB`, in bytes. `origin` leads the error message. */

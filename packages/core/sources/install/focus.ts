@@ -2,6 +2,7 @@ import type {Focus} from '@yarn-skein/install-state/sources/inputs/snapshot';
 import {type Project, structUtils, type Workspace} from '@yarnpkg/core';
 
 import {getWorkspaceDependencies} from '../config/workspaces';
+import {reachableFrom} from '../graph/traverse';
 import {getCommandPath, getRunningCommands} from '../seams/command';
 
 export interface FocusRequest {
@@ -12,11 +13,7 @@ export interface FocusRequest {
 
 /** Repeats the selection of `yarn workspaces focus`. */
 export function describeFocus(project: Project, {workspaces, production}: FocusRequest): Focus {
-  const installed = new Set(workspaces ?? project.workspaces);
-
-  for (const workspace of installed)
-    for (const dependency of getWorkspaceDependencies(workspace, production ? [`dependencies`] : undefined))
-      installed.add(dependency);
+  const installed = reachableFrom(workspaces ?? project.workspaces, workspace => getWorkspaceDependencies(workspace, production ? [`dependencies`] : undefined));
 
   const listFolders = (selection: Iterable<Workspace>): Array<string> => [...selection].map(({relativeCwd}) => relativeCwd).sort();
   return {requested: workspaces && listFolders(workspaces), installed: listFolders(installed), production};

@@ -1,6 +1,6 @@
 import {toProjectPath} from '@yarn-skein/install-state/sources/files';
 import type {Focus, Recipe} from '@yarn-skein/install-state/sources/inputs/snapshot';
-import {findSources} from '@yarn-skein/install-state/sources/inputs/sources';
+import {findSources, type Source} from '@yarn-skein/install-state/sources/inputs/sources';
 import type {Location} from '@yarn-skein/install-state/sources/projectRoot';
 import type {Layout} from '@yarn-skein/install-state/sources/tree/layout';
 import {type Configuration, type Hooks, type Project, structUtils} from '@yarnpkg/core';
@@ -60,7 +60,11 @@ export async function collectInputs(project: Project): Promise<InstallInputs> {
   return inputs;
 }
 
-/** Patches and local packages are taken from the lockfile, or from the resolution once there is one. */
+/** Patches and local packages. They are taken from the lockfile, or from the resolution once there is one. */
+export function listSources(project: Project): Array<Source> {
+  return findSources(getRoot(project), [...project.originalPackages.values()].map(pkg => structUtils.stringifyLocator(pkg)));
+}
+
 export function makeRecipe(project: Project, inputs: InstallInputs, focus: Focus | null): Recipe {
   const {configuration} = project;
   const {linker} = getLayout(project);
@@ -72,7 +76,7 @@ export function makeRecipe(project: Project, inputs: InstallInputs, focus: Focus
     settings: {plugins: null, ...Object.fromEntries(names.map(name => [name, getDefault(configuration, name)]))},
     fields: [...inputs.fields].sort(),
     sources: [
-      ...findSources(getRoot(project), [...project.originalPackages.values()].map(pkg => structUtils.stringifyLocator(pkg))),
+      ...listSources(project),
       ...[...inputs.paths].map(path => ({path: fromRoot(project, path), kind: `content` as const})),
       ...[...inputs.packages].map(path => ({path: fromRoot(project, path), kind: `portal` as const})),
     ],

@@ -7,6 +7,7 @@ import {LineStream} from './LineStream';
 import type {Printer} from './Printer';
 import type {StreamName} from './Spool';
 import {countResults, findCriticalPath} from './summary';
+import {formatJsonLines} from './text';
 
 function identify(step: Step): object {
   return {name: step.label, workspace: getWorkspaceName(step.workspace)};
@@ -68,6 +69,6 @@ export class JsonReporter implements Reporter {
   }
 
   private emit(events: Array<object>): Promise<void> {
-    return this.printer.print(`stdout`, events.map(event => `${JSON.stringify(event)}\n`).join(``));
+    return this.printer.print(`stdout`, formatJsonLines(events));
   }
 }

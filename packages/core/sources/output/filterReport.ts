@@ -1,15 +1,15 @@
 import type {MessageName, Report} from '@yarnpkg/core';
 
-/** A view of a report that only passes on the information that `keeps` accepts. Warnings and errors are counted as usual. */
-export function filterReport(report: Report, keeps: (name: MessageName | null, text: string) => boolean): Report {
-  const reportInfo: Report[`reportInfo`] = (name, text) => {
+/** A view of a report in which one kind of call only gets through if `keeps` accepts it. All else is reported and counted as usual. */
+export function filterReport(report: Report, method: `reportInfo` | `reportWarningOnce`, keeps: (name: MessageName, text: string) => boolean): Report {
+  const filtered: Report[`reportWarningOnce`] = (name, text, ...rest) => {
     if (keeps(name, text))
-      report.reportInfo(name, text);
+      report[method](name, text, ...rest);
   };
 
   return new Proxy(report, {
     get: (_, key: keyof Report) => {
-      const value = key === `reportInfo` ? reportInfo : report[key];
+      const value = key === method ? filtered : report[key];
       return typeof value === `function` ? value.bind(report) : value;
     },
   });

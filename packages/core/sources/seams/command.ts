@@ -66,6 +66,11 @@ export function getCommandPath({path}: {path?: Array<string>}): string {
   return path?.join(` `) ?? ``;
 }
 
+/** `yarn node`, `yarn workspace` and `yarn <script>` go through these. */
+export function mayRunScripts(command: BaseCommand): boolean {
+  return /^(run|exec|workspaces foreach|(skein )?(tasks|bg)|__skein nps)$/.test(getCommandPath(command));
+}
+
 /** The settings that a command is about to load. Yarn has mostly read them already, to find its plugins. */
 export async function peekConfiguration({context: {cwd, plugins}}: BaseCommand): Promise<Configuration> {
   const {configuration} = getCommands();

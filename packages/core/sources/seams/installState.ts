@@ -34,12 +34,12 @@ function patchRestoreInstallState(): AsyncLocalStorage<InstallStateInterceptor |
   return interceptors;
 }
 
-/** @param intercept Returns null for a command that is to be left alone. */
-export function interceptInstallState(configuration: Configuration, intercept: (command: BaseCommand) => InstallStateInterceptor | null): void {
+/** @param intercept Resolves with null for a command that is to be left alone. */
+export function interceptInstallState(configuration: Configuration, intercept: (command: BaseCommand) => Promise<InstallStateInterceptor | null>): void {
   const interceptors = processWide(`installStateInterceptors`, patchRestoreInstallState);
 
-  wrapCommands(configuration, `installState`, (command, execute) => {
-    const interceptor = intercept(command);
+  wrapCommands(configuration, `installState`, async (command, execute) => {
+    const interceptor = await intercept(command);
 
     // Tracking the context slows every promise down, so it's only begun for a command that needs it.
     if (interceptor === null && interceptors.getStore() === undefined)

@@ -8,7 +8,7 @@ import type {Installer, Linker, LinkOptions, Project} from '@yarnpkg/core';
 
 import type {InstallOptions} from '../hooks';
 
-type Step = (options: InstallOptions) => Promise<void>;
+export type Step = (options: InstallOptions) => Promise<void>;
 type StepWrapper = (step: Step, options: InstallOptions) => Promise<void>;
 
 export async function withWrappedSteps(project: Project, {fetch, link}: {fetch: StepWrapper, link: StepWrapper}, body: () => Promise<void>): Promise<void> {

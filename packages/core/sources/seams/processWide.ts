@@ -12,7 +12,7 @@ export function processWide<T>(name: string, create: () => T): T {
   return store[key] as T;
 }
 
-/** Says that a seam's target is gone. Yarn itself keeps working. */
+/** Says, once, that a seam's target is gone. Yarn itself keeps working. */
 export function warnMissingSeam(target: string, consequence: string): void {
-  process.stderr.write(`Skein: this version of Yarn has no ${target}, so ${consequence}.\n`);
+  processWide(`missing.${target}`, () => process.stderr.write(`Skein: this version of Yarn has no ${target}, so ${consequence}.\n`));
 }

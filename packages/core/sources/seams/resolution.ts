@@ -85,7 +85,7 @@ export class ResolutionPasses {
   }
 
   private holdBackChanges(report: Report): Report {
-    return filterReport(report, (name, text) => {
+    return filterReport(report, `reportInfo`, (name, text) => {
       if (name === MessageName.UPDATED_RESOLUTION_RECORD)
         this.changes.push(text);
 

@@ -1,4 +1,4 @@
-import fs from 'fs';
+import {readText, writeAtomically} from '@yarn-skein/install-state/sources/files';
 
 import {SkeinError} from '../errors';
 
@@ -7,17 +7,9 @@ export interface FileFormat<T> {
   isValid(data: unknown): data is T;
 }
 
-/** Readers see the old content or the new, never a mix. Only the owner may read the file. */
+/** Only the owner may read the file. */
 export function writeVersionedFile<T extends object>(path: string, format: FileFormat<T>, data: T): void {
-  const temporaryPath = `${path}.${process.pid}.tmp`;
-
-  try {
-    fs.writeFileSync(temporaryPath, `${JSON.stringify({version: format.version, ...data}, null, 2)}\n`, {mode: 0o600});
-    fs.renameSync(temporaryPath, path);
-  } catch (error) {
-    fs.rmSync(temporaryPath, {force: true});
-    throw error;
-  }
+  writeAtomically(path, `${JSON.stringify({version: format.version, ...data}, null, 2)}\n`, 0o600);
 }
 
 /** Returns null for a file that is missing or corrupt. One from a newer Skein is an error, lest it be overwritten. */
@@ -25,7 +17,7 @@ export function readVersionedFile<T>(path: string, format: FileFormat<T>): T | n
   let data: {version?: unknown} | null;
 
   try {
-    data = JSON.parse(fs.readFileSync(path, `utf8`).replace(/^\uFEFF/, ``));
+    data = JSON.parse(readText(path) ?? ``);
   } catch {
     return null;
   }

@@ -4,7 +4,7 @@ import path from 'path';
 
 import {digest} from '../digest';
 import {listAncestors, parseYaml, readText} from '../files';
-import {canonicalize, type Fields, isObject, toMap} from '../json';
+import {canonicalize, type Fields, isPlainObject, toMap} from '../json';
 import type {Location} from '../projectRoot';
 
 /** Settings, each with Yarn's default as text, or with null if it has no simple one. */
@@ -30,7 +30,7 @@ function readVariable(root: string, name: string): string | undefined {
 function substitute(root: string, value: unknown): unknown {
   if (Array.isArray(value))
     return value.map(item => substitute(root, item));
-  if (isObject(value))
+  if (isPlainObject(value))
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, substitute(root, item)]));
   if (typeof value !== `string`)
     return value;
@@ -47,7 +47,7 @@ function substitute(root: string, value: unknown): unknown {
 function merge(outer: unknown, inner: unknown): unknown {
   if (Array.isArray(outer) && Array.isArray(inner))
     return [...outer, ...inner];
-  if (!isObject(outer) || !isObject(inner))
+  if (!isPlainObject(outer) || !isPlainObject(inner))
     return inner ?? outer;
 
   const inherited = toMap(outer);

@@ -2,7 +2,7 @@ import path from 'path';
 
 import {UnreadableError} from '../errors';
 import {listFolder, readText} from '../files';
-import {type Fields, isObject} from '../json';
+import {type Fields, isPlainObject} from '../json';
 import {lazy} from '../lazy';
 
 /** The text of each workspace's package.json, by folder. */
@@ -16,7 +16,7 @@ const SIMPLE_PATTERN = /^(?:\w[\w.-]*\/)*(?:\w[\w.-]*|\*)$/;
 export function parseManifest(folder: string, text: string): Fields {
   try {
     const manifest: unknown = JSON.parse(text || `{}`);
-    if (isObject(manifest))
+    if (isPlainObject(manifest))
       return manifest;
   } catch {
     // Reported below.
@@ -26,7 +26,7 @@ export function parseManifest(folder: string, text: string): Fields {
 }
 
 function getPatterns({workspaces}: Fields): Array<string> {
-  const patterns = isObject(workspaces) ? workspaces.packages : workspaces;
+  const patterns = isPlainObject(workspaces) ? workspaces.packages : workspaces;
   return Array.isArray(patterns) ? patterns.filter(pattern => typeof pattern === `string` && pattern !== ``) : [];
 }
 

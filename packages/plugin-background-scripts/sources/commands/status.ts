@@ -1,6 +1,7 @@
 import {isTerminal} from '@yarn-skein/core/output/colors';
 import {Printer} from '@yarn-skein/core/output/Printer';
 import {getWidth} from '@yarn-skein/core/output/table';
+import {formatJsonLines} from '@yarn-skein/core/output/text';
 import {Manifest} from '@yarnpkg/core';
 import {Command, Option} from 'clipanion';
 import {setTimeout as delay} from 'timers/promises';
@@ -47,7 +48,7 @@ export class StatusCommand extends BgSubcommand {
         break;
       }
 
-      const text = this.json ? [...statuses.values()].map(status => `${JSON.stringify(status)}\n`).join(``) : formatStatus(statuses, paint);
+      const text = this.json ? formatJsonLines(statuses.values()) : formatStatus(statuses, paint);
       const separator = this.json || shown === `` ? `` : isTerminal(stdout) ? erase(shown, stdout as WriteStream) : `\n`;
 
       await printer.print(`stdout`, separator + (shown = text));

@@ -1,3 +1,4 @@
+import {remove} from '@yarn-skein/core/files/remove';
 import {identifyProcess, isAlive, type ProcessIdentity, readProcessTable} from '@yarn-skein/core/process/processTable';
 import {onInterrupt} from '@yarn-skein/core/process/signals';
 import {tryLock} from '@yarn-skein/core/state/lock';
@@ -154,7 +155,7 @@ export async function supervise(root: string): Promise<void> {
     await new Supervisor(home, (await identifyProcess(process.pid))!, records).run();
 
     if (records.every(({state}) => state !== `running`))
-      fs.rmSync(home.getRuntimePath(`bin`), {recursive: true, force: true});
+      remove(home.getRuntimePath(`bin`));
   } finally {
     unlock();
   }

@@ -1,3 +1,4 @@
+import {remove} from '@yarn-skein/core/files/remove';
 import {BACKGROUND_VARIABLE} from '@yarn-skein/core/process/processTree';
 import {npath, type PortablePath} from '@yarnpkg/fslib';
 import fs from 'fs';
@@ -39,6 +40,6 @@ export function materialize(home: ProjectHome, id: string, portable: PortableEnv
   return {
     cwd: npath.toPortablePath(update(portable.cwd)),
     env: {...env, [BACKGROUND_VARIABLE]: getMarker(home, id)},
-    dispose: () => fs.rmSync(binFolder, {recursive: true, force: true}),
+    dispose: () => remove(binFolder),
   };
 }

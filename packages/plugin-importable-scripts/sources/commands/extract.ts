@@ -1,6 +1,7 @@
 import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
 import {prepareManifestRewrite} from '@yarn-skein/core/config/rewriteManifest';
 import {SkeinError} from '@yarn-skein/core/errors';
+import {formatCount} from '@yarn-skein/core/output/text';
 import {INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
 import {npath, ppath, xfs} from '@yarnpkg/fslib';
 import {Command, Option} from 'clipanion';
@@ -44,7 +45,7 @@ export class ExtractCommand extends Subcommand {
       throw new SkeinError(`package.json has no scripts that could be moved.`);
 
     const scripts = {...Object.fromEntries(entries.filter(entry => !moved.includes(entry))), [IMPORT_KEY]: reference};
-    const writeManifest = await prepareManifestRewrite(workspace, fields => ({...fields, scripts}));
+    const writeManifest = prepareManifestRewrite(workspace, fields => ({...fields, scripts}));
 
     await xfs.mkdirPromise(ppath.dirname(path), {recursive: true});
     await xfs.writeFilePromise(path, formatScriptsFile(workspace, path, moved));
@@ -53,7 +54,7 @@ export class ExtractCommand extends Subcommand {
     for (const [name] of moved.filter(([, command]) => adaptToYarnShell(command) !== command))
       this.context.stderr.write(`Warning: "${name}" uses syntax that Yarn's shell lacks, so from the file it runs in sh.\n`);
 
-    this.context.stdout.write(`Moved ${moved.length} ${moved.length === 1 ? `script` : `scripts`} to ${reference}.\n`);
+    this.context.stdout.write(`Moved ${formatCount(moved.length, `script`)} to ${reference}.\n`);
     return 0;
   }
 }

@@ -32,7 +32,7 @@ export class InlineCommand extends Subcommand {
     const isShared = project.workspaces.some(other => other !== workspace && getImport(other)?.path === source.path);
     const isSpent = isExtracted && !isShared;
 
-    const writeManifest = await prepareManifestRewrite(workspace, fields => ({...fields, scripts}));
+    const writeManifest = prepareManifestRewrite(workspace, fields => ({...fields, scripts}));
 
     await writeManifest();
     if (isSpent)

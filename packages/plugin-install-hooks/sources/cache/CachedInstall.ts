@@ -3,7 +3,7 @@ import {getCurrentFocus} from '@yarn-skein/core/install/focus';
 import {collectInputs, getLayout, getRoot} from '@yarn-skein/core/install/recipe';
 import {formatDuration} from '@yarn-skein/core/output/formatDuration';
 import {hasFailed} from '@yarn-skein/core/seams/install';
-import {withWrappedInstaller, withWrappedSteps} from '@yarn-skein/core/seams/installSteps';
+import {type Step, withWrappedInstaller, withWrappedSteps} from '@yarn-skein/core/seams/installSteps';
 import {check} from '@yarn-skein/install-state/sources/check';
 import {readStamp} from '@yarn-skein/install-state/sources/stamp';
 import {findForeignInstalls, getMainFile} from '@yarn-skein/install-state/sources/tree/layout';
@@ -21,8 +21,6 @@ import {type RestoredTree, restoreTree} from './restore';
 import {openStore} from './stores/openStore';
 import type {Store} from './stores/Store';
 import {withProgress} from './withProgress';
-
-type Step = (options: InstallOptions) => Promise<void>;
 
 /** One install's use of the cache: a restore in place of the fetch step, or else a save at the end. No failure of either escapes. */
 class CachedInstall {

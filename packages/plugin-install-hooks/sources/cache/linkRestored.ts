@@ -1,6 +1,6 @@
 import type {InstallOptions} from '@yarn-skein/core/hooks';
 import {filterReport} from '@yarn-skein/core/output/filterReport';
-import {withWrappedInstaller} from '@yarn-skein/core/seams/installSteps';
+import {type Step, withWrappedInstaller} from '@yarn-skein/core/seams/installSteps';
 import {type Fetcher, type LocatorHash, MessageName, type Project, type Report, structUtils} from '@yarnpkg/core';
 import {NoFS, PortablePath} from '@yarnpkg/fslib';
 
@@ -23,11 +23,11 @@ function hideEmptyBuilds(project: Project, {index}: RestoredTree, report: Report
   const packages = Object.keys(index.builds).flatMap(hash => project.storedPackages.get(hash as LocatorHash) ?? []);
   const names = packages.map(pkg => `${structUtils.prettyLocator(project.configuration, pkg)} `);
 
-  return filterReport(report, (name, text) => name !== MessageName.MUST_BUILD || !names.some(prefix => text.startsWith(prefix)));
+  return filterReport(report, `reportInfo`, (name, text) => name !== MessageName.MUST_BUILD || !names.some(prefix => text.startsWith(prefix)));
 }
 
 /** Runs Yarn's link step over a restored tree. It marks the dependencies as built, and runs the workspaces' own scripts. */
-export async function linkRestored(project: Project, tree: RestoredTree, link: (options: InstallOptions) => Promise<void>, options: InstallOptions): Promise<void> {
+export async function linkRestored(project: Project, tree: RestoredTree, link: Step, options: InstallOptions): Promise<void> {
   const report = hideEmptyBuilds(project, tree, options.report);
 
   await withWrappedInstaller(project, adoptTree(project, tree), () => link({...options, report, ...tree.state && {fetcher: makeIdleFetcher(project)}}));

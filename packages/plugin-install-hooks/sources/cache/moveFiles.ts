@@ -1,10 +1,7 @@
 import {hasErrorCode} from '@yarn-skein/core/errors';
+import {remove} from '@yarn-skein/core/files/remove';
 import fs from 'fs';
 import path from 'path';
-
-export function remove(file: string): void {
-  fs.rmSync(file, {recursive: true, force: true});
-}
 
 /** Returns where the file now is. A folder in a lower layer of a container's image can't be renamed. */
 export function moveAside(file: string): string {

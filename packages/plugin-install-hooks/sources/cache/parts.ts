@@ -1,10 +1,9 @@
 import type {InstallOptions} from '@yarn-skein/core/hooks';
 import {listArchives} from '@yarn-skein/core/install/archives';
-import {fromRoot, getLayout, getRoot} from '@yarn-skein/core/install/recipe';
+import {fromRoot, getLayout, getRoot, listSources} from '@yarn-skein/core/install/recipe';
 import {ifPresent} from '@yarn-skein/install-state/sources/files';
-import {findSources} from '@yarn-skein/install-state/sources/inputs/sources';
 import {readNodeModulesTree} from '@yarn-skein/install-state/sources/tree/nodeModules';
-import {type Project, structUtils} from '@yarnpkg/core';
+import type {Project} from '@yarnpkg/core';
 import {npath} from '@yarnpkg/fslib';
 import fs from 'fs';
 import path from 'path';
@@ -32,8 +31,7 @@ export function listTreeFolders(project: Project): Array<TreeFolder> {
 
   const workspaces = new Set<string>(project.workspaces.map(({relativeCwd}) => relativeCwd).reverse());
 
-  const sources = findSources(root, [...project.originalPackages.values()].map(pkg => structUtils.stringifyLocator(pkg)));
-  const portals = new Set(sources.filter(source => source.kind === `portal` && !source.path.startsWith(`..`) && !workspaces.has(source.path)).map(source => source.path));
+  const portals = new Set(listSources(project).filter(source => source.kind === `portal` && !source.path.startsWith(`..`) && !workspaces.has(source.path)).map(source => source.path));
 
   return [
     ...linker === `pnpm` ? [] : [...portals].map(folder => describe(toNodeModules(folder), true)),

@@ -1,3 +1,4 @@
+import {remove, removeIfEmpty} from '@yarn-skein/core/files/remove';
 import {getLayout, getRoot} from '@yarn-skein/core/install/recipe';
 import {ifPresent, listFolder} from '@yarn-skein/install-state/sources/files';
 import {FOREIGN_FILES, listPackages, NODE_MODULES_STATE, PNP_FILE} from '@yarn-skein/install-state/sources/tree/layout';
@@ -5,18 +6,13 @@ import type {Project} from '@yarnpkg/core';
 import fs from 'fs';
 import path from 'path';
 
-import {move, moveAside, remove} from './moveFiles';
+import {move, moveAside} from './moveFiles';
 import {isUsersLink, listLinkedFolders, type TreeFolder} from './parts';
 
 /** The hidden entries of a node_modules that are a linker's. The rest stay, as they do in a normal install. */
 const LINKERS_ENTRIES = [`.bin`, `.package-map.json`, `.store`];
 
 const RECORD = path.basename(NODE_MODULES_STATE);
-
-function removeIfEmpty(folder: string): void {
-  if (fs.lstatSync(folder, {throwIfNoEntry: false})?.isDirectory() && listFolder(folder).length === 0)
-    fs.rmdirSync(folder);
-}
 
 /** Yarn trusts an unplugged package that has its marker, so none may be left half removed. */
 function clear(folder: string, linked: Set<string>): void {

@@ -1,3 +1,4 @@
+import {remove} from '@yarn-skein/core/files/remove';
 import type {InstallOptions} from '@yarn-skein/core/hooks';
 import {getLayout, getRoot} from '@yarn-skein/core/install/recipe';
 import {listFolder, makeIgnoredFolder} from '@yarn-skein/install-state/sources/files';
@@ -9,7 +10,7 @@ import path from 'path';
 
 import {extractArchive} from './archive/extract';
 import type {Index} from './archive/format';
-import {move, remove} from './moveFiles';
+import {move} from './moveFiles';
 import {listTreeFolders, PACKAGES_PART, STATE_PART} from './parts';
 import {replaceTree} from './replaceTree';
 

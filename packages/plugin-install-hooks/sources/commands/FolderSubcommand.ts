@@ -1,5 +1,6 @@
 import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
 import {SkeinError} from '@yarn-skein/core/errors';
+import {formatCount, formatJsonLines} from '@yarn-skein/core/output/text';
 import {formatUtils} from '@yarnpkg/core';
 import {Option} from 'clipanion';
 
@@ -23,11 +24,11 @@ export abstract class FolderSubcommand extends Subcommand {
   }
 
   protected formatTotal(archives: Array<StoredArchive>): string {
-    return `${archives.length} ${archives.length === 1 ? `archive` : `archives`}, ${this.formatSize(archives.reduce((total, {size}) => total + size, 0))}`;
+    return `${formatCount(archives.length, `archive`)}, ${this.formatSize(archives.reduce((total, {size}) => total + size, 0))}`;
   }
 
   protected print(archives: Array<StoredArchive>, text: string): number {
-    this.context.stdout.write(this.json ? archives.map(archive => `${JSON.stringify(archive)}\n`).join(``) : text);
+    this.context.stdout.write(this.json ? formatJsonLines(archives) : text);
     return 0;
   }
 }

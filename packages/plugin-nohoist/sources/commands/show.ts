@@ -3,6 +3,7 @@ import {didYouMean} from '@yarn-skein/core/config/didYouMean';
 import {SkeinError} from '@yarn-skein/core/errors';
 import {makePaint, type Paint} from '@yarn-skein/core/output/colors';
 import {formatTable} from '@yarn-skein/core/output/table';
+import {formatJsonLines} from '@yarn-skein/core/output/text';
 import {Command, Option} from 'clipanion';
 import {isDeepStrictEqual} from 'util';
 
@@ -67,7 +68,7 @@ export class ShowCommand extends Subcommand {
     }
 
     if (this.json)
-      stdout.write(shown.map(copy => `${JSON.stringify(copy)}\n`).join(``));
+      stdout.write(formatJsonLines(shown));
     else if (shown.length > 0)
       stdout.write(formatCopies(shown, makePaint(project.configuration, stdout)));
 

@@ -1,4 +1,5 @@
 // From and to the format that Yarn's installer works with: a map from locations to packages.
+import {splitLocator} from '@yarn-skein/install-state/sources/locators';
 import {miscUtils, type Package, structUtils} from '@yarnpkg/core';
 import {npath, type PortablePath, ppath} from '@yarnpkg/fslib';
 import type {buildNodeModulesTree, NodeModulesPackageNode, NodeModulesTree} from '@yarnpkg/nm';
@@ -28,7 +29,7 @@ export function readStockTree({nodes, root}: Graph, tree: NodeModulesTree): Plan
       continue;
 
     // Of the nodes that share the folder, the one with the most peers can stand in for the most others.
-    const name = entry.locator.slice(0, entry.locator.indexOf(`@`, 1));
+    const {name} = splitLocator(entry.locator);
     const sharers = [entry.locator, ...entry.aliases.map(reference => `${name}@${reference}`)].flatMap(locator => nodes.get(locator) ?? []);
     const [node] = sharers.sort((a, b) => b.peers.size - a.peers.size);
 

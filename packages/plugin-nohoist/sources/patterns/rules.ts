@@ -1,5 +1,6 @@
-import {fieldPath} from '@yarn-skein/core/config/fields';
-import {isListOf, isText, locateField, validateField} from '@yarn-skein/core/config/schema';
+import {fieldPath, locateField} from '@yarn-skein/core/config/fields';
+import {isListOf, isText, validateField} from '@yarn-skein/core/config/schema';
+import {getSettingSource} from '@yarn-skein/core/config/settings';
 import {SkeinError} from '@yarn-skein/core/errors';
 import {miscUtils, type Project, type Workspace} from '@yarnpkg/core';
 
@@ -48,7 +49,7 @@ export function readRules(project: Project): Array<Rule> {
     return patterns.map((pattern, index) => makeRule(workspace, pattern, locateField(workspace, fieldPath(FIELD, index))));
   });
 
-  const source = configuration.sources.get(SETTING)?.includes(`<environment>`) ? `the environment` : configuration.get(`rcFilename`);
+  const source = getSettingSource(configuration, SETTING);
 
   // An empty variable is how CI clears the setting.
   const added = getSetting(project).flatMap((pattern, index) => pattern ? makeRule(topLevelWorkspace, pattern, `${source}, ${fieldPath(SETTING, index)}`) : []);

@@ -1,21 +1,22 @@
 import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
+import {getManifestName} from '@yarn-skein/core/config/fields';
 import {prepareManifestRewrite} from '@yarn-skein/core/config/rewriteManifest';
 import type {Workspace} from '@yarnpkg/core';
 import {Command} from 'clipanion';
 
 import {EXTRA_META_KEYS, getEntries, readExtraMeta} from '../manifest/spellings';
 import {moveFlagsToMeta} from '../manifest/standardize';
-import {getManifestName, validateManifest} from '../manifest/validateManifest';
+import {validateManifest} from '../manifest/validateManifest';
 
 /** Null if the package.json needs no change. */
-async function prepareMigration(workspace: Workspace): Promise<(() => Promise<void>) | null> {
-  const {project, cwd, manifest} = workspace;
+function prepareMigration(workspace: Workspace): (() => Promise<void>) | null {
+  const {manifest} = workspace;
   const before = JSON.stringify(manifest.raw);
 
-  validateManifest(getManifestName(project, cwd), manifest);
+  validateManifest(getManifestName(workspace), manifest);
   moveFlagsToMeta(manifest.raw);
 
-  return JSON.stringify(manifest.raw) === before ? null : await prepareManifestRewrite(workspace, () => manifest.raw);
+  return JSON.stringify(manifest.raw) === before ? null : prepareManifestRewrite(workspace, () => manifest.raw);
 }
 
 function listNonStandard({manifest: {raw}}: Workspace): Array<string> {
@@ -43,12 +44,10 @@ export class MigrateCommand extends Subcommand {
     const {project, context: {stdout, stderr}} = this;
 
     // A mistake in one file leaves them all as they are.
-    const writers = new Map<Workspace, (() => Promise<void>) | null>();
-    for (const workspace of project.workspaces)
-      writers.set(workspace, await prepareMigration(workspace));
+    const writers = new Map(project.workspaces.map(workspace => [workspace, prepareMigration(workspace)]));
 
     for (const [workspace, write] of writers) {
-      const file = getManifestName(project, workspace.cwd);
+      const file = getManifestName(workspace);
 
       if (write !== null) {
         await write();

@@ -2,7 +2,7 @@ import type {ManifestDialect, RawManifest} from '@yarn-skein/core/seams/manifest
 import {type Descriptor, Manifest, type Package, semverUtils, structUtils} from '@yarnpkg/core';
 
 import {isImplicit} from './implicit';
-import {getEntries, LIST_FIELDS, type PeerMeta, readExtraMeta, readFlags, setEntries, splitRange, withoutPrefixes} from './spellings';
+import {getEntries, LIST_FIELDS, mentionsPeers, type PeerMeta, readExtraMeta, readFlags, setEntries, splitRange, withoutPrefixes} from './spellings';
 
 /** Yarn reads any other as `*`. */
 export function isPeerRange(range: string): boolean {
@@ -84,6 +84,9 @@ function isLockedByStockYarn(written: RawManifest, isYaml: boolean): boolean {
 
 export const dialect: ManifestDialect = {
   read(manifest, written, load, isYaml) {
+    if (!mentionsPeers(written))
+      return load(written);
+
     const extras = readExtraMeta(written, isYaml);
     if (extras.size === 0 || isLockedByStockYarn(written, isYaml))
       return load(written);
@@ -95,7 +98,7 @@ export const dialect: ManifestDialect = {
   write(manifest, exported) {
     hideImplicit(manifest, exported);
 
-    if (readExtraMeta(manifest.raw).size > 0) {
+    if (mentionsPeers(manifest.raw) && readExtraMeta(manifest.raw).size > 0) {
       restoreRanges(manifest.raw, exported);
       restoreMeta(manifest.raw, exported);
       dropRemovedFromLists(manifest, exported);

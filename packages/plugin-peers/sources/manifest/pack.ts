@@ -1,3 +1,4 @@
+import {getManifestName} from '@yarn-skein/core/config/fields';
 import type {RawManifest} from '@yarn-skein/core/seams/manifestDialect';
 import {Manifest, miscUtils, type Project, type Workspace} from '@yarnpkg/core';
 import type {PortablePath} from '@yarnpkg/fslib';
@@ -8,7 +9,7 @@ import {PublishedSources} from '../sharing/PublishedSources';
 
 import {getEntries, setEntries} from './spellings';
 import {dropNonStandard, moveFlagsToMeta} from './standardize';
-import {getManifestName, validateManifest} from './validateManifest';
+import {validateManifest} from './validateManifest';
 
 const MERGED_FIELDS = [...Manifest.allDependencies, `optionalDependencies`, `peerDependenciesMeta`];
 
@@ -16,8 +17,8 @@ const MERGED_FIELDS = [...Manifest.allDependencies, `optionalDependencies`, `pee
 const sourcesOf = new WeakMap<Project, PublishedSources>();
 
 async function readInherited(workspace: Workspace): Promise<Manifest | null> {
-  const {project, cwd, manifest} = workspace;
-  validateManifest(getManifestName(project, cwd), manifest);
+  const {project, manifest} = workspace;
+  validateManifest(getManifestName(workspace), manifest);
 
   const sources = sourcesOf.get(project) ?? PublishedSources.outsideInstall(project);
   sourcesOf.set(project, sources);

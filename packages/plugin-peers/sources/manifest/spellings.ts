@@ -29,6 +29,11 @@ export function splitRange(written: unknown): {prefix: string, flag: Flag, range
   return match && {prefix: match[0], flag: match[0].startsWith(`strict`) ? `strict` : `optional`, range: match.input.slice(match[0].length) || `*`};
 }
 
+/** Most manifests don't, and Yarn reads one for each entry of the lockfile at every command. */
+export function mentionsPeers(raw: RawManifest): boolean {
+  return (raw.peerDependencies ?? raw.peerDependenciesMeta ?? raw[LIST_FIELDS.optional] ?? raw[LIST_FIELDS.strict]) !== undefined;
+}
+
 /** What prefixes and lists say about each peer. */
 export function readFlags(raw: RawManifest): Map<string, PeerMeta> {
   const flags = new Map<string, PeerMeta>();

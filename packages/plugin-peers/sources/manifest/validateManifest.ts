@@ -2,8 +2,7 @@ import {didYouMean} from '@yarn-skein/core/config/didYouMean';
 import {fieldPath, isPlainObject} from '@yarn-skein/core/config/fields';
 import {expecting, isListOf, isText, validateIn} from '@yarn-skein/core/config/schema';
 import {SkeinError} from '@yarn-skein/core/errors';
-import {Manifest, type Project, structUtils} from '@yarnpkg/core';
-import {Filename, type PortablePath, ppath} from '@yarnpkg/fslib';
+import {Manifest, structUtils} from '@yarnpkg/core';
 
 import {isGlob, MAX_GLOB_LENGTH} from '../packageGlob';
 
@@ -19,11 +18,6 @@ const META_VALIDATORS = new Map([
   [`autoInstall`, isBoolean],
   [`env`, expecting(`"dev"`, value => value === `dev`)],
 ]);
-
-/** The package.json of a folder, as messages name it. */
-export function getManifestName(project: Project, cwd: PortablePath): string {
-  return ppath.relative(project.cwd, ppath.join(cwd, Filename.manifest));
-}
 
 /** Refuses a prefix that only a peer may have. */
 export function rejectPeerPrefix(file: string, field: string, name: string, range: string): void {

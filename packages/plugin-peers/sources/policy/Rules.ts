@@ -1,8 +1,8 @@
 import {fieldPath, isPlainObject} from '@yarn-skein/core/config/fields';
 import {expecting, isFields, isListOf, isText, validateIn} from '@yarn-skein/core/config/schema';
+import {getSettingSource} from '@yarn-skein/core/config/settings';
 import {SkeinError} from '@yarn-skein/core/errors';
 import {type Configuration, type Package, semverUtils, structUtils} from '@yarnpkg/core';
-import {Filename, type PortablePath, ppath} from '@yarnpkg/fslib';
 
 import {matchesPackageGlob, MAX_GLOB_LENGTH} from '../packageGlob';
 import type {RuledMeta} from '../resolution/PeerTree';
@@ -94,9 +94,5 @@ export class Rules {
 /** Null if the setting isn't set. */
 export function readRules(configuration: Configuration): Rules | null {
   const value = configuration.get(SETTING);
-  if (value === null)
-    return null;
-
-  const source = configuration.sources.get(SETTING) ?? Filename.rc;
-  return new Rules(ppath.isAbsolute(source as PortablePath) ? ppath.relative(configuration.projectCwd!, source as PortablePath) : Filename.rc, value);
+  return value === null ? null : new Rules(getSettingSource(configuration, SETTING), value);
 }

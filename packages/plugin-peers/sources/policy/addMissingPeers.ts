@@ -1,7 +1,8 @@
+import {getManifestName} from '@yarn-skein/core/config/fields';
+import {toWrittenRange} from '@yarn-skein/core/config/packageNames';
 import {type Cache, type HardDependencies, miscUtils, type Project, structUtils, ThrowReport, type Workspace} from '@yarnpkg/core';
 import semver from 'semver';
 
-import {getManifestName} from '../manifest/validateManifest';
 import {chooseVersion, type Loan} from '../resolution/chooseVersion';
 import {getDeclared, type PeerRequest, type PeerRequirement} from '../resolution/PeerTree';
 import {LOCAL_ONLY, Merger} from '../sharing/Merger';
@@ -36,7 +37,7 @@ function formatRange(workspace: Workspace, {lender, descriptor}: Loan, ranges: A
   if (listed && lender.project.configuration.normalizeDependency(listed).descriptorHash === descriptor.descriptorHash)
     return moveRange(listed.range, lender.cwd, workspace.cwd);
 
-  const range = moveRange(structUtils.convertToManifestRange(descriptor.range), lender.cwd, workspace.cwd).replace(/^npm:(?!.*@)/, ``);
+  const range = toWrittenRange(moveRange(structUtils.convertToManifestRange(descriptor.range), lender.cwd, workspace.cwd));
   const widened = `${workspace.project.configuration.get(`defaultSemverRangePrefix`)}${range}`;
 
   return semver.valid(range) !== null && ranges.every(wanted => semver.subset(widened, wanted)) ? widened : range;
@@ -69,7 +70,7 @@ async function addOnce(project: Project, inspection: Inspection): Promise<Array<
       const field = await chooseField(workspace, requirement, inspection);
 
       workspace.manifest[field].set(ident.identHash, descriptor);
-      additions.push(`${structUtils.stringifyDescriptor(descriptor)} to the ${field} of ${getManifestName(project, workspace.cwd)}`);
+      additions.push(`${structUtils.stringifyDescriptor(descriptor)} to the ${field} of ${getManifestName(workspace)}`);
     }
   }
 

@@ -1,9 +1,10 @@
+import {formatCount} from '@yarn-skein/core/output/text';
 import {type Configuration, formatUtils} from '@yarnpkg/core';
 
 import type {Problem} from './problems';
 
 export function countProblems({length}: Array<Problem>): string {
-  return `${length} unmet peer ${length === 1 ? `dependency` : `dependencies`}`;
+  return formatCount(length, `unmet peer dependency`, `unmet peer dependencies`);
 }
 
 /** The lines that tell of a problem. */

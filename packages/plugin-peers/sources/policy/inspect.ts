@@ -1,8 +1,9 @@
+import {getManifestName} from '@yarn-skein/core/config/fields';
 import {SkeinError} from '@yarn-skein/core/errors';
 import type {ResolutionOptions} from '@yarn-skein/core/seams/resolution';
 import {MessageName, type Project, ThrowReport} from '@yarnpkg/core';
 
-import {getManifestName, validateManifest} from '../manifest/validateManifest';
+import {validateManifest} from '../manifest/validateManifest';
 import {type Outcome, PeerResolution} from '../resolution/PeerResolution';
 
 import {findProblems, type Problem} from './problems';
@@ -15,8 +16,8 @@ export interface Inspection extends Outcome {
 
 /** Resolves the project in memory, with the peers that its workspaces declare now. */
 export async function inspect(project: Project, options: ResolutionOptions): Promise<Inspection> {
-  for (const {cwd, manifest} of project.workspaces)
-    validateManifest(getManifestName(project, cwd), manifest);
+  for (const workspace of project.workspaces)
+    validateManifest(getManifestName(workspace), workspace.manifest);
 
   const resolution = new PeerResolution(project, options, {rules: readRules(project.configuration), relays: `all`});
   const {resolver} = resolution;

@@ -1,7 +1,7 @@
+import {getManifestName} from '@yarn-skein/core/config/fields';
 import {miscUtils, type Package, type Project, structUtils, type Workspace} from '@yarnpkg/core';
 import semver from 'semver';
 
-import {getManifestName} from '../manifest/validateManifest';
 import type {Outcome} from '../resolution/PeerResolution';
 import {getDeclared, type PeerRequest, type PeerRequirement} from '../resolution/PeerTree';
 
@@ -49,7 +49,7 @@ function findOwner(project: Project, {provider, ident, found}: PeerRequirement):
 
 function suggestFix(project: Project, {ident, found}: PeerRequirement, request: PeerRequest, owner: Workspace | null): string {
   const peer = structUtils.stringifyIdent(ident);
-  const file = owner && getManifestName(project, owner.cwd);
+  const file = owner && getManifestName(owner);
 
   if (found === null)
     return file === null ? `Give it ${peer} through packageExtensions in .yarnrc.yml.` : `Add ${peer} to ${file}; "yarn peers check --fix" does that.`;

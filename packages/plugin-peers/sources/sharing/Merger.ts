@@ -1,5 +1,5 @@
 import {didYouMean} from '@yarn-skein/core/config/didYouMean';
-import {fieldPath} from '@yarn-skein/core/config/fields';
+import {fieldPath, getManifestName} from '@yarn-skein/core/config/fields';
 import {getWorkspaceName} from '@yarn-skein/core/config/workspaces';
 import {SkeinError} from '@yarn-skein/core/errors';
 import {type AllDependencies, type Descriptor, Manifest, type Project, structUtils, type Workspace} from '@yarnpkg/core';
@@ -7,7 +7,7 @@ import {Filename, npath, type PortablePath, ppath} from '@yarnpkg/fslib';
 
 import {isImplicit} from '../manifest/implicit';
 import type {PeerMeta} from '../manifest/spellings';
-import {getManifestName, readVirtualDependencies, validateManifest} from '../manifest/validateManifest';
+import {readVirtualDependencies, validateManifest} from '../manifest/validateManifest';
 
 import {moveRange, rebaseRange} from './rebaseRange';
 
@@ -151,7 +151,7 @@ export class Merger {
   }
 
   private fromWorkspace(workspace: Workspace): Source {
-    return {name: getWorkspaceName(workspace), file: getManifestName(this.project, workspace.cwd), cwd: workspace.cwd, manifest: workspace.manifest};
+    return {name: getWorkspaceName(workspace), file: getManifestName(workspace), cwd: workspace.cwd, manifest: workspace.manifest};
   }
 
   private async load(heir: Source, name: string, range: string): Promise<Source | null> {
@@ -181,7 +181,7 @@ export class Merger {
     if (workspace !== null)
       return this.fromWorkspace(workspace);
 
-    const file = getManifestName(this.project, cwd);
+    const file = getManifestName({relativeCwd: ppath.relative(this.project.cwd, cwd)});
     if (!this.folders.has(cwd))
       this.folders.set(cwd, Manifest.fromFile(ppath.join(cwd, Filename.manifest)));
 

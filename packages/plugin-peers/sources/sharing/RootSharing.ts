@@ -1,3 +1,4 @@
+import {getTypesName} from '@yarn-skein/core/config/packageNames';
 import {type Descriptor, type Ident, type IdentHash, type LocatorHash, miscUtils, type Package, structUtils} from '@yarnpkg/core';
 
 import {isGlob, matchesPackageGlob} from '../packageGlob';
@@ -7,8 +8,8 @@ import type {Dependencies} from './inherit';
 
 type Lists = Pick<Package, `dependencies` | `peerDependencies`>;
 
-function getTypesIdent({scope, name}: Ident): Ident {
-  return structUtils.makeIdent(`types`, scope === null ? name : `${scope}__${name}`);
+function getTypesIdent(ident: Ident): Ident {
+  return structUtils.parseIdent(getTypesName(structUtils.stringifyIdent(ident)));
 }
 
 /** The root's dependencies that a workspace lists only as peers, and the `@types` of such peers. */

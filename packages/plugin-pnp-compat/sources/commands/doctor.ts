@@ -1,5 +1,6 @@
 import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
 import {makePaint, type Paint} from '@yarn-skein/core/output/colors';
+import {formatCount} from '@yarn-skein/core/output/text';
 import {Command, Option} from 'clipanion';
 
 import {applyFixes} from '../doctor/applyFixes';
@@ -54,7 +55,7 @@ export class DoctorCommand extends Subcommand {
     const fixable = findings.filter(({edit}) => edit !== undefined).length;
 
     return [
-      `${findings.length || `No`} ${findings.length === 1 ? `problem` : `problems`} found.`,
+      `${findings.length === 0 ? `No problems` : formatCount(findings.length, `problem`)} found.`,
       !this.fix && fixable > 0 && `"yarn pnp doctor --fix" can fix ${fixable}.`,
       fixed > 0 && `${fixed} fixed in .yarnrc.yml: run "yarn install" next.`,
       this.fix && fixed < fixable && `${fixable - fixed} must be fixed by hand, as the setting is in flow style or comes from the environment.`,

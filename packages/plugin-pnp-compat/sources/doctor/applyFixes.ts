@@ -1,6 +1,6 @@
-import {SkeinError} from '@yarn-skein/core/errors';
+import {readEditableText} from '@yarn-skein/core/files/readEditableText';
 import type {Project} from '@yarnpkg/core';
-import {npath, ppath, xfs} from '@yarnpkg/fslib';
+import {ppath, xfs} from '@yarnpkg/fslib';
 
 import {editYaml} from './editYaml';
 import type {Finding} from './Finding';
@@ -10,11 +10,7 @@ export function applyFixes({cwd, configuration}: Project, findings: Array<Findin
   const path = ppath.join(cwd, configuration.get(`rcFilename`));
   const fixed = new Set<Finding>();
 
-  const content = xfs.existsSync(path) ? xfs.readFileSync(path) : Buffer.alloc(0);
-
-  let text = content.toString();
-  if (findings.some(({edit}) => edit !== undefined) && !content.equals(Buffer.from(text)))
-    throw new SkeinError(`${npath.fromPortablePath(path)} isn't in UTF-8, so an edit would garble it. Save it as UTF-8, and try again.`);
+  let text = findings.some(({edit}) => edit) && xfs.existsSync(path) ? readEditableText(path, ppath.basename(path)) : ``;
 
   for (const finding of findings) {
     // A variable would override the file.

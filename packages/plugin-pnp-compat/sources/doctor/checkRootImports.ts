@@ -1,7 +1,6 @@
+import {getTypesName, toWrittenRange} from '@yarn-skein/core/config/packageNames';
 import {structUtils} from '@yarnpkg/core';
 import {isBuiltin} from 'module';
-
-import {getTypesName} from '../packageNames';
 
 import {type Examination, type Finding, formatAddCommand} from './Finding';
 
@@ -23,7 +22,7 @@ export function* checkRootImports({graph, sources}: Examination): Iterable<Findi
         continue;
 
       const {identHash} = structUtils.parseIdent(rootName);
-      const range = (rootManifest.dependencies.get(identHash) ?? rootManifest.devDependencies.get(identHash))?.range.replace(/^npm:(?!.*@)/, ``) ?? `*`;
+      const range = toWrittenRange((rootManifest.dependencies.get(identHash) ?? rootManifest.devDependencies.get(identHash))?.range ?? `*`);
 
       known.add(name);
 

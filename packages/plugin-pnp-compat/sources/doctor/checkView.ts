@@ -1,8 +1,8 @@
+import {getTypesName} from '@yarn-skein/core/config/packageNames';
 import {isBuiltin} from 'module';
 
-import {getTypesName} from '../packageNames';
-import {getViewSetting} from '../settings';
 import {findCompilerWithoutPnp} from '../typescript/compilers';
+import {getViewSetting} from '../view/setting';
 import {isViewCurrent} from '../view/state';
 
 import type {Examination, Finding} from './Finding';

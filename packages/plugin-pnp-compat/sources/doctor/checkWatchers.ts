@@ -1,3 +1,5 @@
+import {reachableFrom} from '@yarn-skein/core/graph/traverse';
+
 import type {PnpPackage} from '../PnpGraph';
 
 import type {Examination, Finding} from './Finding';
@@ -19,12 +21,7 @@ function listWatchers({dependencies, workspace}: PnpPackage, {sources}: Examinat
 }
 
 function listVirtualWorkspaces(workspaces: Iterable<PnpPackage>): Array<string> {
-  const reached = new Set(workspaces);
-
-  for (const pkg of reached)
-    for (const dependency of pkg.dependencies.values())
-      if (dependency.isSoft)
-        reached.add(dependency);
+  const reached = reachableFrom(workspaces, ({dependencies}) => [...dependencies.values()].filter(({isSoft}) => isSoft));
 
   return [...new Set([...reached].filter(({isVirtual}) => isVirtual).map(({name}) => name))];
 }

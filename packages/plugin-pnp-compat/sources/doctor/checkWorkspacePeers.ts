@@ -1,7 +1,7 @@
+import {getTypesName} from '@yarn-skein/core/config/packageNames';
 import {structUtils} from '@yarnpkg/core';
 
 import {TYPESCRIPT_FILE, withPackageFiles} from '../PackageFiles';
-import {getTypesName} from '../packageNames';
 import type {PnpPackage} from '../PnpGraph';
 import {getWorkspaceView} from '../view/visibility';
 

@@ -1,7 +1,7 @@
 import type {Workspace} from '@yarnpkg/core';
 import {type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
-import {listFolder} from '../PackageFiles';
+import {listFilesUnder} from '../PackageFiles';
 import {getPackageName} from '../packageNames';
 
 import {scanImports} from './scanImports';
@@ -32,7 +32,7 @@ export function readSources({cwd, relativeCwd, project}: Workspace): WorkspaceSo
   const sources: WorkspaceSources = {imports: [], ambientModules: new Set(), callsPromisesWatch: false};
   const isSkipped = (folder: PortablePath): boolean => /\/(node_modules|\.(?!storybook)[^/]*)$/.test(folder) || project.tryWorkspaceByCwd(folder) !== null;
 
-  for (const name of listFolder(cwd, isSkipped).filter(name => SOURCE_FILE.test(name) && !name.startsWith(`.pnp.`))) {
+  for (const name of listFilesUnder(cwd, isSkipped).filter(name => SOURCE_FILE.test(name) && !name.startsWith(`.pnp.`))) {
     const file = ppath.join(relativeCwd, name as PortablePath);
     if (xfs.statSync(ppath.join(project.cwd, file)).size > MAX_SIZE)
       continue;

@@ -1,5 +1,5 @@
 import {describeError} from '@yarn-skein/core/errors';
-import {makeIgnoredFolder} from '@yarn-skein/install-state/sources/files';
+import {makeIgnoredFolder, writeAtomically} from '@yarn-skein/install-state/sources/files';
 import {hashUtils, type Project} from '@yarnpkg/core';
 import {type Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
@@ -46,12 +46,8 @@ export function writePreload(project: Project): PortablePath | null {
     return path;
 
   try {
-    const draft = `${path}.${process.pid}` as PortablePath;
-
     makeIgnoredFolder(npath.fromPortablePath(folder));
-    xfs.writeFileSync(draft, source);
-    xfs.renameSync(draft, path);
-
+    writeAtomically(npath.fromPortablePath(path), source);
     return path;
   } catch (error) {
     process.stderr.write(`Skein: pnpWatchFix and pnpIgnorePathCase have no effect, since their preload can't be written: ${describeError(error)}\n`);

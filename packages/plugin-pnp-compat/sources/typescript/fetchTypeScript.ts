@@ -1,20 +1,17 @@
 import {hasErrorCode} from '@yarn-skein/core/errors';
+import {filterReport} from '@yarn-skein/core/output/filterReport';
 import {type FetchOptions, type FetchResult, type Locator, MessageName, miscUtils, type Report, structUtils} from '@yarnpkg/core';
 import {ppath, xfs} from '@yarnpkg/fslib';
 import {ZipFS} from '@yarnpkg/libzip';
 import {PatchFetcher, patchUtils} from '@yarnpkg/plugin-patch';
 
-import {getViewSetting, usesPnp} from '../settings';
+import {usesPnp} from '../settings';
 
+import {getViewSetting} from '../view/setting';
 import {listCompilers} from './compilers';
 
 function hideHunkWarning(report: Report): Report {
-  const reportWarningOnce: Report[`reportWarningOnce`] = (name, ...rest) => {
-    if (name !== MessageName.PATCH_HUNK_FAILED)
-      report.reportWarningOnce(name, ...rest);
-  };
-
-  return Object.assign(Object.create(report), {reportWarningOnce});
+  return filterReport(report, `reportWarningOnce`, name => name !== MessageName.PATCH_HUNK_FAILED);
 }
 
 /** Makes the archive that later Yarns make when they give up on the patch, so that the checksums agree. */

@@ -3,6 +3,7 @@
 //   <workspace>/node_modules/a                    → the copy of a
 //   node_modules/.types/a-<hash>/node_modules/a     the copy of a
 //   node_modules/.types/a-<hash>/node_modules/b   → the copy of b, which the types of a import
+import {remove} from '@yarn-skein/core/files/remove';
 import {hashUtils, type Project, structUtils} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import fs from 'fs';
@@ -18,10 +19,6 @@ import {type Copy, fingerprintFolder, makeStamp, readState, writeState} from './
 import {STUB_NAME, Stubs} from './Stubs';
 import {getPackageView, getWorkspaceView, isDirectDependency, isNameable} from './visibility';
 import {linkWorkspace, unlinkWorkspace} from './workspaceLinks';
-
-function remove(path: PortablePath): void {
-  fs.rmSync(npath.fromPortablePath(path), {recursive: true, force: true});
-}
 
 /** Editors run the project's compiler from node_modules, and outside Yarn, so its copy has to work. */
 function isCompiler(pkg: PnpPackage): boolean {
@@ -86,7 +83,7 @@ class ViewBuilder {
 
     for (const name of xfs.readdirSync(this.store))
       if (!used.has(name) && !name.startsWith(`.`))
-        remove(ppath.join(this.store, name));
+        remove(npath.fromPortablePath(ppath.join(this.store, name)));
   }
 
   private getNodeModules(folder: string): PortablePath {
@@ -109,19 +106,19 @@ class ViewBuilder {
     const content = source?.fingerprint ?? project.storedChecksums.get(structUtils.parseLocator(pkg.release).locatorHash);
 
     const folder = `${name.replace(`/`, `+`)}-${hashUtils.makeHash(JSON.stringify([name, reference, content, options])).slice(0, 10)}`;
-    const path = ppath.join(this.store, folder as Filename);
+    const path = npath.fromPortablePath(ppath.join(this.store, folder as Filename));
 
-    if (this.oldCopies.has(folder) && xfs.existsSync(path))
+    if (this.oldCopies.has(folder) && fs.existsSync(path))
       return {...this.oldCopies.get(folder)!, source};
 
     // A copy only gets its name once it is complete.
-    const draft = `${path}.${process.pid}` as PortablePath;
+    const draft = `${path}.${process.pid}`;
     remove(draft);
 
-    const imports = withPackageFiles(pkg, files => copyPackage(files, npath.fromPortablePath(`${draft}/${Filename.nodeModules}/${name}`), this.stubs, options));
+    const imports = withPackageFiles(pkg, files => copyPackage(files, npath.join(draft, Filename.nodeModules, name), this.stubs, options));
 
     remove(path);
-    xfs.renameSync(draft, path);
+    fs.renameSync(draft, path);
 
     return {folder, name, reference, imports, source};
   }

@@ -3,8 +3,8 @@ import {MessageName, type Project, type Report, ReportError} from '@yarnpkg/core
 import {Filename, ppath, xfs} from '@yarnpkg/fslib';
 
 import {getStoreFolder} from '../paths';
-import {getViewSetting} from '../settings';
 import {findCompilerWithoutPnp} from '../typescript/compilers';
+import {getViewSetting} from './setting';
 
 interface Decision {
   isWanted: boolean;

@@ -1,4 +1,5 @@
-import {hasErrorCode, SkeinError} from '@yarn-skein/core/errors';
+import {SkeinError} from '@yarn-skein/core/errors';
+import {removeIfEmpty} from '@yarn-skein/core/files/remove';
 import type {Configuration} from '@yarnpkg/core';
 import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
@@ -18,15 +19,6 @@ export function listNames(nodeModules: PortablePath): Array<string> {
   });
 }
 
-export function removeIfEmpty(folder: PortablePath): void {
-  try {
-    xfs.rmdirSync(folder);
-  } catch (error) {
-    if (!hasErrorCode(error, `ENOTEMPTY`, `EEXIST`, `ENOENT`, `ENOTDIR`))
-      throw error;
-  }
-}
-
 /** Passes over a name that isn't a link. */
 export function removeLinks(nodeModules: PortablePath, names: Array<string>): void {
   for (const name of names) {
@@ -36,7 +28,7 @@ export function removeLinks(nodeModules: PortablePath, names: Array<string>): vo
 
     xfs.unlinkSync(path);
     if (name.startsWith(`@`))
-      removeIfEmpty(ppath.dirname(path));
+      removeIfEmpty(npath.fromPortablePath(ppath.dirname(path)));
   }
 }
 

@@ -4,7 +4,7 @@ import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import fs from 'fs';
 import * as t from 'typanion';
 
-import {listFolder} from '../PackageFiles';
+import {listFilesUnder} from '../PackageFiles';
 import {getStoreFolder} from '../paths';
 
 const isCopy = t.isPartial({
@@ -52,7 +52,7 @@ export function makeStamp({cwd, configuration, storedPackages, storedChecksums}:
 }
 
 export function fingerprintFolder(folder: PortablePath): string {
-  return hashUtils.makeHash(listFolder(folder).map(name => {
+  return hashUtils.makeHash(listFilesUnder(folder).map(name => {
     const {size, mtimeMs} = fs.statSync(npath.fromPortablePath(`${folder}/${name}`));
     return `${name} ${size} ${mtimeMs}`;
   }).join(`\n`)).slice(0, 20);

@@ -1,5 +1,6 @@
 // Which packages the view shows to whom, and under which names.
-import {getTypesName} from '../packageNames';
+import {getTypesName} from '@yarn-skein/core/config/packageNames';
+
 import type {PnpGraph, PnpPackage} from '../PnpGraph';
 
 /** What the compiler may import by itself, for a package that ships TypeScript sources. */

@@ -1,11 +1,12 @@
 // The .gitignore in a workspace's node_modules names what the view has put there. It so hides all of
 // that from git and nothing else, and tells what is Skein's even after the store has been deleted.
+import {removeIfEmpty} from '@yarn-skein/core/files/remove';
 import {type Configuration, miscUtils} from '@yarnpkg/core';
-import {Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
 import {STORE_NAME} from '../paths';
 
-import {addLinks, isLink, type Links, listNames, removeIfEmpty, removeLinks} from './links';
+import {addLinks, isLink, type Links, listNames, removeLinks} from './links';
 
 const RECORD_NAME = `.gitignore` as Filename;
 const HEADER = `# The types view of Skein, format 1. "yarn install" rewrites this file and what it lists.`;
@@ -38,7 +39,7 @@ export function unlinkWorkspace(cwd: PortablePath): void {
 
   removeLinks(nodeModules, names);
   xfs.unlinkSync(ppath.join(nodeModules, RECORD_NAME));
-  removeIfEmpty(nodeModules);
+  removeIfEmpty(npath.fromPortablePath(nodeModules));
 }
 
 /** Takes what is the view's out of a list of node_modules folders and of their entries. */

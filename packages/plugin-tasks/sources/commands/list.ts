@@ -2,6 +2,7 @@ import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
 import {getWorkspaceName} from '@yarn-skein/core/config/workspaces';
 import {makePaint} from '@yarn-skein/core/output/colors';
 import {formatTable} from '@yarn-skein/core/output/table';
+import {formatJsonLines} from '@yarn-skein/core/output/text';
 import {Command, Option} from 'clipanion';
 
 import {getDescription, listStepTexts, readTask, readTaskEntries} from '../definition';
@@ -28,7 +29,7 @@ export class ListCommand extends Subcommand {
     });
 
     if (this.json) {
-      stdout.write(tasks.map(task => `${JSON.stringify(task)}\n`).join(``));
+      stdout.write(formatJsonLines(tasks));
     } else if (tasks.length === 0) {
       stderr.write(`${getWorkspaceName(workspace)} has no tasks. Add them to the "tasks" field of its package.json.\n`);
     } else {

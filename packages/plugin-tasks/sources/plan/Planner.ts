@@ -1,5 +1,4 @@
-import {fieldPath} from '@yarn-skein/core/config/fields';
-import {locateField} from '@yarn-skein/core/config/schema';
+import {fieldPath, locateField} from '@yarn-skein/core/config/fields';
 import {formatReference, getWorkspaceDependencies} from '@yarn-skein/core/config/workspaces';
 import {SkeinError} from '@yarn-skein/core/errors';
 import {nearestAccepted} from '@yarn-skein/core/graph/traverse';

@@ -27,7 +27,7 @@ interface ParsedCommand {
  * The command to run in each workspace. Going through Yarn's CLI loads the whole project again each time,
  * so plain `run` and `exec` are started directly.
  */
-export class Subcommand {
+export class InnerCommand {
   /** Null unless the command is `run`. */
   readonly scriptName: string | null;
 
