@@ -5,10 +5,7 @@ import zlib from 'zlib';
 
 import {LINKERS, makeFolder, makeProject, on, parseLines, readFiles, YARN_RELEASES} from '../rig';
 
-import {checkOut, expectFallback, makeCachedProject, observe} from './setUp';
-
-const MISS = /Install cache miss: saved [\d.]+ K?i?B in \d/;
-const HIT = /Install cache hit: restored [\d.]+ K?i?B in \d/;
+import {checkOut, expectFallback, HIT, makeCachedProject, MISS, observe} from './setUp';
 
 const listArchives = ({cache}) => fs.readdirSync(cache).filter(name => name !== `.gitignore`).map(name => path.join(cache, name));
 

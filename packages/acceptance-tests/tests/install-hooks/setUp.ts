@@ -13,6 +13,9 @@ export const PACKAGES = [
   {name: `@scope/peered`, version: `1.0.0`, scripts: {postinstall: `${build(`peered`)} && echo > ${LONG_NAME}`}, peerDependencies: {greeter: `*`}},
 ];
 
+export const MISS = /Install cache miss: saved [\d.]+ K?i?B in \d/;
+export const HIT = /Install cache hit: restored [\d.]+ K?i?B in \d/;
+
 /** Leaves out what git would ignore. */
 export const INSTALLED = /(^|\/)(node_modules|\.yarn|\.pnp\..*|built\.txt)$/;
 

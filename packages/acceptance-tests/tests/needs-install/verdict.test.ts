@@ -130,6 +130,21 @@ test(`an emptied node_modules, or another package manager's install, is noticed 
   }
 });
 
+test.each([[`pnpm`, `.modules.yaml`], [`Yarn Classic`, `.yarn-integrity`]])(`the mark that %s leaves on a tree is noticed`, async (tool, mark) => {
+  const project = await makeProject({dependencies: {greeter: `1.0.0`}}, {bundles, settings: {nodeLinker: `node-modules`}});
+  project.write(`node_modules/${mark}`, ``);
+
+  expect(await listReasons(project)).toEqual([`${tool} has installed over Yarn's tree`]);
+});
+
+test(`the generator of an exec: dependency counts`, async () => {
+  const project = await makeProject({dependencies: {made: `exec:./make.cjs`}}, {bundles, settings: {enableScripts: true}, files: {
+    'make.cjs': `fs.writeFileSync(path.join(execEnv.buildDir, 'package.json'), '{"name": "made", "version": "1.0.0"}');`,
+  }});
+
+  expect([await listReasons(project), await listReasonsWith(project, `make.cjs`, text => `${text}\n`)]).toEqual([[], [`make.cjs changed (the source of made)`]]);
+});
+
 test(`an install with a workspace's own settings is only fresh there, and one with the root's everywhere`, async () => {
   const project = await makeProject({}, {bundles, workspaces: {a: {}}, files: {'packages/a/.yarnrc.yml': `pnpMode: loose\n`}});
   const check = () => Promise.all([`.`, `packages/a`].map(cwd => listReasons(project, [], {cwd})));
