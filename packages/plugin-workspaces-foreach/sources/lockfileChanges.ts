@@ -12,9 +12,14 @@ interface LockfileEntry {
 type LockedGraph = Map<string, Array<string>>;
 
 /** What a workspace gets though its lockfile entry doesn't list it: a peer that is shared or installed for it, or a package extension. */
-function listUnlisted({project, anchoredLocator, anchoredPackage}: Workspace): Array<string> {
+function listUnlisted({project, manifest, anchoredLocator, anchoredPackage}: Workspace, rootRanges: Map<string, string>): Array<string> {
   const listed = project.originalPackages.get(anchoredLocator.locatorHash)?.dependencies;
-  return [...anchoredPackage.dependencies.values()].filter(({identHash}) => !listed?.has(identHash)).map(structUtils.stringifyIdent);
+
+  // The root may have had a peer to share that it has since dropped.
+  const peers = project.configuration.values.get(`resolvePeersFromWorkspaceRoot`) ? [...manifest.peerDependencies.values()] : [];
+  const shared = peers.filter(peer => rootRanges.has(structUtils.stringifyIdent(peer)));
+
+  return [...anchoredPackage.dependencies.values(), ...shared].filter(({identHash}) => !listed?.has(identHash)).map(structUtils.stringifyIdent);
 }
 
 /** @param workspaces By locator. */
@@ -35,7 +40,7 @@ function readLockedGraph(text: string, {topLevelWorkspace}: Project, workspaces:
 
   return new Map(entries.map(([, {resolution, dependencies = {}}]) => {
     const workspace = workspaces.get(resolution!);
-    const unlisted = workspace ? listUnlisted(workspace).map(name => [name, rootRanges.get(name) ?? ``]) : [];
+    const unlisted = workspace ? listUnlisted(workspace, rootRanges).map(name => [name, rootRanges.get(name) ?? ``]) : [];
 
     return [resolution!, [...new Set([...Object.entries(dependencies), ...unlisted].flatMap(([name, range]) => resolve(name, range)))].sort()];
   }));

@@ -83,7 +83,7 @@ test(`--since selects the workspaces whose locked dependencies have changed, at 
   expect(await listBuilt(project, `--since=main -R`)).toEqual([`deep`, `user`]);
 });
 
-test(`--since selects a workspace whose peer the root has upgraded`, async () => {
+test(`--since selects a workspace whose peer the root has upgraded or dropped`, async () => {
   const project = await makeProject({dependencies: {greeter: `1.0.0`}}, {settings: {resolvePeersFromWorkspaceRoot: true}, workspaces: {
     old: {dependencies: {greeter: `1.0.0`}, scripts: {build: `echo old`}},
     pinned: {dependencies: {greeter: `2.0.0`}, scripts: {build: `echo pinned`}},
@@ -91,9 +91,11 @@ test(`--since selects a workspace whose peer the root has upgraded`, async () =>
   }});
 
   project.commitAll();
-  await project.output(`add greeter@2.0.0`);
 
-  expect(await listBuilt(project, `--since`)).toEqual([`sharer`]);
+  for (const change of [`add greeter@2.0.0`, `remove greeter`]) {
+    await project.output(change);
+    expect(await listBuilt(project, `--since`)).toEqual([`sharer`]);
+  }
 });
 
 test.each([[`SIGINT`, 130], [`SIGTERM`, 143]])(`%s starts nothing new and leaves nothing behind, tasks included`, async (signal, exitCode) => {
