@@ -4,6 +4,7 @@ import {SkeinError} from '@yarn-skein/core/errors';
 import {adaptToYarnShell} from './adaptToYarnShell';
 
 const MAX_NESTING = 100;
+const MAX_ENTRIES = 50_000;
 
 export interface ImportedScript {
   command: string;
@@ -23,6 +24,7 @@ function isTrue(value: unknown): boolean {
 /** Gives nested scripts their dotted names. Of two with one name, the later wins. */
 export function flattenScripts(root: unknown, label: string, warn: (message: string) => void): Map<string, ImportedScript> {
   const scripts = new Map<string, ImportedScript>();
+  let entryCount = 0;
 
   const add = (names: Array<string>, script: Omit<ImportedScript, `written`>): void => {
     const name = names.join(`.`);
@@ -35,6 +37,10 @@ export function flattenScripts(root: unknown, label: string, warn: (message: str
   };
 
   const visit = (value: unknown, names: Array<string>, place: string, inHiddenGroup: boolean, depth: number): void => {
+    // With YAML's aliases, a few lines can stand for millions.
+    if (++entryCount > MAX_ENTRIES)
+      throw new SkeinError(`${label}: it has more than the limit of ${MAX_ENTRIES} scripts and groups. Look for a group that repeats another.`);
+
     // As in `deploy: isCI && 'deploy'`.
     if (value === null || value === false)
       return;
