@@ -6,7 +6,7 @@ declare module '@yarnpkg/core' {
     installCacheMaxSize: string;
     installCacheReadOnly: boolean;
     installCacheTeam: string;
-    installCacheTimeout: number;
+    installCacheTimeout: string;
     installCacheToken: string | null;
   }
 }
@@ -46,8 +46,9 @@ export const settings: Plugin[`configuration`] = {
   },
   installCacheTimeout: {
     description: `The seconds that a transfer from or to a remote install cache may take`,
-    type: SettingsType.NUMBER,
-    default: 300,
+    // As a number, Yarn would read `5m` as 5.
+    type: SettingsType.STRING,
+    default: `300`,
   },
   installCacheToken: {
     description: `The bearer token of a remote install cache`,

@@ -57,6 +57,25 @@ describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
     expect([(await run.result).code, a.isRunning, project.exists(`ran`)]).toEqual([143, false, false]);
   });
 
+  test(`a setting of the wrong type, or a misspelt one, is named with its file and no stack trace`, async () => {
+    const project = await makeProject({}, {yarn, install: false});
+    const file = project.path(`.yarnrc.yml`);
+
+    for (const [name, value, message] of [
+      [`pnpWatchFix`, `yes`, `The setting pnpWatchFix takes true or false: Couldn't parse "yes" as a boolean in ${file}`],
+      [`installCache`, [`a`], `The setting installCache takes a single value: `],
+      [`nmNohoist`, {a: `b`}, `The setting nmNohoist takes a list of strings: it is a mapping in ${file}`],
+      [`verifyDepsBeforRun`, `warn`, `(in ${file}) Did you mean "verifyDepsBeforeRun"?`],
+    ]) {
+      project.editSettings({[name]: value});
+
+      const {code, stdout} = await project.yarn(`install`);
+      expect([code, stdout, /\n +at /.test(stdout)]).toEqual([1, expect.stringContaining(message), false]);
+
+      project.editSettings({[name]: undefined});
+    }
+  });
+
   test(`single bundles beside the all-in-one define nothing twice, replace foreach, and supervise`, async () => {
     const project = await makeProject({backgroundScripts: {nap: {command: `echo up; sleep 1000`, ready: {log: `up`}}}, tasks: {check: {services: [`nap`], run: `echo checked`}}}, {
       yarn,

@@ -156,9 +156,15 @@ test(`the settings that are text take what their schema does`, async () => {
   const folder = makeFolder();
   const validate = compile(`yarnrc`);
 
+  const openStoreAt = installCache => configuration => {
+    configuration.use(`<test>`, {installCache}, folder);
+    return openStore(configuration);
+  };
+
   for (const [name, read, values] of [
     [`backgroundLogLimit`, configuration => getSizeSetting(configuration, `backgroundLogLimit`), [`1KB`, `2.5 gib`, `20`, `MB`, `1TB`]],
-    [`installCacheMaxSize`, configuration => openStore(Object.assign(configuration, {values: configuration.values.set(`installCache`, `x`), sources: configuration.sources.set(`installCache`, `<test>`)})), [`5G`, `-1GB`]],
+    [`installCacheMaxSize`, openStoreAt(`x`), [`5G`, `-1GB`]],
+    [`installCacheTimeout`, openStoreAt(`http://127.0.0.1`), [60, 0, `5m`]],
     [`pnpTypesView`, getViewSetting, [`auto`, true, false, `yes`]],
   ]) {
     for (const value of values) {
@@ -173,7 +179,7 @@ test(`the settings that are text take what their schema does`, async () => {
 
 test(`the schema has every setting, with its default`, () => {
   const definitions = Object.assign({}, ...bundle.skeinFeatures.map(({configuration}) => configuration));
-  const getDefaults = settings => Object.fromEntries(Object.entries(settings).map(([name, setting]) => [name, setting.default ?? null]));
+  const getDefaults = settings => Object.fromEntries(Object.entries(settings).map(([name, setting]) => [name, typeof setting.default === `number` ? `${setting.default}` : setting.default ?? null]));
 
   expect(getDefaults(readSchema(`yarnrc`).properties)).toEqual(getDefaults(definitions));
 });
@@ -182,6 +188,12 @@ test(`a damaged scripts file is read, or refused with its place`, async () => {
   await fuzz({name: `scripts`, example: {a: `a`, b: {script: `b`, description: `B`}, c: {default: `c`, d: {e: `e`, hiddenFromHelp: true}}}, parse: value => {
     return getRefusal(() => flattenScripts(value, `scripts.json`, () => {}), /^scripts\.json[,:] /, value);
   }});
+});
+
+test(`a scripts file whose groups double at each level is refused`, () => {
+  const scripts = Array.from({length: 40}).reduce(inner => ({a: inner, b: inner}), {a: null});
+
+  expect(() => flattenScripts(scripts, `scripts.yml`, () => {})).toThrow(`scripts.yml: it has more than the limit of 50000 scripts and groups`);
 });
 
 test(`needs-install has a verdict for any manifest, with a stamp and without`, async () => {

@@ -12,7 +12,7 @@ async function listCommands({commands = []}) {
   return [...commands, ...members.flat()].filter(({usage}) => usage);
 }
 
-test.each(bundle.skeinFeatures)(`the page of $name has its settings and flags, and each of its commands has examples`, async feature => {
+test.each(bundle.skeinFeatures.filter(({name}) => name !== `skein`))(`the page of $name has its settings and flags, and each of its commands has examples`, async feature => {
   const page = read(`docs/${feature.name}.md`);
 
   const definitions = (await listCommands(feature)).map(command => Cli.from([command]).definition(command));

@@ -1,23 +1,18 @@
-import {type CommandContext, Configuration, Project, scriptUtils, type Workspace} from '@yarnpkg/core';
+import {type CommandContext, Configuration, Project} from '@yarnpkg/core';
 import {Cli, type CommandClass} from 'clipanion';
 
 import {didYouMean} from '../config/didYouMean';
 import {SkeinError} from '../errors';
 import {hasColors} from '../output/colors';
-import {hasScriptIfLoadable} from '../scripts/LayeredScripts';
 
 import type {CommandGroup} from './CommandGroup';
+import {hasPriorClaim} from './hasPriorClaim';
 import {reportErrors} from './reportErrors';
+import type {SkeinCommand} from './SkeinCommand';
 import {Subcommand} from './Subcommand';
 
-async function hasBinary(workspace: Workspace, name: string): Promise<boolean> {
-  try {
-    await workspace.project.restoreInstallState();
-    return (await scriptUtils.getWorkspaceAccessibleBinaries(workspace)).has(name);
-  } catch {
-    // A project that isn't installed has no binaries.
-    return false;
-  }
+function asksForHelp([first = `--help`]: Array<string>): boolean {
+  return first === `-h` || first === `--help`;
 }
 
 function parse(cli: Cli<CommandContext>, path: Array<string>, args: Array<string>, context: CommandContext): ReturnType<typeof cli.process> {
@@ -52,21 +47,20 @@ export async function dispatch(group: CommandGroup, subcommands: Array<CommandCl
   });
 
   const verbs = subcommands.flatMap(subcommand => subcommand.paths![0].slice(1));
-  const isKnownVerb = verbs.length === 0 || verbs.includes(args[0]);
 
-  if (workspace !== null && (hasScriptIfLoadable(workspace.manifest.scripts, path[0]) || (!isKnownVerb && await hasBinary(workspace, path[0]))))
+  if (workspace !== null && await hasPriorClaim(workspace, path[0]))
     return await group.cli.run([`run`, ...path, ...args]);
 
   const name = path[path.length - 1];
   const cli = Cli.from<CommandContext>(subcommands, {binaryName: `yarn`, enableColors: hasColors(configuration, context.stdout)});
 
-  if (verbs.length > 0 && (args.length === 0 || args[0] === `-h` || args[0] === `--help`)) {
+  if (verbs.length > 0 && asksForHelp(args)) {
     context.stdout.write(cli.usage(null));
     return 0;
   }
 
   return await reportErrors(configuration, context, async () => {
-    if (verbs.length > 0 && !isKnownVerb)
+    if (verbs.length > 0 && !verbs.includes(args[0]))
       throw new SkeinError(`"yarn ${name}" has no command "${args[0]}".${didYouMean(args[0], verbs)} Its commands are: ${verbs.join(`, `)}.`);
 
     const command = parse(cli, [name], args, context);
@@ -75,5 +69,26 @@ export async function dispatch(group: CommandGroup, subcommands: Array<CommandCl
 
     Object.assign(command, {context, project, cwdWorkspace: workspace});
     return await command.validateAndExecute();
+  });
+}
+
+export async function dispatchUnknownGroup({cli, context, args}: SkeinCommand): Promise<number> {
+  const configuration = await Configuration.find(context.cwd, context.plugins);
+  const {workspace} = await Project.find(configuration, context.cwd);
+
+  if (workspace !== null && await hasPriorClaim(workspace, `skein`))
+    return await cli.run([`run`, `skein`, ...args]);
+
+  const paths = [...configuration.plugins.values()].flatMap(({commands = []}) => commands.flatMap(({paths = []}) => paths));
+  const groups = paths.flatMap(([first, ...rest]) => first === `skein` ? rest : []).sort();
+  const usage = `"yarn skein" takes one of these commands: ${groups.join(`, `)}.`;
+
+  if (asksForHelp(args)) {
+    context.stdout.write(`${usage}\n`);
+    return 0;
+  }
+
+  return await reportErrors(configuration, context, async () => {
+    throw new SkeinError(usage + didYouMean(args[0], groups));
   });
 }

@@ -79,7 +79,9 @@ export const isEnvironment = isValid<Record<string, string>>((value, state) => {
     if (!/^[^=\0]+$/.test(`${name}`))
       return reject(entryState, `a variable's name can't be empty or hold "=".`);
 
-    return (typeof text === `string` && !text.includes(`\0`)) || rejectValue(entryState, `a string (put the value in quotes)`, text);
+    return typeof text === `string`
+      ? !text.includes(`\0`) || reject(entryState, `a variable can't hold a NUL character. Take it out.`)
+      : rejectValue(entryState, `a string (put the value in quotes)`, text);
   });
 });
 

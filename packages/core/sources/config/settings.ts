@@ -3,9 +3,9 @@ import type {Configuration} from '@yarnpkg/core';
 import {SkeinError} from '../errors';
 import {didYouMean} from './didYouMean';
 
-/** The files, or the environment, that a setting comes from, as messages show them. */
+/** The files, or the variable, that a setting comes from, as messages show them. */
 export function getSettingSource({sources, projectCwd}: Configuration, name: string): string {
-  return `${sources.get(name)}`.replace(`<environment>`, `the environment`).replaceAll(`${projectCwd}/`, ``);
+  return `${sources.get(name)}`.replace(`<environment>`, `YARN_${name.replace(/[A-Z]/g, `_$&`).toUpperCase()}`).replaceAll(`${projectCwd}/`, ``);
 }
 
 export function locateSetting(configuration: Configuration, name: string): string {

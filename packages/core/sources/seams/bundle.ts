@@ -7,7 +7,9 @@
  */
 import {Configuration, type Plugin} from '@yarnpkg/core';
 
+import {SkeinCommand} from '../commands/SkeinCommand';
 import {processWide, warnMissingSeam} from './processWide';
+import {explainSettingErrors} from './settingErrors';
 
 export interface Feature extends Plugin {
   name: string;
@@ -51,6 +53,7 @@ function patchActivatePlugin(): void {
 
       const featureName = `${name}/${feature.name}`;
       activatePlugin.call(this, featureName, feature);
+      explainSettingErrors(feature.configuration);
       feature.activate?.(this);
 
       if (feature.innermost)
@@ -62,5 +65,7 @@ function patchActivatePlugin(): void {
 /** The default export of a bundle. */
 export function makeBundle(features: Array<Feature>): Bundle {
   processWide(`bundle`, patchActivatePlugin);
-  return {skeinFeatures: features};
+
+  const hasGroups = features.some(({commands}) => commands?.some(({paths}) => paths?.some(([first]) => first === `skein`)));
+  return {skeinFeatures: hasGroups ? [...features, {name: `skein`, commands: [SkeinCommand]}] : features};
 }

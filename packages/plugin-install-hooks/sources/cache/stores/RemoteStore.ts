@@ -22,7 +22,8 @@ function refuse(response: IncomingMessage): never {
 export class RemoteStore implements Store {
   readonly label: string;
 
-  constructor(private readonly configuration: Configuration, private readonly url: URL) {
+  /** @param timeout The milliseconds that one transfer may take. */
+  constructor(private readonly configuration: Configuration, private readonly url: URL, private readonly timeout: number) {
     this.label = url.origin + url.pathname.replace(/\/+$/, ``);
   }
 
@@ -69,7 +70,7 @@ export class RemoteStore implements Store {
     if (team !== ``)
       url.searchParams.set(team.startsWith(`team_`) ? `teamId` : `slug`, team);
 
-    const signal = AbortSignal.timeout(configuration.get(`installCacheTimeout`) * 1000);
+    const signal = AbortSignal.timeout(this.timeout);
     return request(configuration, url, {...details, token: configuration.get(`installCacheToken`)?.trim() || null, signal});
   }
 }

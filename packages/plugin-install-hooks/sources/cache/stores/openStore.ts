@@ -36,9 +36,9 @@ export function openStore(configuration: Configuration): Store {
   if (url === null)
     throw new SkeinError(`${locateSetting(configuration, `installCache`)}: expected a folder, or the http or https URL of a Turborepo remote cache.`);
 
-  const timeout = configuration.get(`installCacheTimeout`);
-  if (!(timeout > 0 && timeout <= MAX_TIMEOUT))
-    throw new SkeinError(`${locateSetting(configuration, `installCacheTimeout`)}: expected a number of seconds from 1 to ${MAX_TIMEOUT}.`);
+  const timeout = Number(configuration.get(`installCacheTimeout`));
+  if (!(timeout >= 1 && timeout <= MAX_TIMEOUT))
+    throw new SkeinError(`${locateSetting(configuration, `installCacheTimeout`)}: expected a number of seconds from 1 to ${MAX_TIMEOUT}, with no unit.`);
 
-  return new RemoteStore(configuration, url);
+  return new RemoteStore(configuration, url, Math.round(timeout * 1000));
 }
