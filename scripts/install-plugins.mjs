@@ -1,11 +1,14 @@
 #!/usr/bin/env node
 // `npx yarn-skein [plugin…]`: imports Skein's bundles into the Yarn project around the current folder.
 import {spawnSync} from 'node:child_process';
-import {copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync} from 'node:fs';
+import {copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync} from 'node:fs';
 import {dirname, join, resolve} from 'node:path';
 import {fileURLToPath} from 'node:url';
 
 const DIST = fileURLToPath(new URL(`../dist`, import.meta.url));
+
+/** The top-level `plugins` key of a .yarnrc.yml, with the lines of its list. */
+const PLUGINS_BLOCK = /(?<=^\uFEFF?)plugins:.*(?:(?:\r?\n(?:#.*)?)*\r?\n[ -].*)*/m;
 
 const SET_UP_YARN = `To make it one, run this in the folder of its package.json, then try again:\n\n  corepack enable\n  yarn set version stable\n  yarn install`;
 
@@ -80,6 +83,33 @@ function findYarn(project) {
 }
 
 /**
+ * Yarn writes .yarnrc.yml anew, without its comments and layout. This puts the new list of plugins into
+ * the old text instead, unless Yarn then reads other plugins from it, as it may if that is in flow style.
+ *
+ * @param {string} project
+ * @param {Array<string>} yarn
+ * @param {string} original
+ */
+function restoreLayout(project, yarn, original) {
+  const file = join(project, `.yarnrc.yml`);
+  const rewritten = readIfPresent(file);
+
+  const newline = original.includes(`\r\n`) ? `\r\n` : `\n`;
+  const block = PLUGINS_BLOCK.exec(rewritten)?.[0].replace(/\r?\n/g, newline);
+
+  if (block === undefined || original.trim() === ``)
+    return;
+
+  const listPlugins = () => run([...yarn, `plugin`, `runtime`, `--json`], project).stdout;
+  const plugins = listPlugins();
+
+  writeFileSync(file, PLUGINS_BLOCK.test(original) ? original.replace(PLUGINS_BLOCK, () => block) : `${original}${original.endsWith(`\n`) ? `` : newline}${newline}${block}${newline}`);
+
+  if (listPlugins() !== plugins)
+    writeFileSync(file, rewritten);
+}
+
+/**
  * The bundle is put in its place first, so that .yarnrc.yml doesn't record a path into npx's cache.
  *
  * @param {string} project
@@ -122,7 +152,10 @@ if (unknown === `--help` || unknown === `-h`) {
 } else {
   const project = findProject() ?? fail(`Skein needs a Yarn 4 project, and ${process.cwd()} isn't in one. ${SET_UP_YARN}`);
   const yarn = findYarn(project);
+  const settings = readIfPresent(join(project, `.yarnrc.yml`));
 
   for (const name of names.length > 0 ? names.map(name => `plugin-skein-${name}`) : [`plugin-skein`])
     importBundle(project, yarn, name);
+
+  restoreLayout(project, yarn, settings);
 }

@@ -53,6 +53,17 @@ test(`a project's own scripts named tasks and bg still run, and "yarn skein" rea
   expect(await project.output(`all`)).toBe(`[a] a\n`);
 });
 
+test(`a dependency's binary named tasks, and a script named skein, run as they do without Skein`, async () => {
+  const tool = {name: `tool`, version: `1.0.0`, bin: {tasks: `cli.js`}, contents: {'cli.js': `console.log('tool', process.argv[2]);`}};
+  const project = await makeProject({dependencies: {tool: `1.0.0`}, scripts: {skein: `echo mine`}}, {packages: [tool], bundles: [`tasks`, `peers`]});
+
+  expect(await Promise.all([`tasks list`, `skein`, `skein x --y`].map(args => project.output(args)))).toEqual([`tool list\n`, `mine\n`, `mine x --y\n`]);
+
+  project.editManifest({scripts: {}});
+  expect(await project.output(`skein`)).toContain(`peers, tasks`);
+  expect(await project.yarn(`skein task`)).toEqual({code: 1, stdout: ``, stderr: `Error: "yarn skein" takes one of these commands: peers, tasks. Did you mean "tasks"?\n`});
+});
+
 test(`a mistyped command or flag gets a plain error, and each command's help has examples`, async () => {
   const project = await makeProject(MANIFEST);
 
@@ -92,6 +103,22 @@ test(`the installer imports only the plugins that are named, from any folder of 
 
   expect(project.read(`.yarnrc.yml`).match(/path: .*/g)).toEqual([`path: .yarn/plugins/@yarnpkg/plugin-skein-tasks.cjs`]);
   expect((await runInstaller(project.root, `nope`))).toMatchObject({code: 1, stderr: expect.stringContaining(`background-scripts, importable-scripts`)});
+});
+
+test(`the installer changes nothing in .yarnrc.yml but its plugins`, async () => {
+  const project = await makeBareProject();
+
+  const [before, after] = [`\uFEFF# Ours, é\r\nyarnPath: ${JSON.stringify(project.release)}   # pinned\r\n`, `\r\n# Last\r\nenableTimers: false`];
+  project.write(`.yarnrc.yml`, before);
+
+  await runInstaller(project.root, `tasks`);
+  project.write(`.yarnrc.yml`, project.read(`.yarnrc.yml`) + after);
+  await runInstaller(project.root, `peers`);
+
+  const text = project.read(`.yarnrc.yml`);
+
+  expect([text.slice(0, before.length), text.slice(-after.length), /[^\r]\n/.test(text)]).toEqual([before, after, false]);
+  expect(await project.output(`plugin runtime`)).toMatch(/plugin-skein-tasks[^]*plugin-skein-peers|plugin-skein-peers[^]*plugin-skein-tasks/);
 });
 
 test(`outside a Yarn 4 project the installer says what to do, and writes nothing`, async () => {
