@@ -17,7 +17,7 @@ export async function benchmarkStartUp(bench) {
     await bench.makeProject(project, {workspaces: [`packages/*`], scripts: {noop: `/bin/true`}});
 
     for (const args of [`--version`, `run noop`, `install`]) {
-      const {stock, skein} = await bench.compare(41, {stock: bench.stock(project, args), skein: bench.skein(project, args)});
+      const {stock, skein} = await bench.compare(81, {stock: bench.stock(project, args), skein: bench.skein(project, args)});
       bench.check(`yarn ${args} at ${size} ${size === 1 ? `workspace` : `workspaces`}, against stock`, skein / stock, 1.08);
     }
   }

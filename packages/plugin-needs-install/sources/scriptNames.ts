@@ -33,7 +33,7 @@ export async function listScriptNames(command: object, cli: BaseCommand[`cli`]):
     case `node`:
       return [`node`];
     case `workspaces foreach`: {
-      const inner = tryParse(cli, [commandName!, ...args]);
+      const inner = commandName === undefined ? null : tryParse(cli, [commandName, ...args]);
       return inner && await listScriptNames(inner, cli);
     }
     default:

@@ -1,11 +1,14 @@
 import {removeBuiltinCommand} from '@yarn-skein/core/seams/builtinCommand';
 import {type Feature, makeBundle} from '@yarn-skein/core/seams/bundle';
 
+import {DeferredForeachCommand} from './commands/DeferredForeachCommand';
 import {ForeachCommand} from './commands/foreach';
+
+const needsFlags = process.argv.some(arg => arg === `workspaces` || arg.startsWith(`--clipanion`));
 
 export const feature: Feature = {
   name: `workspaces-foreach`,
-  commands: [ForeachCommand],
+  commands: [needsFlags ? ForeachCommand : DeferredForeachCommand],
   activate: configuration => removeBuiltinCommand(configuration, `@yarnpkg/plugin-workspace-tools`, ({paths}) => paths?.[0].join(` `) === `workspaces foreach`),
 };
 

@@ -76,6 +76,24 @@ describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
     }
   });
 
+  test(`another plugin's command can call foreach, with its flags, its help and the guard`, async () => {
+    const caller = `module.exports = {name: 'caller', factory: require => ({commands: [class extends require('@yarnpkg/cli').BaseCommand {
+      static paths = [['each']];
+      args = require('clipanion').Option.Proxy();
+      execute() { return this.cli.run(['workspaces', 'foreach', ...this.args]); }
+    }]})};`;
+
+    const project = await makeProject({}, {yarn, plugins: [`./caller.cjs`], files: {'caller.cjs': caller}, settings: {enableTimers: false, verifyDepsBeforeRun: `error`}, workspaces: {
+      a: {scripts: {show: `echo a`}},
+    }});
+
+    expect(await project.output(`each -A --prefix run show`)).toBe(`[a]: a\nDone\n`);
+    expect(await project.output(`each --help`)).toContain(`--errors-only`);
+
+    project.editManifest({dependencies: {greeter: `1.0.0`}});
+    expect(await project.yarn(`each -A run show`)).toEqual({code: 1, stdout: ``, stderr: expect.stringContaining(`needs an install`)});
+  });
+
   test(`single bundles beside the all-in-one define nothing twice, replace foreach, and supervise`, async () => {
     const project = await makeProject({backgroundScripts: {nap: {command: `echo up; sleep 1000`, ready: {log: `up`}}}, tasks: {check: {services: [`nap`], run: `echo checked`}}}, {
       yarn,

@@ -3,13 +3,15 @@ import fs from 'fs';
 import path from 'path';
 
 import bundle from '../../../plugin-skein/sources';
+import {DeferredForeachCommand} from '../../../plugin-workspaces-foreach/sources/commands/DeferredForeachCommand';
+import {ForeachCommand} from '../../../plugin-workspaces-foreach/sources/commands/foreach';
 import {ROOT} from '../rig';
 
 const read = file => fs.readFileSync(path.join(ROOT, file), `utf8`);
 
 async function listCommands({commands = []}) {
   const members = await Promise.all(commands.map(command => command.prototype.loadSubcommands?.() ?? []));
-  return [...commands, ...members.flat()].filter(({usage}) => usage);
+  return [...commands, ...members.flat()].map(command => command === DeferredForeachCommand ? ForeachCommand : command).filter(({usage}) => usage);
 }
 
 test.each(bundle.skeinFeatures.filter(({name}) => name !== `skein`))(`the page of $name has its settings and flags, and each of its commands has examples`, async feature => {

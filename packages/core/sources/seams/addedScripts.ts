@@ -4,7 +4,7 @@
  * Yarn has no hook to supply scripts. Everything that looks one up reads `manifest.scripts`, so the
  * scripts are put there, and are hidden again while the manifest is written out.
  */
-import {type Hooks, Manifest, Workspace} from '@yarnpkg/core';
+import {type Hooks, Manifest, type Project, Workspace} from '@yarnpkg/core';
 
 import type {} from '../hooks';
 import {LayeredScripts} from '../scripts/LayeredScripts';
@@ -12,6 +12,18 @@ import {LayeredScripts} from '../scripts/LayeredScripts';
 import {processWide, warnMissingSeam} from './processWide';
 
 type Layers = WeakMap<Manifest, LayeredScripts>;
+
+type AddScripts = NonNullable<Hooks[`addWorkspaceScripts`]>;
+
+const hooksOf = new WeakMap<Project, Array<AddScripts>>();
+
+/** `triggerHook` would go through every plugin for every workspace. */
+function listHooks(project: Project): Array<AddScripts> {
+  if (!hooksOf.has(project))
+    hooksOf.set(project, [...project.configuration.plugins.values()].flatMap(({hooks}) => hooks?.addWorkspaceScripts ?? []));
+
+  return hooksOf.get(project)!;
+}
 
 function exportDeclared(manifest: Manifest, layers: LayeredScripts, exportTo: () => Record<string, unknown>): Record<string, unknown> {
   const {raw, scripts} = manifest;
@@ -43,12 +55,15 @@ function patchManifests(): Layers {
 
     const {manifest, project} = this;
 
-    await project.configuration.triggerHook((hooks: Hooks) => hooks.addWorkspaceScripts, this, () => {
+    const getLayers = (): LayeredScripts => {
       if (!layersOf.has(manifest))
         layersOf.set(manifest, manifest.scripts = new LayeredScripts(manifest.scripts));
 
       return layersOf.get(manifest)!;
-    });
+    };
+
+    for (const addScripts of listHooks(project))
+      addScripts(this, getLayers);
   };
 
   // `yarn pack` reloads the manifest between `prepack` and `postpack`.

@@ -7,7 +7,7 @@
  */
 import {Configuration, type Plugin} from '@yarnpkg/core';
 
-import {SkeinCommand} from '../commands/SkeinCommand';
+import type {CommandGroup} from '../commands/CommandGroup';
 import {processWide, warnMissingSeam} from './processWide';
 import {explainSettingErrors} from './settingErrors';
 
@@ -66,6 +66,6 @@ function patchActivatePlugin(): void {
 export function makeBundle(features: Array<Feature>): Bundle {
   processWide(`bundle`, patchActivatePlugin);
 
-  const hasGroups = features.some(({commands}) => commands?.some(({paths}) => paths?.some(([first]) => first === `skein`)));
-  return {skeinFeatures: hasGroups ? [...features, {name: `skein`, commands: [SkeinCommand]}] : features};
+  const parent = features.flatMap(({commands = []}) => commands).map(command => (command as unknown as typeof CommandGroup).parent).find(Boolean);
+  return {skeinFeatures: parent ? [...features, {name: `skein`, commands: [parent]}] : features};
 }
