@@ -49,7 +49,7 @@ function patchUseWithSource(): Definitions {
 
     // Yarn turns a mapping into text where it expects a list.
     for (const [name, definition] of definitions)
-      if (definition.isArray && name in data && this.values.get(name)?.[0] === `${{}}`)
+      if (definition.isArray && name in data && this.values.get(name)?.[0] === `[object Object]`)
         reject(name, definition, `it is a mapping in ${this.sources.get(name)}`);
   };
 
