@@ -64,6 +64,13 @@ test(`a dependency's binary named tasks, and a script named skein, run as they d
   expect(await project.yarn(`skein task`)).toEqual({code: 1, stdout: ``, stderr: `Error: "yarn skein" takes one of these commands: peers, tasks. Did you mean "tasks"?\n`});
 });
 
+test(`yarn needs-install stays Skein's command beside the library's binary`, async () => {
+  const library = {name: `@yarn-skein/install-state`, version: `1.0.0`, bin: {'needs-install': `cli.js`}, contents: {'cli.js': `console.log('binary');`}};
+  const project = await makeProject({dependencies: {[library.name]: `1.0.0`}}, {packages: [library]});
+
+  expect([await project.output(`needs-install`), await project.output(`run needs-install`)]).toEqual([``, `binary\n`]);
+});
+
 test(`a mistyped command or flag gets a plain error, and each command's help has examples`, async () => {
   const project = await makeProject(MANIFEST);
 
@@ -119,6 +126,14 @@ test(`the installer changes nothing in .yarnrc.yml but its plugins`, async () =>
 
   expect([text.slice(0, before.length), text.slice(-after.length), /[^\r]\n/.test(text)]).toEqual([before, after, false]);
   expect(await project.output(`plugin runtime`)).toMatch(/plugin-skein-tasks[^]*plugin-skein-peers|plugin-skein-peers[^]*plugin-skein-tasks/);
+});
+
+test(`the installer keeps Yarn's rewrite of a .yarnrc.yml in flow style`, async () => {
+  const project = await makeBareProject();
+  project.write(`.yarnrc.yml`, `{yarnPath: ${JSON.stringify(project.release)}}\n`);
+
+  await runInstaller(project.root, `tasks`);
+  expect(await project.output(`all`)).toBe(`[a] a\n`);
 });
 
 test(`outside a Yarn 4 project the installer says what to do, and writes nothing`, async () => {
