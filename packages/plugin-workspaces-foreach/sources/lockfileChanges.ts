@@ -1,4 +1,5 @@
 import {invertEdges, reachableFrom} from '@yarn-skein/core/graph/traverse';
+import {splitLocator} from '@yarn-skein/install-state/sources/locators';
 import {execUtils, type Project, structUtils, type Workspace} from '@yarnpkg/core';
 import {Filename, ppath, xfs} from '@yarnpkg/fslib';
 import {parseSyml} from '@yarnpkg/parsers';
@@ -28,7 +29,7 @@ function readLockedGraph(text: string, {topLevelWorkspace}: Project, workspaces:
   const entries = Object.entries<LockfileEntry>(parseSyml(text)).filter(([, entry]) => entry?.resolution !== undefined);
 
   const resolutions = new Map(entries.flatMap(([key, {resolution}]) => key.split(/ *, */).map(descriptor => [descriptor, resolution!])));
-  const descriptorsOf = invertEdges(resolutions.keys(), descriptor => [descriptor.slice(0, descriptor.indexOf(`@`, 1))]);
+  const descriptorsOf = invertEdges(resolutions.keys(), descriptor => [splitLocator(descriptor).name]);
 
   // The lockfile doesn't say where `resolutions`, a catalog or a relative path leads. Any package of that name may be the one.
   const resolve = (name: string, range: string): Array<string> => {

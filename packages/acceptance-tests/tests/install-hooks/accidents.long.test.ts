@@ -3,7 +3,7 @@ import path from 'path';
 
 import {LINKERS, makeFolder, readFiles} from '../rig';
 
-import {checkOut, HIT, makeCachedProject, MISS, observe} from './setUp';
+import {checkOut, HIT, LOCAL, makeCachedProject, MISS, observe} from './setUp';
 
 /** Options that have Yarn run some code first, with `fs` and `die` at hand. */
 function preload(code) {
@@ -54,6 +54,5 @@ test.each(LINKERS)(`a %s tree is restored whole onto another device`, async link
   const checkout = checkOut(project);
   expect(await observe(checkout, `install`, onMove(`throw Object.assign(new Error('another device'), {code: 'EXDEV'});`))).toEqual({output: expect.stringMatching(HIT), builds: [`a`], requests: []});
 
-  const local = /^\.yarn\/(install-state\.gz|needs-install)$|^\.pnp\.cjs$/;
-  expect(readFiles(checkout.root, local)).toEqual(readFiles(project.root, local));
+  expect(readFiles(checkout.root, LOCAL)).toEqual(readFiles(project.root, LOCAL));
 });

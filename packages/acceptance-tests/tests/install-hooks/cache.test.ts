@@ -5,7 +5,7 @@ import zlib from 'zlib';
 
 import {LINKERS, makeFolder, makeProject, on, parseLines, readFiles, YARN_RELEASES} from '../rig';
 
-import {checkOut, expectFallback, HIT, makeCachedProject, MISS, observe} from './setUp';
+import {checkOut, expectFallback, HIT, LOCAL, makeCachedProject, MISS, observe} from './setUp';
 
 const listArchives = ({cache}) => fs.readdirSync(cache).filter(name => name !== `.gitignore`).map(name => path.join(cache, name));
 
@@ -21,8 +21,7 @@ describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
     expect(hit.output).toContain(`hello from greeter 1 true`);
     expect(hit.output.match(/.*must be built/g)).toEqual([expect.stringContaining(`a@workspace`)]);
 
-    const local = /^\.yarn\/(install-state\.gz|needs-install)$|^\.pnp\.cjs$/;
-    expect(readFiles(checkout.root, local)).toEqual(readFiles(project.root, local));
+    expect(readFiles(checkout.root, LOCAL)).toEqual(readFiles(project.root, LOCAL));
 
     project.remove(`.`);
     expect(await checkout.output(`greet`, {cwd: `packages/a`})).toBe(`hello from greeter 2\n`);

@@ -16,6 +16,9 @@ export const PACKAGES = [
 export const MISS = /Install cache miss: saved [\d.]+ K?i?B in \d/;
 export const HIT = /Install cache hit: restored [\d.]+ K?i?B in \d/;
 
+/** What differs between two checkouts of one tree. */
+export const LOCAL = /^\.yarn\/(install-state\.gz|needs-install)$|^\.pnp\.cjs$/;
+
 /** Leaves out what git would ignore. */
 export const INSTALLED = /(^|\/)(node_modules|\.yarn|\.pnp\..*|built\.txt)$/;
 
