@@ -4,6 +4,8 @@ import type {PortablePath} from '@yarnpkg/fslib';
 import type {LayeredScripts} from './scripts/LayeredScripts';
 
 export interface ServiceLease {
+  /** Variables for the steps that hold the services, such as the ports that they listen on. */
+  env?: Record<string, string>;
   /** Resolves with an explanation if a service dies while it is held. */
   died: Promise<string>;
   /** Stops the services that were started for this lease and that nobody else needs. Safe to call twice. */
