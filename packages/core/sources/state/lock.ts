@@ -1,8 +1,10 @@
 import {listFolder} from '@yarn-skein/install-state/sources/files';
+import {retryWhileBusy} from '@yarn-skein/install-state/sources/retryWhileBusy';
 import fs from 'fs';
 import path from 'path';
 
 import {hasErrorCode} from '../errors';
+import {remove} from '../files/remove';
 import {identifyProcess, isAlive, type ProcessIdentity} from '../process/processTable';
 
 /** The live processes that hold a lock or contend for it. The files of the dead are removed. */
@@ -15,7 +17,7 @@ export async function listHolders(folder: string): Promise<Array<ProcessIdentity
     if (await isAlive({pid, started}))
       holders.push({pid, started});
     else
-      fs.rmSync(path.join(folder, name), {force: true});
+      remove(path.join(folder, name));
   }
 
   return holders;
@@ -31,8 +33,11 @@ export async function joinHolders(folder: string): Promise<(() => void) | null> 
   const ownFile = path.join(folder, `${pid}-${started}`);
 
   try {
-    fs.mkdirSync(folder, {recursive: true, mode: 0o700});
-    fs.writeFileSync(ownFile, ``);
+    // On Windows, a folder that the last holder is removing gives EPERM until it's gone.
+    retryWhileBusy(() => {
+      fs.mkdirSync(folder, {recursive: true, mode: 0o700});
+      fs.writeFileSync(ownFile, ``);
+    });
   } catch (error) {
     if (hasErrorCode(error, `ENOENT`))
       return null;
@@ -41,7 +46,7 @@ export async function joinHolders(folder: string): Promise<(() => void) | null> 
   }
 
   return () => {
-    fs.rmSync(ownFile, {force: true});
+    remove(ownFile);
     // Only succeeds if the folder is empty.
     fs.rmdir(folder, () => {});
   };
