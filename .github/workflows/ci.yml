@@ -10,7 +10,7 @@ permissions:
 
 jobs:
   linux:
-    name: Linux, Node 20, 22 and 24
+    name: Linux with Node 20, 22 and 24, and Wine
     runs-on: ubuntu-latest
     timeout-minutes: 90
     steps:
@@ -18,14 +18,15 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: 20
+      # It installs the system packages that the tests need, and hides the runner's yarn.
       - run: bash .ci/run
-      - run: node scripts/bootstrap.mjs demo
+      - run: bash .ci/run demo
 
   others:
     name: ${{ matrix.os }}
     runs-on: ${{ matrix.os }}
     timeout-minutes: 45
-    # Skein is untested on macOS and Windows, so failures there inform and don't block.
+    # Skein has not run on real macOS or Windows, so failures there inform and don't block.
     continue-on-error: true
     strategy:
       fail-fast: false
