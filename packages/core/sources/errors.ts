@@ -1,4 +1,7 @@
-import {MessageName} from '@yarnpkg/core';
+import type {MessageName} from '@yarnpkg/core';
+
+/** The value is written out, since the supervisor of background scripts uses this file and doesn't load Yarn. */
+const UNNAMED: MessageName.UNNAMED = 0;
 
 /** A problem that the user can fix. It is printed without a stack trace or a usage line. */
 export class SkeinError extends Error {
@@ -7,7 +10,7 @@ export class SkeinError extends Error {
   readonly clipanion = {type: `none`};
 
   /** @param reportCode Tells an install's report the same. */
-  constructor(message: string, readonly reportCode = MessageName.UNNAMED) {
+  constructor(message: string, readonly reportCode: MessageName = UNNAMED) {
     super(message);
   }
 }

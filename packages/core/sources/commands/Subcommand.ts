@@ -1,12 +1,14 @@
 import {WorkspaceRequiredError} from '@yarnpkg/cli';
-import type {CommandContext, Project, Workspace} from '@yarnpkg/core';
+import type {CommandContext, Configuration, Project, Workspace} from '@yarnpkg/core';
 import {Command} from 'clipanion';
 
 /** A member of a `CommandGroup`. The group has already loaded the project. */
 export abstract class Subcommand extends Command<CommandContext> {
-  /** Set by a command that doesn't use `project`, and must work where Yarn can't load one. */
+  /** Set by a command that must work where Yarn can't load a project. It checks `projectError` before it uses `project`. */
   static readonly isProjectOptional: boolean = false;
 
+  configuration!: Configuration;
+  projectError!: Error | null;
   project!: Project;
   cwdWorkspace!: Workspace | null;
 

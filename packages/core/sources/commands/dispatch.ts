@@ -38,11 +38,19 @@ export function listScriptNames({path, args, context}: CommandGroup, subcommands
 export async function dispatch(group: CommandGroup, subcommands: Array<CommandClass<CommandContext>>): Promise<number> {
   const {context, path, args} = group;
 
-  const configuration = await Configuration.find(context.cwd, context.plugins);
+  const named = subcommands.find(subcommand => subcommand.paths![0][1] === args[0]);
+  const isProjectOptional = (named ? [named] : subcommands).every(subcommand => (subcommand as unknown as typeof Subcommand).isProjectOptional);
+
+  // A setting that Yarn doesn't know mustn't keep `bg stop` from working.
+  const configuration = await Configuration.find(context.cwd, context.plugins, {strict: !(isProjectOptional && named?.paths![0].length === 2)});
+
+  let projectError: Error | null = null;
+
   const {project, workspace} = await Project.find(configuration, context.cwd).catch(error => {
-    if (!subcommands.every(subcommand => (subcommand as unknown as typeof Subcommand).isProjectOptional))
+    if (!isProjectOptional)
       throw error;
 
+    projectError = error;
     return {project: undefined, workspace: null};
   });
 
@@ -67,7 +75,7 @@ export async function dispatch(group: CommandGroup, subcommands: Array<CommandCl
     if (command.help || !(command instanceof Subcommand))
       return await cli.run(command, context);
 
-    Object.assign(command, {context, project, cwdWorkspace: workspace});
+    Object.assign(command, {context, configuration, project, projectError, cwdWorkspace: workspace});
     return await command.validateAndExecute();
   });
 }
