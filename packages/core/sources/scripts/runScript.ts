@@ -1,4 +1,5 @@
 import type {Hooks, Workspace} from '@yarnpkg/core';
+import type {PortablePath} from '@yarnpkg/fslib';
 
 import {BACKGROUND_VARIABLE} from '../process/processTree';
 import type {ProcessScope} from '../process/ProcessScope';
@@ -11,6 +12,8 @@ export interface Script extends EnvironmentOptions {
   workspace: Workspace;
   command: string;
   args: Array<string>;
+  /** Where it runs, if not in the workspace's folder. */
+  cwd?: PortablePath;
   /** See `PLANNED`. */
   planned?: boolean;
   /** Overrides `INIT_CWD`. */
@@ -32,7 +35,8 @@ export async function runScript(script: Script, {stdin, stdout, stderr, scope}: 
   const {project} = workspace;
 
   return await withScriptEnvironment(workspace, script, async environment => {
-    const {cwd, env} = environment;
+    const {env} = environment;
+    const cwd = script.cwd ?? environment.cwd;
 
     if (scope)
       claimDaemons(scope, environment);
