@@ -35,6 +35,13 @@ export function getCleanEnvironment() {
   return {...env, PATH, TERM: `xterm-256color`, YARN_ENABLE_TELEMETRY: `0`};
 }
 
+/** Plug'n'Play loses track of packages with peers if the path of the cache goes through a link. */
+function getSharedGlobalFolder() {
+  const folder = path.join(ROOT, `.yarn/test-global`);
+  fs.mkdirSync(folder, {recursive: true});
+  return fs.realpathSync(folder);
+}
+
 function formatSettings(settings) {
   return Object.entries(settings).flatMap(([key, value]) => value === undefined ? [] : `${key}: ${JSON.stringify(value)}\n`).join(``);
 }
@@ -131,7 +138,7 @@ export async function makeProject(manifest, options = {}) {
 
   // Real packages are fetched once, into a cache that outlives the test. Loopback needs no certificates, which slow Node's start.
   const source = registry === null
-    ? {...JSON.parse(process.env.SKEIN_TEST_NETWORK), YARN_GLOBAL_FOLDER: path.join(ROOT, `.yarn/test-global`)}
+    ? {...JSON.parse(process.env.SKEIN_TEST_NETWORK), YARN_GLOBAL_FOLDER: getSharedGlobalFolder()}
     : {YARN_NPM_REGISTRY_SERVER: registry.url, YARN_UNSAFE_HTTP_WHITELIST: `127.0.0.1`, YARN_GLOBAL_FOLDER: path.join(home, `global`), NODE_EXTRA_CA_CERTS: undefined};
 
   const project = new Project(path.join(home, folder), YARN_RELEASES[yarn], {...getCleanEnvironment(), ...source});
