@@ -3,6 +3,7 @@ import path from 'path';
 
 import {UnreadableError} from './errors';
 import {lazy} from './lazy';
+import {retryWhileBusy} from './retryWhileBusy';
 
 const ABSENCES = [`ENOENT`, `ENOTDIR`, `EISDIR`, `ELOOP`];
 
@@ -19,6 +20,11 @@ export function ifPresent<T>(read: () => T): T | null {
 
     throw error;
   }
+}
+
+/** Whether a write has failed because the checkout is read-only, or another user's. */
+export function isReadOnlyError(error: unknown): boolean {
+  return [`EACCES`, `EPERM`, `EROFS`].includes((error as NodeJS.ErrnoException).code ?? ``);
 }
 
 export function readText(file: string): string | null {
@@ -46,7 +52,7 @@ export function writeAtomically(file: string, content: string, mode?: number): v
 
   try {
     fs.writeFileSync(draft, content, {mode});
-    fs.renameSync(draft, file);
+    retryWhileBusy(() => fs.renameSync(draft, file));
   } catch (error) {
     fs.rmSync(draft, {force: true});
     throw error;

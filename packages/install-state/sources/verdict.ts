@@ -6,6 +6,7 @@ export type ReasonCode =
   | `manifest`
   | `source`
   | `setting`
+  | `variable`
   | `platform`
   | `tree`
   | `focus`
@@ -20,6 +21,7 @@ export interface Reason {
   workspace?: string;
   dependency?: string;
   setting?: string;
+  variable?: string;
   /** A file or a folder, from the project's root. */
   path?: string;
 }

@@ -1,4 +1,5 @@
 import type {} from '@yarn-skein/core/hooks';
+import {installInputsSetting} from '@yarn-skein/core/install/inputsSetting';
 import {extendInstallCommand} from '@yarn-skein/core/seams/builtinCommand';
 import {type Feature, makeBundle} from '@yarn-skein/core/seams/bundle';
 import {wrapCommands} from '@yarn-skein/core/seams/command';
@@ -6,12 +7,13 @@ import {enableInstallHooks} from '@yarn-skein/core/seams/install';
 
 import {InstallCacheCommand} from './commands/InstallCacheCommand';
 import {withHookFlags} from './commands/withHookFlags';
+import {runPreFetchFirst} from './hooks/entry';
 import {settings} from './settings';
-import {wrapCommand, wrapInstall} from './wrappers';
+import {wrapInstall} from './wrapInstall';
 
 export const feature: Feature = {
   name: `install-hooks`,
-  configuration: settings,
+  configuration: {...settings, ...installInputsSetting},
   commands: [InstallCacheCommand],
   hooks: {wrapInstall},
   // A hook that fails must count as a failed install for the plugins around this one.
@@ -19,7 +21,7 @@ export const feature: Feature = {
   activate: configuration => {
     enableInstallHooks();
     extendInstallCommand(configuration, withHookFlags);
-    wrapCommands(configuration, `install-hooks`, wrapCommand);
+    wrapCommands(configuration, `install-hooks`, runPreFetchFirst);
   },
 };
 

@@ -1,6 +1,8 @@
 import type {InstallOptions} from '@yarn-skein/core/hooks';
+import {readDeclaredInputs} from '@yarn-skein/core/install/declaredInputs';
 import {getCurrentFocus} from '@yarn-skein/core/install/focus';
 import {collectInputs, getLocation, getRoot, makeRecipe} from '@yarn-skein/core/install/recipe';
+import {getInstallRequest} from '@yarn-skein/core/install/request';
 import {hasFailed} from '@yarn-skein/core/seams/install';
 import {takeSnapshot} from '@yarn-skein/install-state/sources/inputs/snapshot';
 import {INSTALLING_VARIABLE, readStamp, removeStamp, type Stamp, writeStamp} from '@yarn-skein/install-state/sources/stamp';
@@ -26,6 +28,10 @@ export class Recorder {
 
   async watch(install: () => Promise<void>): Promise<void> {
     const {configuration} = this.project;
+
+    // A mistake in the setting is the user's to fix, so it stops the install rather than the recording.
+    readDeclaredInputs(configuration);
+
     const leave = isGuardOn(configuration) ? await (await import(`./installLock`)).announceInstall(configuration) : null;
 
     let hasSucceeded = false;
@@ -58,6 +64,10 @@ export class Recorder {
   }
 
   async succeed(): Promise<void> {
+    // Such an install may have left anything out, so the tree has to speak for itself.
+    if (getInstallRequest(this.project).kind === `unknown`)
+      return await removeStamp(getRoot(this.project));
+
     await this.update(async stamp => stamp && {...stamp, outcome: await describeOutcome(this.project, this.options)});
   }
 

@@ -1,5 +1,4 @@
-import {type CommandWrapper, getRunningCommands, mayRunScripts, peekConfiguration} from '@yarn-skein/core/seams/command';
-import {isInDlx} from '@yarn-skein/core/seams/install';
+import {type CommandWrapper, isPartOfDlx, listCallers, mayRunScripts, peekConfiguration} from '@yarn-skein/core/seams/command';
 import type {Configuration} from '@yarnpkg/core';
 
 /** Set for scripts, to the project's root. What they start is part of a command that has had its check. */
@@ -13,7 +12,7 @@ export function isGuardOn({values}: Configuration): boolean {
 }
 
 export const guardCommand: CommandWrapper = async (command, execute) => {
-  if (!mayRunScripts(command) || isInDlx() || getRunningCommands().some(outer => verifiedCommands.has(outer)))
+  if (!mayRunScripts(command) || isPartOfDlx(command) || listCallers(command).some(caller => verifiedCommands.has(caller)))
     return await execute();
 
   const configuration = await peekConfiguration(command);

@@ -1,3 +1,4 @@
+import {installInputsSetting} from '@yarn-skein/core/install/inputsSetting';
 import {type Feature, makeBundle} from '@yarn-skein/core/seams/bundle';
 import {wrapCommands} from '@yarn-skein/core/seams/command';
 import {enableInstallHooks} from '@yarn-skein/core/seams/install';
@@ -17,6 +18,7 @@ declare module '@yarnpkg/core' {
 export const feature: Feature = {
   name: `needs-install`,
   configuration: {
+    ...installInputsSetting,
     verifyDepsBeforeRun: {
       description: `What to do before a script if the project needs an install: off, warn, error, prompt or install`,
       type: SettingsType.STRING,

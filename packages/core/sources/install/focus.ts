@@ -3,33 +3,46 @@ import {type Project, structUtils, type Workspace} from '@yarnpkg/core';
 
 import {getWorkspaceDependencies} from '../config/workspaces';
 import {reachableFrom} from '../graph/traverse';
-import {getCommandPath, getRunningCommands} from '../seams/command';
 
-export interface FocusRequest {
+import {getInstallRequest, type InstallRequest} from './request';
+
+export interface FocusSelection {
   /** Null for all. */
   workspaces: Array<Workspace> | null;
   production: boolean;
 }
 
-/** Repeats the selection of `yarn workspaces focus`. */
-export function describeFocus(project: Project, {workspaces, production}: FocusRequest): Focus {
-  const installed = reachableFrom(workspaces ?? project.workspaces, workspace => getWorkspaceDependencies(workspace, production ? [`dependencies`] : undefined));
+function listFolders(workspaces: Iterable<Workspace>): Array<string> {
+  return [...workspaces].map(({relativeCwd}) => relativeCwd).sort();
+}
 
-  const listFolders = (selection: Iterable<Workspace>): Array<string> => [...selection].map(({relativeCwd}) => relativeCwd).sort();
+/** Repeats the selection of `yarn workspaces focus`. */
+export function describeFocus(project: Project, {workspaces, production}: FocusSelection): Focus {
+  const listDependencies = (workspace: Workspace): Iterable<Workspace> => {
+    return getWorkspaceDependencies(workspace, production ? [`dependencies`] : undefined);
+  };
+
+  const installed = reachableFrom(workspaces ?? project.workspaces, listDependencies);
   return {requested: workspaces && listFolders(workspaces), installed: listFolders(installed), production};
 }
 
-/** Null unless the command that is running is `yarn workspaces focus`. */
-export function getCurrentFocus(project: Project): Focus | null {
-  const command = getRunningCommands().at(-1);
-  if (command === undefined || getCommandPath(command) !== `workspaces focus`)
+/** Null unless the request is a focus. That doesn't make it a full install: it may be unknown. */
+export function resolveFocus(project: Project, request: InstallRequest): Focus | null {
+  if (request.kind !== `focus`)
     return null;
 
-  const {all, production, workspaces: names} = command as unknown as {all: boolean, production: boolean, workspaces: Array<string>};
+  const {workspaceNames, cwd, production} = request;
+  if (workspaceNames === null)
+    return describeFocus(project, {workspaces: null, production});
 
-  const workspaces = names.length > 0
-    ? names.map(name => project.tryWorkspaceByIdent(structUtils.parseIdent(name)))
-    : [project.tryWorkspaceByFilePath(command.context.cwd)];
+  const workspaces = workspaceNames.length > 0
+    ? workspaceNames.map(name => project.tryWorkspaceByIdent(structUtils.parseIdent(name)))
+    : [project.tryWorkspaceByFilePath(cwd)];
 
-  return describeFocus(project, {workspaces: all ? null : workspaces.filter(workspace => workspace !== null), production});
+  return describeFocus(project, {workspaces: workspaces.filter(workspace => workspace !== null), production});
+}
+
+/** @deprecated Use `resolveFocus`. */
+export function getCurrentFocus(project: Project): Focus | null {
+  return resolveFocus(project, getInstallRequest(project));
 }

@@ -8,9 +8,11 @@ import {npath, type PortablePath, ppath} from '@yarnpkg/fslib';
 
 import type {InstallInputs} from '../hooks';
 
+import {readDeclaredInputs} from './declaredInputs';
+
 const COMMON_SETTINGS = [
   `catalog`, `catalogs`, `compressionLevel`, `defaultProtocol`, `enableScripts`, `enableTransparentWorkspaces`,
-  `installStatePath`, `nodeLinker`, `packageExtensions`, `supportedArchitectures`, `yarnPath`,
+  `installInputs`, `installStatePath`, `nodeLinker`, `packageExtensions`, `supportedArchitectures`, `yarnPath`,
 ];
 
 const LINKER_SETTINGS = new Map([
@@ -69,17 +71,21 @@ export function makeRecipe(project: Project, inputs: InstallInputs, focus: Focus
   const {configuration} = project;
   const {linker} = getLayout(project);
 
-  const names = [...COMMON_SETTINGS, ...LINKER_SETTINGS.get(linker) ?? [], ...inputs.settings].filter(name => configuration.settings.has(name));
+  const {files, fields, env} = readDeclaredInputs(configuration);
+
+  const allNames = [...COMMON_SETTINGS, ...LINKER_SETTINGS.get(linker) ?? [], ...inputs.settings];
+  const names = allNames.filter(name => configuration.settings.has(name));
 
   return {
     linker,
     settings: {plugins: null, ...Object.fromEntries(names.map(name => [name, getDefault(configuration, name)]))},
-    fields: [...inputs.fields].sort(),
+    fields: [...new Set([...inputs.fields, ...fields])].sort(),
     sources: [
       ...listSources(project),
       ...[...inputs.paths].map(path => ({path: fromRoot(project, path), kind: `content` as const})),
       ...[...inputs.packages].map(path => ({path: fromRoot(project, path), kind: `portal` as const})),
     ],
     focus,
+    extras: {files, env},
   };
 }

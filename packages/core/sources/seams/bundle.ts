@@ -8,6 +8,7 @@
 import {Configuration, type Plugin} from '@yarnpkg/core';
 
 import type {CommandGroup} from '../commands/CommandGroup';
+import {hideFromGitDependencies} from './gitEnvironment';
 import {processWide, warnMissingSeam} from './processWide';
 import {explainSettingErrors} from './settingErrors';
 
@@ -32,6 +33,14 @@ function moveToFront(plugins: Map<string, Plugin>, name: string): void {
   }
 }
 
+/** Two features may share a setting, so that either works alone. The first one defines it. */
+function omitSharedSettings(feature: Feature, activated: Array<Feature>): Feature {
+  const isDefined = (name: string): boolean => activated.some(({configuration = {}}) => name in configuration);
+  const ownSettings = Object.entries(feature.configuration ?? {}).filter(([name]) => !isDefined(name));
+
+  return {...feature, configuration: Object.fromEntries(ownSettings)};
+}
+
 function patchActivatePlugin(): void {
   const {activatePlugin} = Configuration.prototype;
   if (typeof activatePlugin !== `function`) {
@@ -39,21 +48,22 @@ function patchActivatePlugin(): void {
     return;
   }
 
-  const claims = new WeakMap<Configuration, Set<string>>();
+  const activatedFeatures = new WeakMap<Configuration, Array<Feature>>();
 
   Configuration.prototype.activatePlugin = function (name: string, plugin: Bundle) {
     activatePlugin.call(this, name, plugin);
 
     for (const feature of plugin.skeinFeatures ?? []) {
-      const claimed = claims.get(this) ?? new Set();
-      if (claimed.has(feature.name))
+      const activated = activatedFeatures.get(this) ?? [];
+      if (activated.some(other => other.name === feature.name))
         continue;
 
-      claims.set(this, claimed.add(feature.name));
+      activatedFeatures.set(this, [...activated, feature]);
 
       const featureName = `${name}/${feature.name}`;
-      activatePlugin.call(this, featureName, feature);
+      activatePlugin.call(this, featureName, omitSharedSettings(feature, activated));
       explainSettingErrors(feature.configuration);
+      hideFromGitDependencies(feature.configuration);
       feature.activate?.(this);
 
       if (feature.innermost)

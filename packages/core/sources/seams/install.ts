@@ -7,8 +7,9 @@
 import {type Hooks, InstallMode, Project, StreamReport} from '@yarnpkg/core';
 
 import type {InstallOptions} from '../hooks';
+import {getInstallRequest} from '../install/request';
 
-import {getCommandPath, getRunningCommands, trackCommands} from './command';
+import {trackCommands} from './command';
 import {processWide, warnMissingSeam} from './processWide';
 
 /** Yarn reports some errors, such as a failed build, without throwing. */
@@ -16,9 +17,11 @@ export function hasFailed({report}: InstallOptions): boolean {
   return report instanceof StreamReport && report.hasErrors();
 }
 
-/** `yarn dlx` installs into a folder that it then throws away. */
-export function isInDlx(): boolean {
-  return getRunningCommands().some(command => getCommandPath(command) === `dlx`);
+const linkedProjects = processWide(`linkedProjects`, () => new WeakSet<Project>());
+
+/** An install that fails before this leaves the tree as it was. */
+export function hasBegunLinking(project: Project): boolean {
+  return linkedProjects.has(project);
 }
 
 function patchInstall(): void {
@@ -29,7 +32,7 @@ function patchInstall(): void {
   trackCommands();
 
   Project.prototype.install = async function (options) {
-    if (options.mode === InstallMode.UpdateLockfile || isInDlx())
+    if (options.mode === InstallMode.UpdateLockfile || getInstallRequest(this).kind === `temporary`)
       return await install.call(this, options);
 
     const installAndFinish = async (): Promise<void> => {
@@ -46,6 +49,8 @@ function patchInstall(): void {
   };
 
   Project.prototype.linkEverything = async function (options) {
+    linkedProjects.add(this);
+
     await this.configuration.triggerHook((hooks: Hooks) => hooks.beforeLink, this, options);
     return await linkEverything.call(this, options);
   };

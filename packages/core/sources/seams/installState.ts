@@ -6,9 +6,8 @@
  */
 import type {BaseCommand} from '@yarnpkg/cli';
 import {type Configuration, Project} from '@yarnpkg/core';
-import {AsyncLocalStorage} from 'async_hooks';
 
-import {wrapCommands} from './command';
+import {getCommand, wrapCommands} from './command';
 import {processWide, warnMissingSeam} from './processWide';
 
 /** Looks after one execution of a command. */
@@ -17,8 +16,11 @@ export interface InstallStateInterceptor {
   execute(executeAsUsual: () => Promise<number>): Promise<number>;
 }
 
-function patchRestoreInstallState(): AsyncLocalStorage<InstallStateInterceptor | null> {
-  const interceptors = new AsyncLocalStorage<InstallStateInterceptor | null>();
+/** Resolves with null for a command that is to be left alone. */
+type Intercept = (command: BaseCommand) => Promise<InstallStateInterceptor | null>;
+
+function patchRestoreInstallState(): WeakMap<BaseCommand, InstallStateInterceptor> {
+  const interceptors = new WeakMap<BaseCommand, InstallStateInterceptor>();
 
   const {restoreInstallState} = Project.prototype;
   if (typeof restoreInstallState !== `function`) {
@@ -28,23 +30,25 @@ function patchRestoreInstallState(): AsyncLocalStorage<InstallStateInterceptor |
 
   Project.prototype.restoreInstallState = function (...args) {
     const restore = (): Promise<void> => restoreInstallState.apply(this, args);
-    return interceptors.getStore()?.restore(this, restore) ?? restore();
+
+    const command = getCommand(this.configuration);
+    const interceptor = command && interceptors.get(command);
+
+    return interceptor ? interceptor.restore(this, restore) : restore();
   };
 
   return interceptors;
 }
 
-/** @param intercept Resolves with null for a command that is to be left alone. */
-export function interceptInstallState(configuration: Configuration, intercept: (command: BaseCommand) => Promise<InstallStateInterceptor | null>): void {
-  const interceptors = processWide(`installStateInterceptors`, patchRestoreInstallState);
+export function interceptInstallState(configuration: Configuration, intercept: Intercept): void {
+  const interceptors = processWide(`installStateInterceptorsByCommand`, patchRestoreInstallState);
 
   wrapCommands(configuration, `installState`, async (command, execute) => {
     const interceptor = await intercept(command);
+    if (interceptor === null)
+      return await execute();
 
-    // Tracking the context slows every promise down, so it's only begun for a command that needs it.
-    if (interceptor === null && interceptors.getStore() === undefined)
-      return execute();
-
-    return interceptors.run(interceptor, () => interceptor?.execute(execute) ?? execute());
+    interceptors.set(command, interceptor);
+    return await interceptor.execute(execute);
   });
 }

@@ -13,14 +13,31 @@ import {processWide} from './processWide';
 
 type Definitions = Map<string, SettingsDefinition>;
 
-function reject(name: string, {type, isArray}: SettingsDefinition, detail: string): never {
-  throw new SkeinError(`The setting ${name} takes ${isArray ? `a list of strings` : type === SettingsType.BOOLEAN ? `true or false` : `a single value`}: ${detail}`);
+function describeType(definition: SettingsDefinition): string {
+  if (definition.isArray)
+    return `a list of strings`;
+  if (definition.type === SettingsType.SHAPE)
+    return `a mapping with the keys ${Object.keys(definition.properties).join(`, `)}`;
+
+  return definition.type === SettingsType.BOOLEAN ? `true or false` : `a single value`;
+}
+
+/** The settings, and the keys of those that are mappings, as Yarn's errors write them. */
+function listNames(definitions: Definitions): Array<string> {
+  return [...definitions].flatMap(([name, definition]) => {
+    const keys = definition.type === SettingsType.SHAPE ? Object.keys(definition.properties) : [];
+    return [name, ...keys.map(key => `${name}.${key}`)];
+  });
+}
+
+function reject(name: string, definition: SettingsDefinition, detail: string): never {
+  throw new SkeinError(`The setting ${name} takes ${describeType(definition)}: ${detail}`);
 }
 
 /** @param use Applies one of the settings again, which is how the one at fault is found. */
 function explain(error: Error, definitions: Definitions, use: (name: string) => void): never {
   if (`clipanion` in error) {
-    error.message += didYouMean(/settings found: (\S+)/.exec(error.message)?.[1] ?? ``, definitions.keys());
+    error.message += didYouMean(/settings found: (\S+)/.exec(error.message)?.[1] ?? ``, listNames(definitions));
     throw error;
   }
 

@@ -4,6 +4,7 @@ import {describeChange, diff, type Difference, type Fields} from '../json';
 import {LOCKFILE} from '../lockfile';
 import type {Reason} from '../verdict';
 
+import {compareExtras} from './extras';
 import {DEPENDENCY_FIELDS} from './fields';
 import {needsModuleLoader, readRanges, type Recipe, type Snapshot, type WorkspaceInputs} from './snapshot';
 import {listMetRanges} from './versions';
@@ -76,6 +77,7 @@ function compareSources({sources}: Recipe, before: Snapshot, after: Snapshot, na
 export function listChanges(root: string, recipe: Recipe, before: Snapshot, after: Snapshot): Array<Reason> {
   const reasons = before.workspaces === after.workspaces ? [] : compareWorkspaces(root, before, after);
   reasons.push(...compareSettings(recipe, before, after), ...compareSources(recipe, before, after, reasons));
+  reasons.push(...compareExtras(before.extras, after.extras));
 
   if (reasons.length === 0 && needsModuleLoader(recipe, before) !== needsModuleLoader(recipe, after))
     reasons.push({code: `manifest`, message: `a workspace's "type" changed, which decides whether Plug'n'Play loads ES modules`});

@@ -5,7 +5,10 @@ import path from 'path';
 import {digest} from '../digest';
 import {listAncestors, parseYaml, readText} from '../files';
 import {canonicalize, type Fields, isPlainObject, toMap} from '../json';
+import {LOCKFILE} from '../lockfile';
 import type {Location} from '../projectRoot';
+
+import {substitute} from './variables';
 
 /** Settings, each with Yarn's default as text, or with null if it has no simple one. */
 export type SettingDefaults = Record<string, string | null>;
@@ -21,37 +24,18 @@ function readEnvironmentSettings(): Map<string, string | undefined> {
   }));
 }
 
-/** Yarn adds the variables of .env.yarn to its own, and so to its scripts'. The answer must be the same outside them. */
-function readVariable(root: string, name: string): string | undefined {
-  const assignment = new RegExp(`^\\s*(?:export\\s+)?${name}\\s*=[ \\t]*(["']?)(.*?)\\1\\s*(?:#.*)?$`, `m`);
-  return assignment.exec(readText(path.join(root, `.env.yarn`)) ?? ``)?.[2] ?? process.env[name];
-}
-
-function substitute(root: string, value: unknown): unknown {
-  if (Array.isArray(value))
-    return value.map(item => substitute(root, item));
-  if (isPlainObject(value))
-    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, substitute(root, item)]));
-  if (typeof value !== `string`)
-    return value;
-
-  // The innermost comes first, as a fallback may be a variable too.
-  const result = value.replace(/\$\{(\w+)(?:(:?)-([^${}]*))?\}/g, (_, name: string, colon?: string, fallback?: string) => {
-    const variable = readVariable(root, name);
-    return (colon ? variable || fallback : variable ?? fallback)?.replaceAll(`\${`, `{`) ?? ``;
-  });
-
-  return result === value ? value : substitute(root, result);
-}
-
-function merge(outer: unknown, inner: unknown): unknown {
+/** A git worktree inside a checkout inherits a second copy of its own lists from there, which changes nothing. */
+function merge(outer: unknown, inner: unknown, {isOuterCheckout}: {isOuterCheckout: boolean}): unknown {
   if (Array.isArray(outer) && Array.isArray(inner))
-    return [...outer, ...inner];
+    return [...outer.filter(entry => !isOuterCheckout || !inner.includes(entry)), ...inner];
+
   if (!isPlainObject(outer) || !isPlainObject(inner))
     return inner ?? outer;
 
   const inherited = toMap(outer);
-  return {...outer, ...Object.fromEntries(Object.entries(inner).map(([key, value]) => [key, merge(inherited.get(key), value)]))};
+  const entries = Object.entries(inner).map(([key, value]) => [key, merge(inherited.get(key), value, {isOuterCheckout})]);
+
+  return {...outer, ...Object.fromEntries(entries)};
 }
 
 /** Plugins count by their file names, wherever those are kept. */
@@ -78,7 +62,11 @@ export function readSettings({root, cwd}: Location, defaults: SettingDefaults, k
 
     const key = digest(text);
     parsedFiles[key] = known[key] ?? pickSettings(parseYaml(file, text), names);
-    merged = merge(parsedFiles[key], merged) as Fields;
+
+    const folder = path.dirname(file);
+    const isOuterCheckout = folder.length < root.length && fs.existsSync(path.join(folder, LOCKFILE));
+
+    merged = merge(parsedFiles[key], merged, {isOuterCheckout}) as Fields;
   }
 
   const settings = names.flatMap(name => {

@@ -5,6 +5,7 @@ import {compareText, type Fields, toMap} from '../json';
 import {listDescriptors, LOCKFILE, readLockfileText} from '../lockfile';
 import type {Location} from '../projectRoot';
 
+import {digestExtras, type ExtraDigests, type ExtraInputs} from './extras';
 import {PACKAGE_FIELDS, pickFields, ROOT_FIELDS} from './fields';
 import {type ParsedFiles, readSettings, type SettingDefaults} from './settings';
 import {digestSource, type Source} from './sources';
@@ -27,6 +28,7 @@ export interface Recipe {
   fields: Array<string>;
   sources: Array<Source>;
   focus: Focus | null;
+  extras?: ExtraInputs;
 }
 
 export interface WorkspaceInputs {
@@ -41,6 +43,7 @@ export interface Snapshot {
   settings: Fields;
   sources: Record<string, string | null>;
   workspaces: Record<string, WorkspaceInputs>;
+  extras?: ExtraDigests;
   /** Lets a later snapshot skip parsing the files that haven't changed. */
   shortcuts: {manifests: string, parsedFiles: ParsedFiles};
 }
@@ -74,6 +77,7 @@ export function takeSnapshot(location: Location, recipe: Recipe, previous?: Snap
     settings,
     sources: Object.fromEntries(recipe.sources.map(source => [`${source.kind}:${source.path}`, digestSource(root, source, recipe.fields)])),
     workspaces: previous?.shortcuts.manifests === manifestsDigest ? previous.workspaces : readWorkspaces(manifests, recipe),
+    extras: recipe.extras && digestExtras(root, recipe.extras),
     shortcuts: {manifests: manifestsDigest, parsedFiles},
   };
 }
@@ -90,7 +94,7 @@ export function readRanges(root: string, {settings}: Snapshot): Map<string, Arra
 
 /** One hash for a snapshot. Two snapshots between which the check finds no change have the same. */
 export function getFingerprint(root: string, recipe: Recipe, snapshot: Snapshot): string {
-  const {lockfile, settings, sources, workspaces} = snapshot;
+  const {lockfile, settings, sources, workspaces, extras} = snapshot;
   const ranges = readRanges(root, snapshot);
 
   return digest(JSON.stringify([
@@ -99,5 +103,6 @@ export function getFingerprint(root: string, recipe: Recipe, snapshot: Snapshot)
     Object.entries(sources).sort(([a], [b]) => compareText(a, b)),
     Object.entries(workspaces).map(([folder, {version, fields}]) => [folder, fields, listMetRanges(version, ranges.get(`${fields.name}`))]),
     needsModuleLoader(recipe, snapshot),
+    ...extras ? [extras] : [],
   ]));
 }

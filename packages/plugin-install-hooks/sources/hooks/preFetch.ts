@@ -1,23 +1,20 @@
-import {getCurrentFocus} from '@yarn-skein/core/install/focus';
+import {describeRequest, type InstallRequest} from '@yarn-skein/core/install/request';
+import {getCommand, reloadConfiguration} from '@yarn-skein/core/seams/command';
 import {processWide} from '@yarn-skein/core/seams/processWide';
 import {readText} from '@yarn-skein/install-state/sources/files';
+import type {BaseCommand} from '@yarnpkg/cli';
 import {type Configuration, MessageName, Project, type Report, scriptUtils, StreamReport} from '@yarnpkg/core';
 import {npath, xfs} from '@yarnpkg/fslib';
 
-import {getCacheKey} from '../cache/key';
-import {getTrigger, type InstallingCommand} from '../trigger';
-
+import {getBareFacts, getFacts, type HookFacts} from './facts';
 import {type Hook, readHooks} from './readHook';
-import {type HookFacts, runHook} from './runHook';
+import {runHook} from './runHook';
 
 /** For each command whose pre-fetch hook has run, whether it asked to skip the install. */
-export const skipRequests = processWide(`skipRequests`, () => new WeakMap<object, boolean>());
+const skipRequests = processWide(`skipRequests`, () => new WeakMap<BaseCommand, boolean>());
 
 /** Resolves with whether the hook asks to skip the install. */
-export async function runPreFetch(hook: Hook, project: Project, report: Report, {trigger, cacheKey}: Pick<HookFacts, `trigger` | `cacheKey`>): Promise<boolean> {
-  if (hook.commands.length === 0)
-    return false;
-
+async function runPreFetch(hook: Hook, project: Project, report: Report, facts: HookFacts): Promise<boolean> {
   const resultFile = npath.join(npath.fromPortablePath(await xfs.mktempPromise()), `result`);
 
   // What an earlier install has left, a .pnp.cjs with merge conflicts perhaps, must not get in the hook's way.
@@ -27,33 +24,56 @@ export async function runPreFetch(hook: Hook, project: Project, report: Report, 
     SKEIN_HOOK_RESULT: resultFile,
   };
 
-  await runHook(hook, {project, report, env, facts: {trigger, cacheKey, lockfileChanged: false, treeChanged: false}});
+  await runHook(hook, {project, report, env, facts});
 
   const result = readText(resultFile)?.trim() ?? ``;
-  if (result !== `` && result !== `skip`)
-    report.reportWarning(MessageName.UNNAMED, `The hook ${hook.name} wrote ${JSON.stringify(result.slice(0, 40))} to SKEIN_HOOK_RESULT, where only "skip" has a meaning.`);
+  if (result !== `` && result !== `skip`) {
+    const shown = JSON.stringify(result.slice(0, 40));
+    report.reportWarning(MessageName.UNNAMED, `The hook ${hook.name} wrote ${shown} to SKEIN_HOOK_RESULT, where only "skip" has a meaning.`);
+  }
 
   return result === `skip`;
 }
 
-/** The key is empty for a project that can't be read yet. The install may repair its lockfile, or the hook its manifests. */
-async function loadProject(configuration: Configuration, {mode}: InstallingCommand): Promise<{project: Project, cacheKey: string}> {
+async function loadProject(configuration: Configuration, request: InstallRequest): Promise<{project: Project, facts: HookFacts}> {
   try {
     const {project} = await Project.find(configuration, configuration.projectCwd!);
-    return {project, cacheKey: await getCacheKey(project, {focus: getCurrentFocus(project), mode})};
+    return {project, facts: await getFacts(project, request)};
   } catch {
-    return {project: new Project(configuration.projectCwd!, {configuration}), cacheKey: ``};
+    return {project: new Project(configuration.projectCwd!, {configuration}), facts: getBareFacts(request)};
   }
 }
 
 /** The command then reads the settings, the manifests and the registry as the hook has left them. Resolves with an exit code. */
-export async function runBeforeCommand(command: InstallingCommand, configuration: Configuration): Promise<number> {
-  const [hook] = readHooks(configuration, command);
-  const {project, cacheKey} = await loadProject(configuration, command);
+export async function runBeforeCommand(command: BaseCommand, configuration: Configuration): Promise<number> {
+  const request = describeRequest(command);
 
-  const report = await StreamReport.start({configuration, json: command.json, stdout: command.context.stdout, includeLogs: true, includeFooter: false}, async report => {
-    skipRequests.set(command, await runPreFetch(hook, project, report, {trigger: getTrigger(command), cacheKey}));
+  const hook = readHooks(configuration, request).preFetchScript;
+  if (hook.commands.length === 0)
+    return 0;
+
+  const {project, facts} = await loadProject(configuration, request);
+  const reportOptions = {configuration, json: request.json, stdout: command.context.stdout, includeLogs: true, includeFooter: false};
+
+  const report = await StreamReport.start(reportOptions, async report => {
+    skipRequests.set(command, await runPreFetch(hook, project, report, facts));
   });
 
+  if (!report.hasErrors())
+    await reloadConfiguration(command);
+
   return report.exitCode();
+}
+
+/**
+ * A command that only sometimes installs, such as `yarn version`, has had no hook when its install begins.
+ * Resolves with whether the hook, now or before, has asked to skip the install.
+ */
+export async function ensurePreFetch(hook: Hook, project: Project, report: Report, request: InstallRequest): Promise<boolean> {
+  const command = getCommand(project.configuration);
+
+  if (command !== null && skipRequests.has(command))
+    return skipRequests.get(command)!;
+
+  return hook.commands.length > 0 && await runPreFetch(hook, project, report, await getFacts(project, request));
 }

@@ -1,20 +1,22 @@
 import {locateSetting} from '@yarn-skein/core/config/settings';
 import {SkeinError} from '@yarn-skein/core/errors';
+import type {InstallRequest} from '@yarn-skein/core/install/request';
 import {checkSyntax} from '@yarn-skein/core/process/runShell';
 import type {Configuration} from '@yarnpkg/core';
 
 import {HOOK_DESCRIPTIONS, type HookName} from '../settings';
-import type {InstallingCommand} from '../trigger';
 
 export interface Hook {
   name: HookName;
   commands: Array<string>;
 }
 
+export type Hooks = Record<HookName, Hook>;
+
 /** The flag beats the setting, and an empty one turns the hook off. */
-export function readHook(configuration: Configuration, command: InstallingCommand | undefined, name: HookName): Hook {
-  const origin = command?.[name] ? `--${name.replace(/[A-Z]/g, letter => `-${letter.toLowerCase()}`)}` : locateSetting(configuration, name);
-  const entries: Array<unknown> = [command?.[name] ?? configuration.values.get(name) ?? []].flat();
+function readHook(configuration: Configuration, {hookFlags}: InstallRequest, name: HookName): Hook {
+  const origin = hookFlags[name] ? `--${name.replace(/[A-Z]/g, letter => `-${letter.toLowerCase()}`)}` : locateSetting(configuration, name);
+  const entries: Array<unknown> = [hookFlags[name] ?? configuration.values.get(name) ?? []].flat();
 
   const commands = entries.filter(entry => typeof entry === `string`);
   if (commands.length < entries.length)
@@ -23,7 +25,8 @@ export function readHook(configuration: Configuration, command: InstallingComman
   return {name, commands: commands.filter(text => text.trim() !== `` && checkSyntax(text, origin))};
 }
 
-/** All four, in the order in which they run. A mistake in a later one is better found before the first has run. */
-export function readHooks(configuration: Configuration, command: InstallingCommand | undefined): Array<Hook> {
-  return Object.keys(HOOK_DESCRIPTIONS).map(name => readHook(configuration, command, name as HookName));
+/** A mistake in a later hook is better found before the first has run, so all four are read together. */
+export function readHooks(configuration: Configuration, request: InstallRequest): Hooks {
+  const names = Object.keys(HOOK_DESCRIPTIONS) as Array<HookName>;
+  return Object.fromEntries(names.map(name => [name, readHook(configuration, request, name)])) as Hooks;
 }

@@ -1,8 +1,13 @@
 import type {InstallOptions} from '@yarn-skein/core/hooks';
+import {getRoot} from '@yarn-skein/core/install/recipe';
+import {type InstallRequest, isPlainRequest} from '@yarn-skein/core/install/request';
+import {check} from '@yarn-skein/install-state/sources/check';
+import {readStamp} from '@yarn-skein/install-state/sources/stamp';
 import {MessageName, Project, ThrowReport} from '@yarnpkg/core';
 
 import {isLockfileCurrent} from '../isLockfileCurrent';
-import {isPlainInstall} from '../trigger';
+
+import {readHistory} from './history';
 
 /** Resolves on a copy, which leaves the install to report a violation in its own words. */
 async function passesImmutableCheck({configuration, cwd, lockfileNeedsRefresh}: Project, options: InstallOptions): Promise<boolean> {
@@ -16,20 +21,31 @@ async function passesImmutableCheck({configuration, cwd, lockfileNeedsRefresh}: 
   }
 }
 
-async function findObstacle(project: Project, options: InstallOptions, trigger: string): Promise<string | null> {
-  if (!isPlainInstall(trigger))
-    return `"yarn ${trigger}" has changes of its own to make`;
+/** A hook goes by a mark of its own, which a later install that fails halfway leaves in place. */
+function findHalfMadeTree(root: string): string | null {
+  if (readHistory(root)?.isUnfinished || readStamp(root)?.outcome === null)
+    return `the last install failed or was interrupted`;
+
+  const damage = check(root, {deep: true}).reasons.find(({code, path}) => code === `tree` && path !== undefined);
+  return damage?.message ?? null;
+}
+
+async function findObstacle(project: Project, options: InstallOptions, request: InstallRequest): Promise<string | null> {
+  if (request.kind === `unknown`)
+    return `it isn't known what this command asks for`;
+  if (!isPlainRequest(request))
+    return `"yarn ${request.trigger}" has changes of its own to make`;
   if (options.cache.immutable || (options.immutable && project.configuration.get(`immutablePatterns`).length > 0))
     return `only an install can check what must stay immutable`;
   if (options.immutable && !await passesImmutableCheck(project, options))
     return `the install is immutable and the lockfile is out of date`;
 
-  return null;
+  return findHalfMadeTree(getRoot(project));
 }
 
 /** Tells the user whether the skip that the pre-fetch hook has asked for is granted. */
-export async function grantSkip(project: Project, options: InstallOptions, trigger: string): Promise<boolean> {
-  const obstacle = await findObstacle(project, options, trigger);
+export async function grantSkip(project: Project, options: InstallOptions, request: InstallRequest): Promise<boolean> {
+  const obstacle = await findObstacle(project, options, request);
 
   options.report.reportInfo(MessageName.UNNAMED, obstacle === null
     ? `The install was skipped, as the hook preFetchScript asked.`

@@ -1,48 +1,56 @@
 import type {InstallOptions} from '@yarn-skein/core/hooks';
-import {getCurrentFocus} from '@yarn-skein/core/install/focus';
+import {getInstallRequest, type InstallRequest} from '@yarn-skein/core/install/request';
 import {withScriptEnvironment} from '@yarn-skein/core/scripts/scriptEnvironment';
 import {hasFailed} from '@yarn-skein/core/seams/install';
 import type {Project} from '@yarnpkg/core';
 
-import {getCacheKey} from '../cache/key';
-import {getTrigger, type InstallingCommand} from '../trigger';
-
-import {runPreFetch, skipRequests} from './preFetch';
-import {readHooks} from './readHook';
+import {ChangeTracker} from './ChangeTracker';
+import {getFacts, type HookFacts} from './facts';
+import {ensurePreFetch} from './preFetch';
+import {type Hooks, readHooks} from './readHook';
 import {runHook} from './runHook';
 import {grantSkip} from './skip';
-import {watchTree} from './watchTree';
 
-export function withHooks(install: () => Promise<void>, project: Project, options: InstallOptions, command: InstallingCommand | undefined): () => Promise<void> {
-  return async () => {
-    const {report, mode} = options;
-    const [preFetch, postInstall, onLockfileChange, onTreeChange] = readHooks(project.configuration, command);
+function hasLaterHooks({postInstallScript, lockfileChangedScript, treeChangedScript}: Hooks): boolean {
+  return [postInstallScript, lockfileChangedScript, treeChangedScript].some(({commands}) => commands.length > 0);
+}
 
-    const trigger = getTrigger(command);
-    const getKey = (): Promise<string> => getCacheKey(project, {focus: getCurrentFocus(project), mode});
+async function runLaterHooks(hooks: Hooks, project: Project, {report}: InstallOptions, facts: HookFacts): Promise<void> {
+  const due = [
+    hooks.postInstallScript,
+    ...facts.lockfileChanged ? [hooks.lockfileChangedScript] : [],
+    ...facts.treeChanged ? [hooks.treeChangedScript] : [],
+  ];
 
-    // A command that only sometimes installs, such as `yarn version`, has had no hook yet.
-    const wantsSkip = (command && skipRequests.get(command)) ?? (preFetch.commands.length > 0 && await runPreFetch(preFetch, project, report, {trigger, cacheKey: await getKey()}));
-    if (wantsSkip && await grantSkip(project, options, trigger))
-      return;
+  for (const hook of due)
+    if (hook.commands.length > 0)
+      await withScriptEnvironment(project.topLevelWorkspace, {}, ({env}) => runHook(hook, {project, report, env, facts}));
+}
 
-    if ([postInstall, onLockfileChange, onTreeChange].every(({commands}) => commands.length === 0))
-      return await install();
+export async function installWithHooks(install: () => Promise<void>, project: Project, options: InstallOptions): Promise<void> {
+  const request: InstallRequest = {...getInstallRequest(project), mode: options.mode};
+  const hooks = readHooks(project.configuration, request);
 
-    const {lockFileChecksum} = project;
-    const hasTreeChanged = watchTree(project);
+  const wantsSkip = await ensurePreFetch(hooks.preFetchScript, project, options.report, request);
+  if (wantsSkip && await grantSkip(project, options, request))
+    return;
 
-    // A focus forgets the packages that it leaves out, so its key is taken first.
-    const focusKey = trigger === `focus` ? await getKey() : null;
+  // A focus forgets the packages that it leaves out, so its key is taken first.
+  const focusFacts = request.kind === `focus` && hasLaterHooks(hooks) ? await getFacts(project, request) : null;
+  const tracker = new ChangeTracker(project, options);
 
+  try {
     await install();
-    if (hasFailed(options))
-      return;
 
-    const facts = {trigger, cacheKey: focusKey ?? await getKey(), lockfileChanged: project.lockFileChecksum !== lockFileChecksum, treeChanged: hasTreeChanged()};
+    if (!hasFailed(options) && hasLaterHooks(hooks))
+      await runLaterHooks(hooks, project, options, {...focusFacts ?? await getFacts(project, request), ...tracker.getChanges()});
+  } catch (error) {
+    tracker.fail();
+    throw error;
+  }
 
-    for (const hook of [postInstall, facts.lockfileChanged && onLockfileChange, facts.treeChanged && onTreeChange])
-      if (hook && hook.commands.length > 0)
-        await withScriptEnvironment(project.topLevelWorkspace, {}, ({env}) => runHook(hook, {project, report, env, facts}));
-  };
+  if (hasFailed(options))
+    tracker.fail();
+  else
+    tracker.succeed();
 }
