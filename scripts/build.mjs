@@ -1,8 +1,10 @@
-// Builds one bundle for each plugin, the all-in-one, and the install-state library. Runs under Yarn, and under npm for `npx git+…`.
+// Builds one bundle for each plugin, the all-in-one, the install-state library, and what the installer needs.
+// Runs under Yarn, and under npm for `npx git+…`.
 import {mkdirSync, readdirSync, renameSync, writeFileSync} from 'node:fs';
 import {dirname, join} from 'node:path';
 
 import {buildInstallState} from './build-install-state.mjs';
+import {buildInstaller} from './build-installer.mjs';
 import {bundlePlugin} from './bundle-plugin.mjs';
 import {ROOT} from './toolchain.mjs';
 
@@ -24,11 +26,14 @@ async function buildPlugin(plugin) {
   console.error(`Built ${paths[0]} (${Math.round(Buffer.byteLength(bundle) / 1024)} KB)`);
 }
 
+const OTHER_TARGETS = new Map([[`install-state`, buildInstallState], [`installer`, buildInstaller]]);
+
+const plugins = readdirSync(join(ROOT, `packages`)).flatMap(folder => /^plugin-(.*)/.exec(folder)?.[1] ?? []);
 const requested = process.argv.slice(2);
-const names = requested.length > 0 ? requested : [`install-state`, ...readdirSync(join(ROOT, `packages`)).flatMap(folder => /^plugin-(.*)/.exec(folder)?.[1] ?? [])];
+const names = requested.length > 0 ? requested : [...OTHER_TARGETS.keys(), ...plugins];
 
 for (const name of names) {
-  await (name === `install-state` ? buildInstallState() : buildPlugin(name)).catch(error => {
+  await (OTHER_TARGETS.get(name)?.() ?? buildPlugin(name)).catch(error => {
     // esbuild has printed its own errors.
     if (!(`errors` in error))
       throw error;
