@@ -25,10 +25,10 @@ export async function setupScriptEnvironment(project: Project, env: NodeJS.Proce
     await (await import(`./ownBinaries`)).putOwnBinariesFirst(project, env);
 }
 
-export function collectInstallInputs(_project: Project, inputs: InstallInputs): void {
+export function collectInstallInputs(project: Project, inputs: InstallInputs): void {
   inputs.settings.add(`enableNohoist`).add(`nmNohoist`);
   inputs.fields.add(`workspaces.nohoist`);
 
-  if (isNohoistAll())
+  if (isNohoistAll(project))
     inputs.flags.add(`--nohoist-all`);
 }

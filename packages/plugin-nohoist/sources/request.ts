@@ -1,9 +1,9 @@
 import {isPlainObject} from '@yarn-skein/core/config/fields';
-import {getRunningCommands} from '@yarn-skein/core/seams/command';
+import {getInstallRequest} from '@yarn-skein/core/install/request';
 import type {Project, Workspace} from '@yarnpkg/core';
 
-export function isNohoistAll(): boolean {
-  return (getRunningCommands().at(-1) as {nohoistAll?: boolean} | undefined)?.nohoistAll === true;
+export function isNohoistAll(project: Project): boolean {
+  return getInstallRequest(project).nohoistAll;
 }
 
 /** The `workspaces` field, if it has the form that can hold patterns. */
@@ -25,7 +25,7 @@ export function hasPatterns(project: Project): boolean {
 }
 
 export function isNohoistRequested(project: Project): boolean {
-  return isNohoistAll() || hasPatterns(project);
+  return isNohoistAll(project) || hasPatterns(project);
 }
 
 /** Says why a request has no effect, or null under the node-modules linker. */

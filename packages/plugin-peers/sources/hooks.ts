@@ -6,6 +6,7 @@ import type {Hooks as PackHooks} from '@yarnpkg/plugin-pack';
 
 import {adoptPeerRange} from './manifest/dialect';
 import {LIST_FIELDS} from './manifest/spellings';
+import {hasReplacedRanges} from './ranges/writtenRange';
 import {settings} from './settings';
 
 /**
@@ -21,6 +22,10 @@ function sharesDependencies({configuration, workspaces}: Project): boolean {
 export const hooks: Hooks & EssentialsHooks & PackHooks = {
   afterWorkspacesSetup: async (project, command) => {
     const path = getCommandPath(command);
+
+    const replaced = project.workspaces.map(({manifest}) => manifest).filter(hasReplacedRanges);
+    if (replaced.length > 0)
+      (await import(`./ranges/restoreWrittenRanges`)).restoreRangesIfInUse(project, replaced);
 
     if (path === `workspaces focus`)
       await (await import(`./resolution/prepareFocus`)).prepareFocus(project, Reflect.get(command, `production`) === true);

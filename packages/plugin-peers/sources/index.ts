@@ -1,8 +1,10 @@
+import {extendInstallCommand} from '@yarn-skein/core/seams/builtinCommand';
 import {type Feature, makeBundle} from '@yarn-skein/core/seams/bundle';
 import {addManifestDialect} from '@yarn-skein/core/seams/manifestDialect';
 import {enableResolutionHook} from '@yarn-skein/core/seams/resolution';
 import {enableWorkspacesSetupHook} from '@yarn-skein/core/seams/workspacesSetup';
 
+import {addVerboseFlag} from './commands/install';
 import {PeersCommand} from './commands/PeersCommand';
 import {hooks} from './hooks';
 import {dialect} from './manifest/dialect';
@@ -13,10 +15,11 @@ export const feature: Feature = {
   configuration: settings,
   commands: [PeersCommand],
   hooks,
-  activate: () => {
+  activate: configuration => {
     addManifestDialect(`peers`, dialect);
     enableResolutionHook();
     enableWorkspacesSetupHook();
+    extendInstallCommand(configuration, addVerboseFlag);
   },
 };
 

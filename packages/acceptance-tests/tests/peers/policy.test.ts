@@ -113,11 +113,11 @@ describe(`autoInstallPeers`, () => {
       settings,
       install: false,
       packages: [wants(`old`, {host: `^1`}), wants(`new`, {host: `^2`, unpublished: `^1`})],
-      workspaces: {a: {dependencies: uses(`old`)}, b: {dependencies: uses(`new`)}},
+      workspaces: {a: {dependencies: uses(`new`, `old`)}},
     });
 
     expect(getPeerMessages(await project.output(`install`))).toEqual(expect.arrayContaining([
-      `host isn't installed automatically, as no version satisfies ^1 (for old@1.0.0) and ^2 (for new@1.0.0).`,
+      `host isn't installed automatically, as no version satisfies ^2 (for new@1.0.0) and ^1 (for old@1.0.0).`,
       `unpublished isn't installed automatically, as no version satisfies ^1 (for new@1.0.0).`,
     ]));
 

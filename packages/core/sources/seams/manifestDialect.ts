@@ -1,11 +1,12 @@
 /**
- * Seam: `Manifest.prototype.load` and `Manifest.prototype.exportTo`.
+ * Seam: `Manifest.prototype.load`, `Manifest.prototype.exportTo` and `Workspace.prototype.persistManifest`.
  *
  * Yarn replaces a peer range that it doesn't know with `*`, drops unknown keys of `peerDependenciesMeta`,
  * and writes the result back. No hook sees a manifest before that: not a workspace's, a registry's or
  * the lockfile's. A manifest has no configuration either, so a dialect holds for the whole process.
+ * What depends on the project is decided when a workspace is about to write its package.json.
  */
-import {Manifest} from '@yarnpkg/core';
+import {Manifest, Workspace} from '@yarnpkg/core';
 
 import {processWide, warnMissingSeam} from './processWide';
 
@@ -20,6 +21,19 @@ export interface ManifestDialect {
   read(manifest: Manifest, written: RawManifest, load: (data: RawManifest) => void, isYaml: boolean): void;
   /** Turns what Yarn is about to write back into the dialect. */
   write(manifest: Manifest, exported: RawManifest): void;
+  /** Comes before `write`, for a manifest that goes to disk. It may be a new one, as after `yarn constraints --fix`. */
+  beforePersist(workspace: Workspace): Promise<void>;
+}
+
+function patchPersistManifest(name: string, dialect: ManifestDialect): void {
+  const {persistManifest} = Workspace.prototype;
+  if (typeof persistManifest !== `function`)
+    return warnMissingSeam(`Workspace#persistManifest`, `Yarn may rewrite its ${name} fields`);
+
+  Workspace.prototype.persistManifest = async function () {
+    await dialect.beforePersist(this);
+    await persistManifest.call(this);
+  };
 }
 
 export function addManifestDialect(name: string, dialect: ManifestDialect): void {
@@ -42,5 +56,7 @@ export function addManifestDialect(name: string, dialect: ManifestDialect): void
       dialect.write(this, exported);
       return exported;
     };
+
+    patchPersistManifest(name, dialect);
   });
 }

@@ -7,7 +7,7 @@
 import type {BaseCommand} from '@yarnpkg/cli';
 import {type Hooks, Project} from '@yarnpkg/core';
 
-import {getRunningCommands} from './command';
+import {getCommand, trackCommands} from './command';
 import {processWide, warnMissingSeam} from './processWide';
 
 declare module '@yarnpkg/core' {
@@ -22,11 +22,11 @@ function patchSetupWorkspaces(): void {
   if (typeof setupWorkspaces !== `function`)
     return warnMissingSeam(`Project#setupWorkspaces`, `focused installs and foreach only see what package.json lists`);
 
-  const commands = getRunningCommands();
+  trackCommands();
 
   Object.assign(Project.prototype, {
     async setupWorkspaces(this: Project) {
-      const command = commands.at(-1);
+      const command = getCommand(this.configuration);
       await setupWorkspaces.call(this);
 
       if (command)

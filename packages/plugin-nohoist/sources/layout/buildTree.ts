@@ -22,8 +22,8 @@ type Limits = Map<PortablePath, NodeModulesHoistingLimits>;
 
 const {NONE, WORKSPACES, DEPENDENCIES} = NodeModulesHoistingLimits;
 
-function getLimits({hoistingLimitsByCwd}: NodeModulesTreeOptions): Limits {
-  return new Map([...hoistingLimitsByCwd ?? []].map(([cwd, limit]) => [cwd, isNohoistAll() && limit === NONE ? WORKSPACES : limit]));
+function getLimits({hoistingLimitsByCwd}: NodeModulesTreeOptions, nohoistAll: boolean): Limits {
+  return new Map([...hoistingLimitsByCwd ?? []].map(([cwd, limit]) => [cwd, nohoistAll && limit === NONE ? WORKSPACES : limit]));
 }
 
 /** Makes what a site keeps for the workspaces that it links to its own dependencies, with their peers. */
@@ -72,7 +72,8 @@ function layOut(plan: Plan): Layout {
 
 /** Lets Yarn hoist as it always does, then moves what the patterns match back into the workspaces. */
 export function buildTree(project: Project, pnp: PnpApi, options: NodeModulesTreeOptions, buildStockTree: BuildStockTree): ReturnType<BuildStockTree> & {record?: NohoistRecord} {
-  const limits = getLimits(options);
+  const nohoistAll = isNohoistAll(project);
+  const limits = getLimits(options, nohoistAll);
 
   const stockResult = buildStockTree(pnp, {...options, hoistingLimitsByCwd: limits});
   if (stockResult.tree === null)
@@ -94,6 +95,6 @@ export function buildTree(project: Project, pnp: PnpApi, options: NodeModulesTre
   return {
     ...stockResult,
     tree: writeTree(graph, layout, stockResult.tree),
-    record: {rules: rules.map(describeRule), copies: listCopies(layout, graph.root, keeps, isNohoistAll()), unmatched},
+    record: {rules: rules.map(describeRule), copies: listCopies(layout, graph.root, keeps, nohoistAll), unmatched},
   };
 }

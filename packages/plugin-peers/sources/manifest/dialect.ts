@@ -1,13 +1,10 @@
 import type {ManifestDialect, RawManifest} from '@yarn-skein/core/seams/manifestDialect';
-import {type Descriptor, Manifest, type Package, semverUtils, structUtils} from '@yarnpkg/core';
+import {type Descriptor, Manifest, type Package, structUtils} from '@yarnpkg/core';
+
+import {hasReplacedRanges, isPeerRange, markReplacedRanges} from '../ranges/writtenRange';
 
 import {isImplicit} from './implicit';
 import {getEntries, LIST_FIELDS, mentionsPeers, type PeerMeta, readExtraMeta, readFlags, setEntries, splitRange, withoutPrefixes} from './spellings';
-
-/** Yarn reads any other as `*`. */
-export function isPeerRange(range: string): boolean {
-  return range.startsWith(`workspace:`) || semverUtils.validRange(range) !== null;
-}
 
 export function addPeerMeta({peerDependenciesMeta}: Pick<Package, `peerDependenciesMeta`>, extras: Iterable<[string, PeerMeta]>): void {
   for (const [name, meta] of extras)
@@ -88,11 +85,15 @@ export const dialect: ManifestDialect = {
       return load(written);
 
     const extras = readExtraMeta(written, isYaml);
-    if (extras.size === 0 || isLockedByStockYarn(written, isYaml))
-      return load(written);
+    const isStandard = extras.size === 0 || isLockedByStockYarn(written, isYaml);
+    const standard = isStandard ? written : {...written, peerDependencies: withoutPrefixes(written.peerDependencies)};
 
-    load({...written, peerDependencies: withoutPrefixes(written.peerDependencies)});
-    addPeerMeta(manifest, extras);
+    load(standard);
+
+    if (!isStandard)
+      addPeerMeta(manifest, extras);
+    if (manifest.errors.length > 0)
+      markReplacedRanges(manifest, getEntries(standard.peerDependencies));
   },
 
   write(manifest, exported) {
@@ -103,5 +104,10 @@ export const dialect: ManifestDialect = {
       restoreMeta(manifest.raw, exported);
       dropRemovedFromLists(manifest, exported);
     }
+  },
+
+  async beforePersist({project, manifest}) {
+    if (hasReplacedRanges(manifest))
+      (await import(`../ranges/restoreWrittenRanges`)).restoreRangesIfInUse(project, [manifest]);
   },
 };

@@ -1,15 +1,16 @@
-import {getManifestName} from '@yarn-skein/core/config/fields';
 import type {RawManifest} from '@yarn-skein/core/seams/manifestDialect';
-import {Manifest, miscUtils, type Project, type Workspace} from '@yarnpkg/core';
+import {Manifest, miscUtils, type Project, structUtils, type Workspace} from '@yarnpkg/core';
 import type {PortablePath} from '@yarnpkg/fslib';
 import {packUtils} from '@yarnpkg/plugin-pack';
 
+import {getWrittenRange, isMarked} from '../ranges/writtenRange';
 import {Merger} from '../sharing/Merger';
 import {PublishedSources} from '../sharing/PublishedSources';
+import {usesPeerFeatures} from '../usesPeerFeatures';
+import {validateWorkspace} from '../validateProject';
 
 import {getEntries, setEntries} from './spellings';
 import {dropNonStandard, moveFlagsToMeta} from './standardize';
-import {validateManifest} from './validateManifest';
 
 const MERGED_FIELDS = [...Manifest.allDependencies, `optionalDependencies`, `peerDependenciesMeta`];
 
@@ -17,8 +18,8 @@ const MERGED_FIELDS = [...Manifest.allDependencies, `optionalDependencies`, `pee
 const sourcesOf = new WeakMap<Project, PublishedSources>();
 
 async function readInherited(workspace: Workspace): Promise<Manifest | null> {
-  const {project, manifest} = workspace;
-  validateManifest(getManifestName(workspace), manifest);
+  const {project} = workspace;
+  validateWorkspace(workspace);
 
   const sources = sourcesOf.get(project) ?? PublishedSources.outsideInstall(project);
   sourcesOf.set(project, sources);
@@ -33,17 +34,32 @@ export async function checkPackable(project: Project, cwd: PortablePath): Promis
     await readInherited(workspace);
 }
 
-/** Yarn replaces `workspace:` and `catalog:` ranges in what it packs. Packing a stand-in does that for inherited ones. */
-async function packInherited(workspace: Workspace, inherited: Manifest): Promise<RawManifest> {
-  inherited.raw = inherited.exportTo({});
-  return await packUtils.genPackageManifest(Object.create(workspace, {manifest: {value: inherited}})) as RawManifest;
+/** Yarn replaces `workspace:`, `catalog:` and `jsr:` ranges in what it packs. Packing a stand-in does that for those it hasn't seen. */
+async function packStandIn(workspace: Workspace, manifest: Manifest): Promise<RawManifest> {
+  for (const peer of manifest.peerDependencies.values())
+    manifest.peerDependencies.set(peer.identHash, structUtils.makeDescriptor(peer, getWrittenRange(peer)));
+
+  manifest.raw = manifest.exportTo({});
+  return await packUtils.genPackageManifest(Object.create(workspace, {manifest: {value: manifest}})) as RawManifest;
+}
+
+/** Yarn reads package.json again before it packs, and so has `*` for an alias or a catalog's range once more. */
+async function restorePackedPeers(workspace: Workspace, packed: RawManifest): Promise<void> {
+  const peerDependencies = new Map([...workspace.manifest.peerDependencies].filter(([, peer]) => isMarked(peer)));
+  if (peerDependencies.size === 0 || !usesPeerFeatures(workspace.project))
+    return;
+
+  const restored = await packStandIn(workspace, Object.assign(new Manifest(), {peerDependencies}));
+  setEntries(packed, `peerDependencies`, [...getEntries(packed.peerDependencies), ...getEntries(restored.peerDependencies)]);
 }
 
 export async function standardizePacked(workspace: Workspace, packed: RawManifest): Promise<void> {
   const inherited = await readInherited(workspace);
 
+  await restorePackedPeers(workspace, packed);
+
   if (inherited !== null) {
-    const lists = await packInherited(workspace, inherited);
+    const lists = await packStandIn(workspace, inherited);
 
     for (const field of MERGED_FIELDS)
       setEntries(packed, field, miscUtils.sortMap([...getEntries(lists[field]), ...getEntries(packed[field])], ([name]) => name));

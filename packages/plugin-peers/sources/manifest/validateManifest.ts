@@ -5,8 +5,8 @@ import {SkeinError} from '@yarn-skein/core/errors';
 import {Manifest, structUtils} from '@yarnpkg/core';
 
 import {isGlob, MAX_GLOB_LENGTH} from '../packageGlob';
+import {isPeerRange} from '../ranges/writtenRange';
 
-import {isPeerRange} from './dialect';
 import {getEntries, LIST_FIELDS, splitRange} from './spellings';
 
 const isName = expecting<string>(`a package name`, value => typeof value === `string` && structUtils.tryParseIdent(value) !== null);
@@ -42,7 +42,9 @@ function validateRanges(file: string, manifest: Manifest): void {
 
   for (const [name, written] of getEntries(manifest.raw.peerDependencies)) {
     const parts = splitRange(written);
-    if (parts !== null && !isPeerRange(parts.range))
+
+    // A bare word would be a tag, but after a prefix it's more likely a slip.
+    if (parts !== null && !isPeerRange(parts.range) && !/[:/]/.test(parts.range))
       throw new SkeinError(`${file}, ${fieldPath(`peerDependencies`, name)}: expected a semver range after "${parts.prefix}", such as "${parts.prefix}^1.2.0", but got ${JSON.stringify(written)}.`);
   }
 

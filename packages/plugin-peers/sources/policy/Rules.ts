@@ -5,9 +5,8 @@ import {SkeinError} from '@yarn-skein/core/errors';
 import {type Configuration, type Package, semverUtils, structUtils} from '@yarnpkg/core';
 
 import {matchesPackageGlob, MAX_GLOB_LENGTH} from '../packageGlob';
+import {getWrittenRange} from '../ranges/writtenRange';
 import type {RuledMeta} from '../resolution/PeerTree';
-
-import {getSemverPart} from './peerRange';
 
 const SETTING = `peerDependencyRules`;
 
@@ -53,6 +52,14 @@ function parseList(file: string, field: string, selectors: Array<string>): Match
   };
 }
 
+/** A range that accepts the allowed versions too, whether or not they are a workspace's. */
+function widenRange(range: string, allowed: Array<string>): string {
+  const selector = range.replace(/^workspace:/, ``);
+  const ranges = new Set([semverUtils.validRange(selector) === null ? `*` : selector, ...allowed]);
+
+  return ranges.has(`*`) ? `*` : [...ranges].join(` || `);
+}
+
 /** The `peerDependencyRules` setting. */
 export class Rules {
   private readonly ignoresMissing: Matcher;
@@ -77,17 +84,21 @@ export class Rules {
       const name = structUtils.stringifyIdent(peer);
       const meta = pkg.peerDependenciesMeta.get(name);
 
-      const allowed = this.allowedVersions.filter(({matches}) => matches(pkg, name)).map(({range}) => range);
-      const range = this.allowsAny(pkg, name) ? `*` : allowed.length > 0 ? [...new Set([getSemverPart(peer.range), ...allowed])].join(` || `) : peer.range;
-
-      const declared = {range: peer.range, optional: meta?.optional === true};
+      const declared = {range: getWrittenRange(peer), optional: meta?.optional === true};
       const optional = declared.optional || this.ignoresMissing(pkg, name);
+      const allowed = this.listAllowed(pkg, name);
 
-      if (range !== declared.range || optional !== declared.optional) {
-        pkg.peerDependencies.set(peer.identHash, structUtils.makeDescriptor(peer, range));
-        pkg.peerDependenciesMeta.set(name, {...meta, optional, declared} as RuledMeta);
-      }
+      if (allowed.length > 0 || optional !== declared.optional)
+        pkg.peerDependenciesMeta.set(name, {...meta, optional, declared, allowed} as RuledMeta);
+
+      // Yarn already sees `*` in place of an alias or a URL.
+      if (allowed.length > 0 && peer.range !== `*`)
+        pkg.peerDependencies.set(peer.identHash, structUtils.makeDescriptor(peer, widenRange(peer.range, allowed)));
     }
+  }
+
+  private listAllowed(pkg: Package, peer: string): Array<string> {
+    return this.allowsAny(pkg, peer) ? [`*`] : this.allowedVersions.filter(({matches}) => matches(pkg, peer)).map(({range}) => range);
   }
 }
 

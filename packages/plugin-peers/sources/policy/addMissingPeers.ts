@@ -1,19 +1,17 @@
 import {getManifestName} from '@yarn-skein/core/config/fields';
 import {toWrittenRange} from '@yarn-skein/core/config/packageNames';
-import {type Cache, type HardDependencies, miscUtils, type Project, structUtils, ThrowReport, type Workspace} from '@yarnpkg/core';
+import {type Cache, type HardDependencies, type IdentHash, miscUtils, type Project, structUtils, ThrowReport, type Workspace} from '@yarnpkg/core';
 import semver from 'semver';
 
-import {chooseVersion, type Loan} from '../resolution/chooseVersion';
-import {getDeclared, type PeerRequest, type PeerRequirement} from '../resolution/PeerTree';
+import {addAsks, type Ask, type Demand, makeDemand} from '../resolution/demands';
+import type {Offer} from '../resolution/Offers';
+import type {PeerRequest, PeerRequirement} from '../resolution/PeerTree';
+import {type Choices, VersionChooser} from '../resolution/VersionChooser';
 import {LOCAL_ONLY, Merger} from '../sharing/Merger';
 import {moveRange} from '../sharing/rebaseRange';
 
 import {inspect, type Inspection} from './inspect';
 import {isMissing} from './problems';
-
-function listRanges(requirements: Array<PeerRequirement>): Array<string> {
-  return [...new Set(requirements.flatMap(({requests}) => requests.map(request => getDeclared(request).range)))];
-}
 
 /** A peer is only needed in production if something that is installed there needs it, and the workspace doesn't pass it on. */
 async function chooseField(workspace: Workspace, requirement: PeerRequirement, {tree}: Inspection): Promise<HardDependencies> {
@@ -32,44 +30,66 @@ async function chooseField(workspace: Workspace, requirement: PeerRequirement, {
 }
 
 /** As `yarn add` would write it, but never so wide that a later upgrade could leave the ranges. */
-function formatRange(workspace: Workspace, {lender, descriptor}: Loan, ranges: Array<string>): string {
+function formatRange(workspace: Workspace, {lender, descriptor, pkg}: Offer, asks: Array<Ask>): string {
+  const {configuration} = workspace.project;
+
   const listed = lender.manifest.devDependencies.get(descriptor.identHash) ?? lender.manifest.dependencies.get(descriptor.identHash);
-  if (listed && lender.project.configuration.normalizeDependency(listed).descriptorHash === descriptor.descriptorHash)
+  if (listed && configuration.normalizeDependency(listed).descriptorHash === descriptor.descriptorHash)
     return moveRange(listed.range, lender.cwd, workspace.cwd);
 
   const range = toWrittenRange(moveRange(structUtils.convertToManifestRange(descriptor.range), lender.cwd, workspace.cwd));
-  const widened = `${workspace.project.configuration.get(`defaultSemverRangePrefix`)}${range}`;
 
-  return semver.valid(range) !== null && ranges.every(wanted => semver.subset(widened, wanted)) ? widened : range;
+  // An alias or a protocol may come before the version.
+  const [, prefix, version] = /^((?:npm|jsr):(?:.+@)?|)(.*)$/s.exec(range)!;
+  const widened = `${configuration.get(`defaultSemverRangePrefix`)}${version}`;
+
+  const isSafe = version === pkg?.version && asks.every(({wish}) => wish.kind === `version` && semver.subset(widened, wish.range));
+  return isSafe ? `${prefix}${widened}` : range;
+}
+
+/** What each workspace lacks, by peer. */
+function listDemands({tree}: Inspection): Array<Map<Demand, PeerRequirement>> {
+  const byPeer = new Map<IdentHash, Map<Demand, PeerRequirement>>();
+
+  for (const requirement of tree.requirements) {
+    if (structUtils.isVirtualLocator(requirement.provider) || !requirement.requests.some(request => isMissing(requirement, request)))
+      continue;
+
+    const demand = makeDemand(requirement);
+    addAsks(tree.project, demand, requirement);
+    miscUtils.getMapWithDefault(byPeer, demand.ident.identHash).set(demand, requirement);
+  }
+
+  return [...byPeer.values()];
 }
 
 /** Adds to the manifests in memory what the workspaces lack: at one version for all of them, if there is one. */
 async function addOnce(project: Project, inspection: Inspection): Promise<Array<string>> {
-  const search = await inspection.resolution.getVersionSearch();
-  const byPeer = new Map<string, Array<PeerRequirement>>();
+  const demandsByPeer = listDemands(inspection);
+  const choices: Choices = new Map();
 
-  for (const requirement of inspection.tree.requirements)
-    if (!structUtils.isVirtualLocator(requirement.provider) && requirement.requests.some(request => isMissing(requirement, request)))
-      miscUtils.getArrayWithDefault(byPeer, requirement.ident.identHash).push(requirement);
+  const chooser = new VersionChooser(inspection.tree, await inspection.resolution.getVersionSearch(), choices);
+  await chooser.choose(demandsByPeer.map(demands => [...demands.keys()]));
 
+  const getChoice = ({ident, borrower}: Demand): Offer | null => choices.get(ident.identHash)!.get(borrower)!;
   const additions = [];
 
-  for (const requirements of byPeer.values()) {
-    const {ident} = requirements[0];
-    const common = await chooseVersion(inspection.tree, search, ident, listRanges(requirements));
-
-    for (const requirement of requirements) {
+  for (const demands of demandsByPeer) {
+    for (const [demand, requirement] of demands) {
       const workspace = project.tryWorkspaceByLocator(requirement.provider);
-      const ranges = listRanges(common ? requirements : [requirement]);
+      const offer = getChoice(demand);
 
-      const loan = common ?? await chooseVersion(inspection.tree, search, ident, ranges);
-      if (workspace === null || loan === null || workspace.manifest.hasHardDependency(ident))
+      if (workspace === null || offer === null || workspace.manifest.hasHardDependency(demand.ident))
         continue;
 
-      const descriptor = structUtils.makeDescriptor(ident, formatRange(workspace, loan, ranges));
+      // Workspaces that share a version get the same range, so that they go on sharing it.
+      const sharers = [...demands.keys()].filter(other => getChoice(other)?.descriptor.range === offer.descriptor.range);
+      const range = formatRange(workspace, offer, sharers.flatMap(({asks}) => [...asks.values()]));
+
+      const descriptor = structUtils.makeDescriptor(demand.ident, range);
       const field = await chooseField(workspace, requirement, inspection);
 
-      workspace.manifest[field].set(ident.identHash, descriptor);
+      workspace.manifest[field].set(descriptor.identHash, descriptor);
       additions.push(`${structUtils.stringifyDescriptor(descriptor)} to the ${field} of ${getManifestName(workspace)}`);
     }
   }

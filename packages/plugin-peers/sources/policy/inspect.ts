@@ -1,23 +1,25 @@
-import {getManifestName} from '@yarn-skein/core/config/fields';
 import {SkeinError} from '@yarn-skein/core/errors';
 import type {ResolutionOptions} from '@yarn-skein/core/seams/resolution';
 import {MessageName, type Project, ThrowReport} from '@yarnpkg/core';
 
-import {validateManifest} from '../manifest/validateManifest';
+import {restoreWrittenRanges} from '../ranges/restoreWrittenRanges';
 import {type Outcome, PeerResolution} from '../resolution/PeerResolution';
+import {validateWorkspace} from '../validateProject';
 
-import {findProblems, type Problem} from './problems';
+import {diagnose, type Diagnosis} from './problems';
 import {readRules} from './Rules';
 
 export interface Inspection extends Outcome {
   resolution: PeerResolution;
-  problems: Array<Problem>;
+  diagnoses: Array<Diagnosis>;
 }
 
 /** Resolves the project in memory, with the peers that its workspaces declare now. */
 export async function inspect(project: Project, options: ResolutionOptions): Promise<Inspection> {
-  for (const workspace of project.workspaces)
-    validateManifest(getManifestName(workspace), workspace.manifest);
+  for (const workspace of project.workspaces) {
+    validateWorkspace(workspace);
+    restoreWrittenRanges(workspace.manifest);
+  }
 
   const resolution = new PeerResolution(project, options, {rules: readRules(project.configuration), relays: `all`});
   const {resolver} = resolution;
@@ -30,7 +32,7 @@ export async function inspect(project: Project, options: ResolutionOptions): Pro
       project.originalPackages.set(anchoredLocator.locatorHash, await resolver.resolve(anchoredLocator, {project, resolver, report: options.report}));
 
   const outcome = (await resolution.settle())!;
-  return {...outcome, resolution, problems: findProblems(outcome)};
+  return {...outcome, resolution, diagnoses: diagnose(outcome)};
 }
 
 export async function inspectLockfile(project: Project): Promise<Inspection> {

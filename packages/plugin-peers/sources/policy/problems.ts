@@ -1,11 +1,13 @@
-import {getManifestName} from '@yarn-skein/core/config/fields';
-import {miscUtils, type Package, type Project, structUtils, type Workspace} from '@yarnpkg/core';
-import semver from 'semver';
+import {miscUtils, type Package, type Project, semverUtils, structUtils} from '@yarnpkg/core';
 
+import {getRegistryIdent, meetsWish} from '../ranges/meetsWish';
+import {parseWish, type Wish} from '../ranges/Wish';
 import type {Outcome} from '../resolution/PeerResolution';
 import {getDeclared, type PeerRequest, type PeerRequirement} from '../resolution/PeerTree';
 
-import {satisfiesPeerRange} from './peerRange';
+import {formatPackage} from './formatPackage';
+import {findOwner} from './locateVersion';
+import {findRemedy, formatFix, type Remedy} from './remedies';
 
 /** An unmet peer. This is the JSON of `yarn peers check`. */
 export interface Problem {
@@ -24,9 +26,14 @@ export interface Problem {
   fix: string;
 }
 
-/** A workspace goes by its name alone. */
-export function formatPackage(project: Project, pkg: Package): string {
-  return `${structUtils.stringifyIdent(pkg)}${project.tryWorkspaceByLocator(pkg) === null ? `@${pkg.version}` : ``}`;
+/** An unmet peer, with what it takes to tell of it together with others. */
+export interface Diagnosis {
+  problem: Problem;
+  remedy: Remedy;
+  /** What the provider has, in words. Null if it has nothing. */
+  provided: string | null;
+  /** Whether Yarn warns of it by itself. */
+  isSeenByYarn: boolean;
 }
 
 /** A workspace that is installed on its own isn't anyone's to provide for. */
@@ -34,64 +41,66 @@ export function isMissing({provider, found}: PeerRequirement, {requester, meta}:
   return found === null && !meta.optional && requester !== provider;
 }
 
-function isIncompatible(project: Project, {found}: PeerRequirement, {range}: PeerRequest): boolean {
-  return found !== null && range !== `*` && !satisfiesPeerRange({version: found.version, isWorkspace: project.tryWorkspaceByLocator(found) !== null}, range);
+function isIncompatible(project: Project, {ident, found}: PeerRequirement, {requester, range, meta}: PeerRequest): boolean {
+  if (found === null || range === `*`)
+    return false;
+
+  const isAllowed = meta.allowed?.some(allowed => semverUtils.satisfiesWithPrereleases(found.version ?? `0.0.0`, allowed));
+  return !isAllowed && !meetsWish(project, found, ident, parseWish(project, requester, ident, range));
 }
 
-/** The workspace whose package.json decides the version, if any does. */
-function findOwner(project: Project, {provider, ident, found}: PeerRequirement): Workspace | null {
-  const workspace = project.tryWorkspaceByLocator(provider);
-  const isShared = workspace !== null && found !== null && project.configuration.get(`resolvePeersFromWorkspaceRoot`)
-    && !project.originalPackages.get(workspace.anchoredLocator.locatorHash)!.dependencies.has(ident.identHash);
+/** A version alone doesn't tell what is wrong with a copy of another package, or with one from another source. */
+function describeProvided({ident}: PeerRequirement, found: Package, wish: Wish): string {
+  const version = found.version ?? `0.0.0`;
 
-  return isShared ? project.topLevelWorkspace : workspace;
+  if (wish.kind === `source`)
+    return `${version} by another range`;
+
+  return wish.target.identHash === ident.identHash ? version : `${structUtils.stringifyIdent(getRegistryIdent(found))}@${version}`;
 }
 
-function suggestFix(project: Project, {ident, found}: PeerRequirement, request: PeerRequest, owner: Workspace | null): string {
-  const peer = structUtils.stringifyIdent(ident);
-  const file = owner && getManifestName(owner);
+function diagnoseRequest(outcome: Outcome, requirement: PeerRequirement, request: PeerRequest): Diagnosis {
+  const {tree, tree: {project}, plan} = outcome;
+  const {provider, ident, found} = requirement;
 
-  if (found === null)
-    return file === null ? `Give it ${peer} through packageExtensions in .yarnrc.yml.` : `Add ${peer} to ${file}; "yarn peers check --fix" does that.`;
+  const {range: wanted, optional} = getDeclared(request);
+  const wish = parseWish(project, request.requester, ident, wanted);
+  const remedy = findRemedy(outcome, requirement, request, wish);
 
-  const change = file === null ? `Override ${peer} with "resolutions"` : `Change the version of ${peer} in ${file}`;
-  const version = semver.parse(found.version);
-  const allowed = version === null ? `*` : version.major > 0 ? `${version.major}` : `0.${version.minor}`;
+  const problem: Problem = {
+    type: found === null ? `missing` : `incompatible`,
+    peer: structUtils.stringifyIdent(ident),
+    wanted,
+    found: found && (found.version ?? `0.0.0`),
+    chain: tree.getChain(requirement, request).map(pkg => formatPackage(project, pkg)),
+    provider: formatPackage(project, findOwner(project, requirement)?.anchoredPackage ?? provider),
+    optional,
+    strict: request.meta.strict === true,
+    refusal: plan.autoInstaller.explainRefusal(requirement),
+    fix: formatFix([remedy], {isVerbose: true}),
+  };
 
-  return `${change}, or add "${structUtils.stringifyIdent(request.requester)}>${peer}": "${allowed}" to peerDependencyRules.allowedVersions in .yarnrc.yml.`;
+  // Yarn never checks a workspace that is on its own.
+  const isSeenByYarn = problem.chain.length > 1 && (found === null || !request.isHidden);
+
+  return {problem, remedy, provided: found && describeProvided(requirement, found, wish), isSeenByYarn};
 }
 
-export function findProblems({tree, plan}: Outcome): Array<Problem> {
-  const {project} = tree;
+/** Finds every unmet peer. */
+export function diagnose(outcome: Outcome): Array<Diagnosis> {
+  const {project, requirements} = outcome.tree;
 
   // A package has an instance for each set of peers that it gets, and those share most of their problems.
-  const problems = new Map<string, Problem>();
+  const diagnoses = new Map<string, Diagnosis>();
 
-  for (const requirement of tree.requirements) {
+  for (const requirement of requirements) {
     const {provider, ident, found, requests} = requirement;
 
     for (const request of requests.filter(request => isMissing(requirement, request) || isIncompatible(project, requirement, request))) {
-      const owner = findOwner(project, requirement);
-      const {range: wanted, optional} = getDeclared(request);
-
-      const problem: Problem = {
-        type: found === null ? `missing` : `incompatible`,
-        peer: structUtils.stringifyIdent(ident),
-        wanted,
-        found: found && (found.version ?? `0.0.0`),
-        chain: tree.getChain(requirement, request).map(pkg => formatPackage(project, pkg)),
-        provider: formatPackage(project, owner?.anchoredPackage ?? provider),
-        optional,
-        strict: request.meta.strict === true,
-        refusal: plan.autoInstaller.explainRefusal(requirement),
-        fix: suggestFix(project, requirement, request, owner),
-      };
-
-      const key = [formatPackage(project, provider), problem.chain.at(-1), problem.peer, problem.found].join(` `);
-      if (!problems.has(key))
-        problems.set(key, problem);
+      const key = [formatPackage(project, provider), formatPackage(project, request.requester), ident.identHash, found?.version].join(` `);
+      miscUtils.getFactoryWithDefault(diagnoses, key, () => diagnoseRequest(outcome, requirement, request));
     }
   }
 
-  return miscUtils.sortMap(problems.values(), [({chain}) => chain.join(` `), ({peer}) => peer]);
+  return miscUtils.sortMap(diagnoses.values(), [({problem}) => problem.chain.join(` `), ({problem}) => problem.peer]);
 }

@@ -3,6 +3,7 @@ import {type Descriptor, type Ident, type IdentHash, type LocatorHash, miscUtils
 
 import type {PeerMeta} from '../manifest/spellings';
 import {isGlob, matchesPackageGlob} from '../packageGlob';
+import {getWrittenRange} from '../ranges/writtenRange';
 
 import {getOriginalHash, type PeerRequirement, type PeerTree} from './PeerTree';
 
@@ -63,7 +64,7 @@ export class AddedPeers {
         const match = globs.patterns.find(({descriptor}) => matchesPackageGlob(structUtils.stringifyIdent(candidate), structUtils.stringifyIdent(descriptor)));
 
         if (match && !globs.taken.has(candidate.identHash))
-          hasGrown = this.add(pkg, candidate, match.descriptor.range, match.meta) || hasGrown;
+          hasGrown = this.add(pkg, candidate, getWrittenRange(match.descriptor), match.meta) || hasGrown;
       }
     }
 

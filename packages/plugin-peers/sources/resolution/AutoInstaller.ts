@@ -1,18 +1,9 @@
-import {type Ident, type IdentHash, type LocatorHash, miscUtils, structUtils} from '@yarnpkg/core';
+import {type IdentHash, type LocatorHash, miscUtils, type Project, structUtils} from '@yarnpkg/core';
 
-import {formatPackage} from '../policy/problems';
-
-import {chooseVersion, type Loan, type VersionSearch} from './chooseVersion';
+import {addAsks, type Demand, describeAsks, findSupply, makeDemand} from './demands';
+import type {Loan, VersionSearch} from './Offers';
 import {getDeclared, getOriginalHash, type PeerRequest, type PeerRequirement, type PeerTree} from './PeerTree';
-
-interface Demand {
-  ident: Ident;
-  /** Each range, with the first package that has asked for it. */
-  ranges: Map<string, string>;
-}
-
-/** For each peer, the copy to install; null if there is none for everyone. */
-export type Choices = Map<IdentHash, Loan | null>;
+import type {Choices, VersionChooser} from './VersionChooser';
 
 /** Decides which missing peers to give to whom. */
 export class AutoInstaller {
@@ -22,7 +13,7 @@ export class AutoInstaller {
   loans = new Map<LocatorHash, Map<IdentHash, Loan>>();
 
   /** It never forgets a range, so that versions whose own peers rule each other out can't take turns for ever. */
-  private readonly demands = new Map<IdentHash, Demand>();
+  private readonly demands = new Map<IdentHash, Map<LocatorHash, Demand>>();
 
   private readonly earlierPlans = new Set<string>();
 
@@ -30,28 +21,33 @@ export class AutoInstaller {
   private isOffline = false;
 
   /** @param settled Choices that have been made for the whole project, when only a part of it is installed. */
-  constructor(private readonly isWanted: (request: PeerRequest) => boolean, private readonly settled?: Choices) {}
+  constructor(
+    private readonly project: Project,
+    private readonly isWanted: (request: PeerRequest) => boolean,
+    private readonly settled?: Choices,
+  ) {}
 
   /** Plans again from the tree that the previous plan gave, and returns whether the plan has changed. */
   async update(tree: PeerTree, search: VersionSearch): Promise<boolean> {
     this.isOffline = search.resolveOptions === null;
 
     const open = tree.requirements.filter(requirement => this.isOpen(requirement));
-    const narrowed = new Set(open.flatMap(requirement => this.addDemands(tree, requirement)));
+    const narrowed = new Set(open.filter(requirement => this.addDemand(requirement)).map(({ident}) => ident.identHash));
 
-    await miscUtils.allSettledSafe([...narrowed].map(async ({ident, ranges}) => {
-      const settled = this.settled?.get(ident.identHash);
-      this.choices.set(ident.identHash, settled === undefined ? await chooseVersion(tree, search, ident, [...ranges.keys()]) : settled);
-    }));
+    if (narrowed.size > 0)
+      await this.chooseAgain(tree, search, [...narrowed]);
 
     const previous = this.describePlan();
 
     // A loan can take away its own reason. If the plan comes back to an earlier one, it only grows from then on.
-    const borrowers = [...open.map(({provider, ident}) => [getOriginalHash(provider), ident.identHash] as const), ...this.isCycling ? this.listBorrowers() : []];
+    const borrowers = open.map(({provider, ident}) => [getOriginalHash(provider), ident.identHash] as const);
+    if (this.isCycling)
+      borrowers.push(...this.listBorrowers());
+
     this.loans = new Map();
 
     for (const [borrower, identHash] of borrowers) {
-      const loan = this.choices.get(identHash);
+      const loan = this.choices.get(identHash)?.get(borrower);
       if (loan)
         miscUtils.getMapWithDefault(this.loans, borrower).set(identHash, loan);
     }
@@ -64,31 +60,63 @@ export class AutoInstaller {
   }
 
   /** Why a peer that should have been installed isn't; null if it is, or if the rules let it be missing. */
-  explainRefusal({ident, found, requests}: PeerRequirement): string | null {
+  explainRefusal({provider, ident, found, requests}: PeerRequirement): string | null {
     const isIgnored = (request: PeerRequest): boolean => request.meta.optional === true && !getDeclared(request).optional;
 
-    if (found !== null || this.choices.get(ident.identHash) !== null || !requests.some(request => this.isWanted(request) && !isIgnored(request)))
+    if (found !== null || !requests.some(request => this.isWanted(request) && !isIgnored(request)))
       return null;
 
-    const {ranges} = this.demands.get(ident.identHash)!;
-    const wishes = [...ranges].filter(([range]) => range !== `*` || ranges.size === 1).map(([range, requester]) => `${range} (for ${requester})`);
+    const borrower = getOriginalHash(provider);
+    if (this.choices.get(ident.identHash)?.get(borrower) !== null)
+      return null;
 
-    return `${structUtils.stringifyIdent(ident)} isn't installed automatically, as no version ${this.isOffline ? `in yarn.lock ` : ``}satisfies ${wishes.join(` and `)}.`;
+    const asks = [...this.demands.get(ident.identHash)!.get(borrower)!.asks.values()];
+    const narrow = asks.filter(({written}) => written !== `*`);
+    const supply = findSupply(this.project, ident, asks);
+
+    const reason = supply.kind === `none`
+      ? supply.reason
+      : `no version ${this.isOffline ? `in yarn.lock ` : ``}satisfies ${describeAsks(narrow.length > 0 ? narrow : asks)}`;
+
+    return `${structUtils.stringifyIdent(ident)} isn't installed automatically, as ${reason}.`;
   }
 
   private isOpen({provider, ident, found, requests}: PeerRequirement): boolean {
-    return (found === null || this.loans.get(getOriginalHash(provider))?.has(ident.identHash) === true) && requests.some(this.isWanted);
+    const isLent = (): boolean => this.loans.get(getOriginalHash(provider))?.has(ident.identHash) === true;
+    return requests.some(this.isWanted) && (found === null || isLent());
   }
 
-  /** Gives the peer's demand if the requirement adds a range to it. */
-  private addDemands({project}: PeerTree, {ident, requests}: PeerRequirement): Array<Demand> {
-    const demand = miscUtils.getFactoryWithDefault(this.demands, ident.identHash, () => ({ident, ranges: new Map()}));
-    const known = demand.ranges.size;
+  /** Returns whether the requirement adds a range to what is asked of its provider. */
+  private addDemand(requirement: PeerRequirement): boolean {
+    const byBorrower = miscUtils.getMapWithDefault(this.demands, requirement.ident.identHash);
+    const demand = miscUtils.getFactoryWithDefault(byBorrower, getOriginalHash(requirement.provider), () => makeDemand(requirement));
 
-    for (const request of requests)
-      miscUtils.getFactoryWithDefault(demand.ranges, getDeclared(request).range, () => formatPackage(project, request.requester));
+    return addAsks(this.project, demand, requirement);
+  }
 
-    return demand.ranges.size > known ? [demand] : [];
+  private async chooseAgain(tree: PeerTree, search: VersionSearch, peers: Array<IdentHash>): Promise<void> {
+    const chooser = new (await import(`./VersionChooser`)).VersionChooser(tree, search, this.choices);
+    const demandsByPeer = peers.map(peer => [...this.demands.get(peer)!.values()]);
+
+    await chooser.choose(demandsByPeer.map(demands => demands.filter(demand => !this.keepSettled(demand, chooser))));
+  }
+
+  /** Takes over what the whole project has chosen, and returns whether there was such a choice. */
+  private keepSettled(demand: Demand, chooser: VersionChooser): boolean {
+    const {ident: {identHash}, borrower} = demand;
+
+    const settled = this.settled?.get(identHash);
+    if (settled === undefined)
+      return false;
+
+    // A workspace that has the peer as a devDependency only lacks it in production, and then takes another's.
+    const own = settled.get(borrower);
+    const choice = own === null ? null : [own, ...settled.values()].find(offer => offer && chooser.suits(demand, offer));
+
+    if (choice !== undefined)
+      miscUtils.getMapWithDefault(this.choices, identHash).set(borrower, choice);
+
+    return choice !== undefined;
   }
 
   private listBorrowers(): Array<readonly [LocatorHash, IdentHash]> {
@@ -96,6 +124,10 @@ export class AutoInstaller {
   }
 
   private describePlan(): string {
-    return [...this.loans].flatMap(([borrower, loans]) => [...loans.values()].map(({lender, descriptor}) => `${borrower} ${lender.cwd} ${descriptor.descriptorHash}`)).sort().join();
+    const lines = [...this.loans].flatMap(([borrower, loans]) => {
+      return [...loans.values()].map(({lender, descriptor}) => `${borrower} ${lender.cwd} ${descriptor.descriptorHash}`);
+    });
+
+    return lines.sort().join();
   }
 }

@@ -3,15 +3,19 @@ import {type Descriptor, miscUtils, type Package, type Project, structUtils} fro
 
 import type {PeerMeta} from '../manifest/spellings';
 import {rejectPeerPrefix} from '../manifest/validateManifest';
-import {formatPackage} from '../policy/problems';
+import {formatPackage} from '../policy/formatPackage';
 import type {Rules} from '../policy/Rules';
+import type {LockedRanges} from '../ranges/LockedRanges';
+import {getWrittenRange, isMarked, isVersionRange, markPeer} from '../ranges/writtenRange';
 import type {Dependencies} from '../sharing/inherit';
 import {RootSharing} from '../sharing/RootSharing';
+import {usesPeerFeatures} from '../usesPeerFeatures';
 
 import {AddedPeers, addOptionalPeer} from './AddedPeers';
-import {AutoInstaller, type Choices} from './AutoInstaller';
-import type {Loan, VersionSearch} from './chooseVersion';
+import {AutoInstaller} from './AutoInstaller';
+import type {Loan, VersionSearch} from './Offers';
 import {getDeclared, type PeerRequest, type PeerRequirement, type PeerTree} from './PeerTree';
+import type {Choices} from './VersionChooser';
 
 export interface PlanOptions {
   rules: Rules | null;
@@ -21,6 +25,7 @@ export interface PlanOptions {
   /** Null unless workspaces share them. */
   rootDependencies: Dependencies | null;
   choices?: Choices;
+  lockedRanges: LockedRanges;
 }
 
 /** The changes to make to packages on their way into the tree. Each tree that results may call for more. */
@@ -34,9 +39,10 @@ export class PeerPlan {
   private readonly rootSharing: RootSharing | null;
 
   private hasDemandingPeers = false;
+  private hasHiddenRanges = false;
 
   constructor(private readonly project: Project, private readonly options: PlanOptions) {
-    this.autoInstaller = new AutoInstaller(request => this.isAutomatic(request), options.choices);
+    this.autoInstaller = new AutoInstaller(project, request => this.isAutomatic(request), options.choices);
     this.rootSharing = options.rootDependencies && new RootSharing(options.rootDependencies);
   }
 
@@ -45,11 +51,12 @@ export class PeerPlan {
     const {configuration} = this.project;
 
     return this.rootSharing === null && !this.hasDemandingPeers && !this.addedPeers.hasGlobs
-      && !configuration.get(`strictPeerDependencies`) && !configuration.get(`autoInstallPeers`);
+      && !configuration.get(`strictPeerDependencies`) && !configuration.get(`autoInstallPeers`)
+      && !(this.hasHiddenRanges && usesPeerFeatures(this.project));
   }
 
   async prepare(original: Package, prepareAsUsual: Prepare): Promise<Package> {
-    const pkg = await prepareAsUsual(original).catch(error => this.explainFailure(original, error));
+    const pkg = await prepareAsUsual(this.options.lockedRanges.correct(original)).catch(error => this.explainFailure(original, error));
     const workspace = this.project.tryWorkspaceByLocator(pkg);
 
     this.addedPeers.apply(pkg, (workspace?.manifest ?? pkg).dependencies);
@@ -74,13 +81,19 @@ export class PeerPlan {
         pkg.peerDependenciesMeta.set(name, {...meta, optional: true});
     }
 
+    this.hideRanges(pkg);
     this.options.rules?.relax(pkg);
+
     return pkg;
   }
 
   /** Returns whether the plan has changed. Nothing is installed automatically while the project may yet turn out to have it. */
   async revise(tree: PeerTree, search: VersionSearch): Promise<boolean> {
-    return this.addedPeers.expandGlobs(tree) || this.rootSharing?.addPeersOfShared(tree) || this.relay(tree) || await this.autoInstaller.update(tree, search);
+    return await this.options.lockedRanges.recover(tree)
+      || this.addedPeers.expandGlobs(tree)
+      || this.rootSharing?.addPeersOfShared(tree)
+      || this.relay(tree)
+      || await this.autoInstaller.update(tree, search);
   }
 
   /** Whether a setting or a field asks to look for the peer in all the ancestors. */
@@ -94,6 +107,20 @@ export class PeerPlan {
 
   private isLeftOut(meta: PeerMeta | undefined): boolean {
     return meta?.env === `dev` && this.options.isProduction;
+  }
+
+  /** Yarn would compare a version with the text of an alias or a URL, and always warn. It gets `*`, and the check is made here. */
+  private hideRanges({peerDependencies}: Package): void {
+    for (const peer of peerDependencies.values()) {
+      const written = getWrittenRange(peer);
+      if (isVersionRange(written))
+        continue;
+
+      this.hasHiddenRanges = true;
+
+      if (isMarked(peer) || usesPeerFeatures(this.project))
+        peerDependencies.set(peer.identHash, markPeer(peer, {written, shown: `*`}));
+    }
   }
 
   private relay(tree: PeerTree): boolean {

@@ -1,15 +1,16 @@
 import {SkeinError} from '@yarn-skein/core/errors';
 import {type ResolutionOptions, ResolutionPasses} from '@yarn-skein/core/seams/resolution';
-import {MessageName, type Package, type Project} from '@yarnpkg/core';
+import {type Manifest, MessageName, type Package, type Project} from '@yarnpkg/core';
 
 import type {Rules} from '../policy/Rules';
+import {LockedRanges} from '../ranges/LockedRanges';
 import type {Dependencies} from '../sharing/inherit';
 
-import type {Choices} from './AutoInstaller';
-import type {VersionSearch} from './chooseVersion';
+import type {VersionSearch} from './Offers';
 import {PeerPlan, type PlanOptions} from './PeerPlan';
 import {PeerResolver} from './PeerResolver';
 import {PeerTree} from './PeerTree';
+import type {Choices} from './VersionChooser';
 
 const MAX_PASSES = 100;
 const MAX_ROUNDS = 5;
@@ -25,12 +26,18 @@ export interface Policy {
   rules: Rules | null;
   relays: PlanOptions[`relays`];
   focus?: Focus;
+  /** Whether to go by the lockfile's word for a range of `*`. That's for the resolutions that come before a script. */
+  trustsLockfile?: boolean;
 }
 
 export interface Outcome {
   plan: PeerPlan;
   tree: PeerTree;
+  resolver: PeerResolver;
 }
+
+/** An install hands all its options on to the resolution. */
+export type PeerResolutionOptions = ResolutionOptions & {immutable?: boolean};
 
 /** It goes by the resolutions, since `yarn up -R` drops those and leaves their packages. */
 function listLocked({storedResolutions, originalPackages}: Pick<Project, `storedResolutions` | `originalPackages`>): Array<Package> {
@@ -45,12 +52,19 @@ function areSame(first: Array<Package>, second: Array<Package>): boolean {
 export class PeerResolution {
   readonly resolver: PeerResolver;
   readonly passes: ResolutionPasses;
+  readonly lockedRanges: LockedRanges;
 
   private locked: Array<Package> | null = null;
+  private isFirstRound = true;
 
-  constructor(private readonly project: Project, private readonly options: ResolutionOptions, private readonly policy: Policy) {
+  constructor(private readonly project: Project, private readonly options: PeerResolutionOptions, private readonly policy: Policy) {
     this.resolver = new PeerResolver(project, options);
     this.passes = new ResolutionPasses(project, {...options, resolver: this.resolver});
+
+    this.lockedRanges = new LockedRanges(project, {
+      readPeers: policy.trustsLockfile ? null : pkg => this.readPeers(pkg),
+      mayInstall: !options.lockfileOnly && !options.immutable,
+    });
   }
 
   /** Null if nothing calls for a look at the peers. */
@@ -65,18 +79,42 @@ export class PeerResolution {
         return outcome;
 
       this.locked = listLocked(this.project);
+      this.isFirstRound = false;
     }
   }
 
   async getVersionSearch(): Promise<VersionSearch> {
-    const resolveOptions = this.options.lockfileOnly ? null : await this.resolver.archives.getResolveOptions(this.resolver);
-    return {locked: this.locked ??= listLocked(this.passes.initial), resolveOptions};
+    const {resolver, options: {lockfileOnly, immutable}} = this;
+
+    return {
+      locked: this.locked ??= listLocked(this.passes.initial),
+      resolveOptions: lockfileOnly ? null : await resolver.archives.getResolveOptions(resolver.base),
+      // A version that was published since mustn't fail an install that has to keep to the lockfile.
+      mayImprove: this.isFirstRound && !immutable && this.policy.focus === undefined,
+    };
+  }
+
+  /** The archive of a package for another platform isn't in the cache, and mustn't get there. */
+  private async readPeers(pkg: Package): Promise<Manifest | Package> {
+    const {archives, base} = this.resolver;
+
+    return pkg.conditions && !this.options.lockfileOnly
+      ? await base.resolve(pkg, await archives.getResolveOptions(base))
+      : await archives.readManifest(pkg);
   }
 
   private async settleOnce(): Promise<Outcome | null> {
     const {rules, relays, focus} = this.policy;
 
-    const options = {rules, relays, isProduction: focus?.isProduction ?? false, choices: focus?.choices, rootDependencies: await this.getRootDependencies()};
+    const options: PlanOptions = {
+      rules,
+      relays,
+      isProduction: focus?.isProduction ?? false,
+      choices: focus?.choices,
+      rootDependencies: await this.getRootDependencies(),
+      lockedRanges: this.lockedRanges,
+    };
+
     const plan = new PeerPlan(this.project, options);
 
     try {
@@ -99,7 +137,7 @@ export class PeerResolution {
 
       const tree = new PeerTree(this.project);
       if (!await plan.revise(tree, await this.getVersionSearch()))
-        return {plan, tree};
+        return {plan, tree, resolver: this.resolver};
     }
 
     throw new SkeinError(`Peer dependencies lead to further ones more than ${MAX_PASSES} times over. List some of them in package.json.`, MessageName.RESOLUTION_FAILED);

@@ -1,7 +1,7 @@
 import type {ResolutionOptions} from '@yarn-skein/core/seams/resolution';
 import {
-  type Descriptor, type DescriptorHash, type Locator, type LocatorHash, type Manifest, type MinimalResolveOptions, miscUtils, type Package, type Project,
-  type ResolveOptions, type Resolver, type Workspace,
+  Cache, type Descriptor, type DescriptorHash, type Locator, type LocatorHash, type Manifest, type MinimalResolveOptions, miscUtils,
+  type Package, type Project, type ResolveOptions, type Resolver, type Workspace,
 } from '@yarnpkg/core';
 
 import {addPeerMeta} from '../manifest/dialect';
@@ -17,7 +17,9 @@ import {Archives} from './Archives';
 export class PeerResolver implements Resolver {
   readonly archives: Archives;
 
-  private readonly base: Resolver;
+  /** Yarn's own, which downloads no archive in order to resolve a registry's package. */
+  readonly base: Resolver;
+
   private readonly sources: PublishedSources;
 
   private readonly inherited = new Map<Workspace, Manifest | null>();
@@ -25,14 +27,24 @@ export class PeerResolver implements Resolver {
   private readonly packages = new Map<LocatorHash, Promise<Package>>();
 
   constructor(private readonly project: Project, options: ResolutionOptions) {
-    this.base = options.resolver ?? project.configuration.makeResolver();
-    this.archives = new Archives(project, options.lockfileOnly ? undefined : options.cache);
+    const {configuration} = project;
+
+    // An immutable cache gives what it has, and neither downloads nor writes.
+    const cache = options.lockfileOnly ? new Cache(configuration.get(`cacheFolder`), {configuration, immutable: true}) : options.cache;
+
+    this.base = options.resolver ?? configuration.makeResolver();
+    this.archives = new Archives(project, cache);
     this.sources = new PublishedSources(project, this, options.lockfileOnly ? null : this.archives);
   }
 
   /** Whether some virtual dependency is a published package. */
   get hasPins(): boolean {
     return this.sources.pins.size > 0;
+  }
+
+  /** What a workspace gains from its virtual dependencies, once they have been merged. */
+  getInherited(workspace: Workspace): Manifest | null {
+    return this.inherited.get(workspace) ?? null;
   }
 
   /** @param isLenient Skips a workspace whose field is broken. */
@@ -85,7 +97,7 @@ export class PeerResolver implements Resolver {
 
   private addInherited(pkg: Package, workspace: Workspace): Package {
     const {manifest} = workspace;
-    const inherited = this.inherited.get(workspace) ?? null;
+    const inherited = this.getInherited(workspace);
 
     return inherited !== null || [...manifest.dependencies.values(), ...manifest.devDependencies.values()].some(isImplicit)
       ? {...pkg, ...getMergedLists(this.project.configuration, manifest, inherited)}

@@ -1,11 +1,14 @@
 import {type Descriptor, type Ident, type IdentHash, type Locator, type LocatorHash, miscUtils, type Package, type Project, structUtils} from '@yarnpkg/core';
 
 import type {PeerMeta} from '../manifest/spellings';
+import {getWrittenRange} from '../ranges/writtenRange';
 
 /** What a package in the tree has for a peer. Its range and `optional` are as lax as the rules make them. */
 export interface RuledMeta extends PeerMeta {
   /** What they were before. */
   declared?: {range: string, optional: boolean};
+  /** The versions that the rules accept, whatever the declared range stands for. */
+  allowed?: Array<string>;
 }
 
 /** One package's wish for a peer. */
@@ -14,6 +17,8 @@ export interface PeerRequest {
   /** The request of the requester's parent, through which the peer comes. */
   via: PeerRequest | null;
   range: string;
+  /** Whether Yarn sees `*` in place of the range, and so won't warn of a copy that doesn't satisfy it. */
+  isHidden: boolean;
   meta: RuledMeta;
 }
 
@@ -35,7 +40,10 @@ export function getDeclared({range, meta}: PeerRequest): {range: string, optiona
 }
 
 function makeRequest(requester: Package, peer: Descriptor, via: PeerRequest | null): PeerRequest {
-  return {requester, via, range: peer.range, meta: requester.peerDependenciesMeta.get(structUtils.stringifyIdent(peer)) ?? {}};
+  const range = getWrittenRange(peer);
+  const meta = requester.peerDependenciesMeta.get(structUtils.stringifyIdent(peer)) ?? {};
+
+  return {requester, via, range, isHidden: range !== peer.range, meta};
 }
 
 /** A workspace on its own has no parent, so only a virtual package receives anything. */

@@ -7,8 +7,8 @@ import {Merger} from '../sharing/Merger';
 import {PublishedSources} from '../sharing/PublishedSources';
 import {selectFromRoot} from '../sharing/RootSharing';
 
-import type {Choices} from './AutoInstaller';
 import {type Focus, PeerResolution} from './PeerResolution';
+import type {Choices} from './VersionChooser';
 
 const focusOf = new WeakMap<Project, Focus>();
 

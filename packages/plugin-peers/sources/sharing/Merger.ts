@@ -8,6 +8,7 @@ import {Filename, npath, type PortablePath, ppath} from '@yarnpkg/fslib';
 import {isImplicit} from '../manifest/implicit';
 import type {PeerMeta} from '../manifest/spellings';
 import {readVirtualDependencies, validateManifest} from '../manifest/validateManifest';
+import {getWrittenRange, isMarked, markPeer} from '../ranges/writtenRange';
 
 import {moveRange, rebaseRange} from './rebaseRange';
 
@@ -16,7 +17,7 @@ const MAX_DEPTH = 100;
 const FOLDER_RANGE = /^(?:file:|(?=\.{0,2}\/))(.*)$(?<!\.tgz|\.tar\.gz)/s;
 
 /** A package that has or is a virtual dependency. */
-interface Source {
+export interface Source {
   name: string;
   file: string;
   /** Null for a published package. */
@@ -39,6 +40,13 @@ export interface PublishedReader {
 /** For what has to be quick and offline. */
 export const LOCAL_ONLY: PublishedReader = {read: async () => null};
 
+const origins = new WeakMap<Descriptor, Source>();
+
+/** The package whose package.json holds an entry of what `getInherited` gave. Null for any other descriptor. */
+export function getOrigin(descriptor: Descriptor): Source | null {
+  return origins.get(descriptor) ?? null;
+}
+
 /** A name can be both a peer and a dependency. The other kinds compete for it. */
 function getSlot({field, descriptor}: Entry): string {
   return `${field === `peerDependencies`} ${descriptor.identHash}`;
@@ -57,12 +65,13 @@ function isOptional({field, descriptor, origin}: Entry): boolean {
 }
 
 function getRange({field, descriptor, origin}: Entry, heir: Source): string {
+  const range = getWrittenRange(descriptor);
   if (origin.cwd !== null)
-    return moveRange(descriptor.range, origin.cwd, heir.cwd!);
+    return moveRange(range, origin.cwd, heir.cwd!);
 
-  return rebaseRange(descriptor.range, () => {
+  return rebaseRange(range, () => {
     const name = structUtils.stringifyIdent(descriptor);
-    throw new SkeinError(`${origin.file}, ${fieldPath(field, name)}: "${descriptor.range}" is a path on its author's machine. List ${name} in ${heir.file} to override it.`);
+    throw new SkeinError(`${origin.file}, ${fieldPath(field, name)}: "${range}" is a path on its author's machine. List ${name} in ${heir.file} to override it.`);
   });
 }
 
@@ -96,7 +105,11 @@ export class Merger {
       const {field, descriptor} = entry;
       const meta = getPeerMeta(entry);
 
-      manifest[field].set(descriptor.identHash, structUtils.makeDescriptor(descriptor, getRange(entry, heir)));
+      const range = getRange(entry, heir);
+      const moved = isMarked(descriptor) ? markPeer(descriptor, {written: range, shown: `*`}) : structUtils.makeDescriptor(descriptor, range);
+
+      manifest[field].set(descriptor.identHash, moved);
+      origins.set(moved, entry.origin);
 
       if (meta)
         manifest.peerDependenciesMeta.set(structUtils.stringifyIdent(descriptor), {...meta});
