@@ -1,16 +1,22 @@
-import {INSTALL_SCRIPTS, type ScriptSource} from '@yarn-skein/core/scripts/LayeredScripts';
+import {locateField} from '@yarn-skein/core/config/fields';
+import {SkeinError} from '@yarn-skein/core/errors';
+import {INSTALL_SCRIPTS, type ScriptListing, type ScriptSource} from '@yarn-skein/core/scripts/LayeredScripts';
 import {getScriptLayers} from '@yarn-skein/core/seams/addedScripts';
-import type {Workspace} from '@yarnpkg/core';
+import type {Project, Workspace} from '@yarnpkg/core';
 import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
-import {flattenScripts, type ImportedScript} from './flattenScripts';
-import {readScriptsFile, SUPPORTED_FILE} from './readScriptsFile';
+import type {ImportedScript} from './flattenScripts';
+import {readNpsrc} from './nps/readNpsrc';
+import {DATA_FILE, readScriptsFile, SUPPORTED_FILE, warnAbout} from './readScriptsFile';
+import {hasSh} from './sh/hasSh';
+import {type ShellScript, toCommand, toCommandWithoutSh} from './toCommand';
 
 export const IMPORT_KEY = `import`;
 
 interface Contents {
-  scripts: Map<string, ImportedScript>;
   /** Those that Yarn may run. */
+  scripts: Map<string, ImportedScript>;
+  /** The same, for Yarn's shell on this machine. */
   commands: Map<string, string>;
 }
 
@@ -40,6 +46,24 @@ export class ScriptsImport implements ScriptSource {
     return this.read().commands;
   }
 
+  listNames(): Array<string> {
+    return [...this.scripts].filter(([, {byNameOnly}]) => !byNameOnly).map(([name]) => name);
+  }
+
+  describe(name: string): ScriptListing {
+    return this.scripts.get(name)!;
+  }
+
+  /** Throws unless the field names a file that can be read. */
+  checkPath(): void {
+    const origin = locateField(this.workspace, `scripts`);
+
+    if (!SUPPORTED_FILE.test(this.path))
+      throw new SkeinError(`${origin}: expected an object, or the path of a JavaScript, TypeScript, JSON or YAML file, but got "${this.label}".`);
+    if (!xfs.existsSync(this.path))
+      throw new SkeinError(`${origin}: ${this.label} doesn't exist. Create it, or correct the path, which is relative to that package.json.`);
+  }
+
   private read(): Contents {
     try {
       this.outcome ??= this.evaluate();
@@ -54,14 +78,20 @@ export class ScriptsImport implements ScriptSource {
   }
 
   private evaluate(): Contents {
-    const warn = (message: string): unknown => process.stderr.write(`Warning: ${this.label}: ${message}\n`);
-    const scripts = flattenScripts(readScriptsFile(this), this.label, warn);
+    this.checkPath();
 
-    const isIgnored = (name: string): boolean => INSTALL_SCRIPTS.has(name);
-    for (const name of [...scripts.keys()].filter(name => isIgnored(name) && !this.inlineScripts.has(name)))
-      warn(`"${name}" is ignored, as an install never reads this file. Move it to the "scripts" of package.json.`);
+    const {path, label, workspace: {project, cwd}} = this;
+    const preload = DATA_FILE.test(path) ? null : readNpsrc(cwd).preload;
+    const {scripts} = readScriptsFile({project, path, label, cwd, preload});
 
-    return {scripts, commands: new Map([...scripts].filter(([name]) => !isIgnored(name)).map(([name, {command}]) => [name, command]))};
+    for (const name of INSTALL_SCRIPTS)
+      if (scripts.delete(name) && !this.inlineScripts.has(name))
+        warnAbout(this, `"${name}" is ignored, as an install never reads this file. Move it to the "scripts" of package.json.`);
+
+    const adapt = hasSh(project.configuration.env) ? toCommand : toCommandWithoutSh;
+    const commands = new Map([...scripts].map(([name, script]) => [name, adapt(script, `${label}, ${script.place}`)]));
+
+    return {scripts, commands};
   }
 }
 
@@ -95,8 +125,18 @@ export function getImport(workspace: Workspace): ScriptsImport | null {
   return (getScriptLayers(workspace)?.source ?? null) as ScriptsImport | null;
 }
 
+/** The import of the nearest workspace that has one, from this folder upward. */
+export function findImportAbove(project: Project, folder: PortablePath): ScriptsImport | null {
+  const workspace = project.workspacesByCwd.get(folder);
+  const parent = ppath.dirname(folder);
+
+  return (workspace && getImport(workspace)) ?? (parent === folder ? null : findImportAbove(project, parent));
+}
+
 /** The inline and the imported scripts, as an ordinary `scripts` field. */
-export function getPlainScripts(source: ScriptsImport): Record<string, string> {
-  const {inlineScripts} = source;
-  return Object.fromEntries([...inlineScripts, ...source.load(), ...inlineScripts]);
+export function getPlainScripts(source: ScriptsImport, adapt: (script: ShellScript) => string): Record<string, string> {
+  const {inlineScripts, scripts} = source;
+  const imported = source.listNames().map(name => [name, adapt(scripts.get(name)!)]);
+
+  return Object.fromEntries([...inlineScripts, ...imported, ...inlineScripts]);
 }

@@ -1,19 +1,25 @@
 import {fieldPath, isPlainObject} from '@yarn-skein/core/config/fields';
 import {SkeinError} from '@yarn-skein/core/errors';
 
-import {adaptToYarnShell} from './adaptToYarnShell';
+import type {Shell, ShellScript} from './toCommand';
 
 const MAX_NESTING = 100;
 const MAX_ENTRIES = 50_000;
 
-export interface ImportedScript {
-  command: string;
-  /** The command before it was adapted to Yarn's shell. */
-  written: string;
+export interface ImportedScript extends ShellScript {
   description: string | null;
+  /** Left out of listings. */
   hidden: boolean;
+  /** It's most likely a group's description, so as in nps, it only runs when it's asked for by its name. */
+  byNameOnly: boolean;
   /** Where the file defines it. */
   place: string;
+}
+
+/** A value's place in the file, and what it takes from the groups around it. */
+interface Position extends Omit<ImportedScript, `text` | `shell`> {
+  names: Array<string>;
+  depth: number;
 }
 
 /** YAML gives every scalar as a string. */
@@ -21,22 +27,44 @@ function isTrue(value: unknown): boolean {
   return value === true || value === `true`;
 }
 
+function describeValue(value: unknown): string {
+  if (Array.isArray(value))
+    return `an array. Join its commands with " && "`;
+
+  return value === true ? `true or a function` : JSON.stringify(value);
+}
+
+function isMetadata(parent: Record<string, unknown>, key: string): boolean {
+  if (key === `hiddenFromHelp`)
+    return true;
+
+  const describesDefault = key === `description` && `default` in parent;
+  return (typeof parent.script === `string` || describesDefault) && !isPlainObject(parent[key]);
+}
+
 /** Gives nested scripts their dotted names. Of two with one name, the later wins. */
-export function flattenScripts(root: unknown, label: string, warn: (message: string) => void): Map<string, ImportedScript> {
+export function flattenScripts(
+  root: unknown,
+  label: string,
+  warn: (message: string) => void,
+  defaultShell: Shell = `sh`,
+): Map<string, ImportedScript> {
   const scripts = new Map<string, ImportedScript>();
   let entryCount = 0;
 
-  const add = (names: Array<string>, script: Omit<ImportedScript, `written`>): void => {
+  const add = (text: string, shell: Shell, {names, description, hidden, byNameOnly, place}: Position): void => {
     const name = names.join(`.`);
     const earlier = scripts.get(name);
 
     if (earlier)
-      warn(`"${name}" is defined at ${earlier.place} and at ${script.place}. The one at ${script.place} wins.`);
+      warn(`"${name}" is defined at ${earlier.place} and at ${place}. The one at ${place} wins.`);
 
-    scripts.set(name, {...script, written: script.command, command: adaptToYarnShell(script.command)});
+    scripts.set(name, {text, shell, description, hidden, byNameOnly, place});
   };
 
-  const visit = (value: unknown, names: Array<string>, place: string, inHiddenGroup: boolean, depth: number): void => {
+  const visit = (value: unknown, position: Position): void => {
+    const {names, place, depth} = position;
+
     // With YAML's aliases, a few lines can stand for millions.
     if (++entryCount > MAX_ENTRIES)
       throw new SkeinError(`${label}: it has more than the limit of ${MAX_ENTRIES} scripts and groups. Look for a group that repeats another.`);
@@ -45,22 +73,28 @@ export function flattenScripts(root: unknown, label: string, warn: (message: str
     if (value === null || value === false)
       return;
     if (typeof value === `string`)
-      return add(names, {command: value, description: null, hidden: inHiddenGroup, place});
+      return add(value, defaultShell, position);
     if (!isPlainObject(value))
-      throw new SkeinError(`${label}, ${place}: expected a command or an object, but got ${Array.isArray(value) ? `an array. Join its commands with " && "` : value === true ? `true or a function` : JSON.stringify(value)}.`);
+      throw new SkeinError(`${label}, ${place}: expected a command or an object, but got ${describeValue(value)}.`);
     if (depth > MAX_NESTING)
       throw new SkeinError(`${label}, ${place}: nested more than ${MAX_NESTING} levels deep.`);
 
-    const {script: command, description, hiddenFromHelp} = value;
-    const hidden = inHiddenGroup || isTrue(hiddenFromHelp);
+    const {script, shell} = value;
+    const description = typeof value.description === `string` ? value.description : position.description;
+    const hidden = position.hidden || isTrue(value.hiddenFromHelp);
 
-    if (typeof command === `string`)
-      add(names, {command, description: typeof description === `string` ? description : null, hidden, place});
+    if (typeof script === `string`)
+      add(script, shell === `yarn` || shell === `sh` ? shell : defaultShell, {...position, description, hidden});
 
-    for (const [key, child] of Object.entries(value)) {
-      const isMetadata = key === `hiddenFromHelp` || (typeof command === `string` && !isPlainObject(child));
-      if (!isMetadata)
-        visit(child, key === `default` ? names : [...names, key], fieldPath(place, key), hidden && typeof command !== `string`, depth + 1);
+    for (const key of Object.keys(value).filter(key => !isMetadata(value, key))) {
+      visit(value[key], {
+        names: key === `default` ? names : [...names, key],
+        description: key === `default` ? description : null,
+        hidden: hidden && typeof script !== `string`,
+        byNameOnly: key === `description` && typeof value[key] === `string`,
+        place: fieldPath(place, key),
+        depth: depth + 1,
+      });
     }
   };
 
@@ -68,7 +102,7 @@ export function flattenScripts(root: unknown, label: string, warn: (message: str
     throw new SkeinError(`${label}: expected it to export an object with "scripts", as in {scripts: {build: "tsc"}}.`);
 
   for (const [name, value] of Object.entries(root))
-    visit(value, [name], fieldPath(`scripts`, name), false, 1);
+    visit(value, {names: [name], description: null, hidden: false, byNameOnly: false, place: fieldPath(`scripts`, name), depth: 1});
 
   return scripts;
 }

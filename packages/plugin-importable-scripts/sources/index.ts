@@ -1,20 +1,18 @@
 import {enableAddedScripts} from '@yarn-skein/core/seams/addedScripts';
-import {removeBuiltinCommand} from '@yarn-skein/core/seams/builtinCommand';
 import {type Feature, makeBundle} from '@yarn-skein/core/seams/bundle';
-import {RunIndexCommand as StockRunIndexCommand} from '@yarnpkg/plugin-essentials';
+import {enableScriptListing} from '@yarn-skein/core/seams/scriptListing';
 
 import {NpsCommand} from './commands/NpsCommand';
-import {RunIndexCommand} from './commands/RunIndexCommand';
 import {ScriptsCommand} from './commands/ScriptsCommand';
 import {hooks} from './hooks';
 
 export const feature: Feature = {
   name: `importable-scripts`,
-  commands: [RunIndexCommand, ScriptsCommand, NpsCommand],
+  commands: [ScriptsCommand, NpsCommand],
   hooks,
   activate: configuration => {
     enableAddedScripts();
-    removeBuiltinCommand(configuration, `@yarnpkg/plugin-essentials`, command => command === StockRunIndexCommand);
+    enableScriptListing(configuration);
   },
 };
 

@@ -1,57 +1,87 @@
-import {locateField} from '@yarn-skein/core/config/fields';
 import {hasErrorCode, SkeinError} from '@yarn-skein/core/errors';
-import type {Workspace} from '@yarnpkg/core';
+import type {Project} from '@yarnpkg/core';
 import {type PortablePath, xfs} from '@yarnpkg/fslib';
 import {parseSyml} from '@yarnpkg/parsers';
 
-import {evaluateModule, type Evaluation} from './evaluateModule';
+import {decodeText} from './decodeText';
+import {evaluateModule, type Evaluation, type ModuleRequest} from './evaluateModule';
+import {flattenScripts, type ImportedScript} from './flattenScripts';
+import type {Shell} from './toCommand';
 
 export const SUPPORTED_FILE = /\.([cm]?[jt]s|json|ya?ml)$/i;
+export const DATA_FILE = /\.(json|ya?ml)$/i;
 
 export interface ScriptsFile {
-  workspace: Workspace;
+  project: Project;
   path: PortablePath;
+  /** As messages show it. */
   label: string;
+  /** The folder in which its code runs. */
+  cwd: PortablePath;
+  preload: ModuleRequest | null;
 }
 
-function decode(bytes: Buffer): string {
-  const encoding = bytes[0] === 0xff && bytes[1] === 0xfe ? `utf-16le` : `utf-8`;
-  return new TextDecoder(encoding, {fatal: true}).decode(bytes);
+export interface ScriptsFileContents {
+  scripts: Map<string, ImportedScript>;
+  /** What its code and the preloaded module have put in `process.env`. */
+  variables: Record<string, string>;
 }
 
-function parseData(bytes: Buffer, isJson: boolean): Evaluation {
+function parseData(path: PortablePath): Evaluation {
+  const bytes = xfs.readFileSync(path);
   let text = ``;
 
   try {
-    text = decode(bytes);
-    return {scripts: (isJson ? JSON.parse(text) : parseSyml(text))?.scripts};
+    text = decodeText(bytes);
+
+    const data = /\.json$/i.test(path) ? JSON.parse(text) : parseSyml(text);
+    return {scripts: data?.scripts, shell: data?.options?.shell, variables: {}};
   } catch (error) {
     if (hasErrorCode(error, `ERR_ENCODING_INVALID_ENCODED_DATA`))
       return {cause: `it isn't valid UTF-8. Save it in that encoding.`, line: null};
 
     const {message, reason, mark} = error as Error & {reason?: string, mark?: {line: number}};
     const position = /position (\d+)/.exec(message)?.[1];
+    const line = mark ? mark.line + 1 : position ? text.slice(0, Number(position)).split(`\n`).length : null;
 
-    return {cause: (reason ?? message).replace(/\s+/g, ` `), line: mark ? mark.line + 1 : position ? text.slice(0, Number(position)).split(`\n`).length : null};
+    return {cause: (reason ?? message).replace(/\s+/g, ` `), line};
   }
 }
 
-/** Returns the file's `scripts`, or throws an error with the file's name, the line and the cause. */
-export function readScriptsFile({workspace, path, label}: ScriptsFile): unknown {
-  const origin = locateField(workspace, `scripts`);
-  const extension = SUPPORTED_FILE.exec(path)?.[1].toLowerCase();
+function evaluate(file: ScriptsFile): Evaluation {
+  if (!DATA_FILE.test(file.path))
+    return evaluateModule(file);
+  if (file.preload === null)
+    return parseData(file.path);
 
-  if (extension === undefined)
-    throw new SkeinError(`${origin}: expected an object, or the path of a JavaScript, TypeScript, JSON or YAML file, but got "${label}".`);
-  if (!xfs.existsSync(path))
-    throw new SkeinError(`${origin}: ${label} doesn't exist. Create it, or correct the path, which is relative to that package.json.`);
-  if (extension.endsWith(`ts`) && !(process.features as {typescript?: unknown}).typescript)
+  // All that a preloaded module can do for such a file is to set variables.
+  const preloaded = evaluateModule({...file, path: null});
+  return `cause` in preloaded ? preloaded : {...parseData(file.path), variables: preloaded.variables};
+}
+
+function readShell(value: unknown, label: string): Shell {
+  if (value !== undefined && value !== `sh` && value !== `yarn`)
+    throw new SkeinError(`${label}, options.shell: expected "sh" or "yarn", but got ${JSON.stringify(value)}.`);
+
+  return value ?? `sh`;
+}
+
+export function warnAbout({label}: Pick<ScriptsFile, `label`>, message: string): void {
+  process.stderr.write(`Warning: ${label}: ${message}\n`);
+}
+
+/** Reads a file that exists, or throws an error with the file's name, the line and the cause. */
+export function readScriptsFile(file: ScriptsFile): ScriptsFileContents {
+  const {path, label, preload} = file;
+
+  // The preloaded module may be a compiler.
+  if (/\.[cm]?ts$/i.test(path) && preload === null && !(process.features as {typescript?: unknown}).typescript)
     throw new SkeinError(`${label}: Node ${process.version} can't load TypeScript. Use Node 22.18 or later, or write the file in JavaScript.`);
 
-  const result = /^(json|ya?ml)$/.test(extension) ? parseData(xfs.readFileSync(path), extension === `json`) : evaluateModule(workspace, path);
-
+  const result = evaluate(file);
   if (`cause` in result)
     throw new SkeinError(`Couldn't load the scripts in ${label}${result.line === null ? `` : `:${result.line}`}: ${result.cause}`);
 
-  return result.scripts;
+  const scripts = flattenScripts(result.scripts, label, message => warnAbout(file, message), readShell(result.shell, label));
+  return {scripts, variables: result.variables};
 }

@@ -178,7 +178,7 @@ test(`extract never overwrites a file, and inline keeps one that holds more`, as
   expect([JSON.parse(project.read(`package.json`)).scripts, project.exists(`package-scripts.js`)]).toEqual([{b: `echo b`}, true]);
 });
 
-test(`extract warns of a script that will run in sh, and inline gives it back as it was`, async () => {
+test(`extract warns of a script that only sh could run, and inline gives it back as it was`, async () => {
   const project = await makeProject({scripts: {a: `export A=1; echo $A`}});
   const original = project.read(`package.json`);
 

@@ -1,16 +1,31 @@
 /** Yarn looks these up during an install, which must never evaluate a scripts file. */
 export const INSTALL_SCRIPTS = new Set([`preinstall`, `install`, `postinstall`]);
 
+/** How `yarn run` lists a script. */
+export interface ScriptListing {
+  /** The script as the user wrote it. */
+  text: string;
+  description: string | null;
+  hidden: boolean;
+  /** The text is only Skein's way to start it, so a description may take its place. */
+  isGenerated?: boolean;
+}
+
 export interface ScriptSource {
   /** The key of the `scripts` field that names the source, and so is no script. */
   key: string | null;
   /** Called when a lookup can't be answered otherwise. It may throw. */
   load(): Map<string, string>;
+  /** The loaded scripts that listings and globs see. */
+  listNames?(): Iterable<string>;
+  describe?(name: string): ScriptListing;
 }
 
 /** Stands in for `manifest.scripts`. What package.json declares wins over what is imported, and that over what is added. */
 export class LayeredScripts extends Map<string, string> {
   readonly added = new Map<string, string>();
+  /** Those of added scripts. Use `describeAddedScript`, since an older Skein in the same project may have made this object. */
+  descriptions?: Map<string, string>;
   source: ScriptSource | null = null;
 
   /** @param declared What Yarn read from package.json, and will write back. */
@@ -72,9 +87,17 @@ export class LayeredScripts extends Map<string, string> {
   }
 
   private merge(): Map<string, string> {
-    const names = [...this.declared.keys(), ...this.source?.load().keys() ?? [], ...this.added.keys()];
+    const imported = this.source?.listNames?.() ?? this.source?.load().keys() ?? [];
+    const names = [...this.declared.keys(), ...imported, ...this.added.keys()];
+
     return new Map(names.filter(name => this.has(name)).map(name => [name, this.get(name)!]));
   }
+}
+
+/** Gives `yarn run` a description to list an added script by. It takes a field's raw value, and ignores all but text. */
+export function describeAddedScript(layers: LayeredScripts, name: string, description: unknown): void {
+  if (typeof description === `string` && description !== ``)
+    (layers.descriptions ??= new Map()).set(name, description);
 }
 
 /** For lookups that nobody asked for, and that a broken scripts file shouldn't get in the way of. */

@@ -6,16 +6,17 @@ import {INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
 import {npath, ppath, xfs} from '@yarnpkg/fslib';
 import {Command, Option} from 'clipanion';
 
-import {adaptToYarnShell} from '../adaptToYarnShell';
 import {getImport, IMPORT_KEY, isBarePath} from '../ScriptsImport';
 import {formatScriptsFile} from '../formatScriptsFile';
+import {isSameInYarnShell, usesShSyntax} from '../sh/yarnShell';
+import type {ShellScript} from '../toCommand';
 
 export class ExtractCommand extends Subcommand {
   static paths = [[`scripts`, `extract`]];
 
   static usage = Command.Usage({
     description: `move the workspace's scripts into a file`,
-    details: `Writes a new file, by default \`package-scripts.js\`, and imports it from package.json. Install scripts stay in package.json, since an install never reads the file.`,
+    details: `Writes a new file, by default \`package-scripts.js\`, and imports it from package.json. Install scripts stay in package.json, since an install never reads the file. A script that sh would read differently gets \`shell: "yarn"\`, and so keeps its meaning.`,
     examples: [
       [`Move the scripts into package-scripts.js`, `$0 scripts extract`],
       [`Move them into a YAML file`, `$0 scripts extract scripts.yml`],
@@ -47,14 +48,22 @@ export class ExtractCommand extends Subcommand {
     const scripts = {...Object.fromEntries(entries.filter(entry => !moved.includes(entry))), [IMPORT_KEY]: reference};
     const writeManifest = prepareManifestRewrite(workspace, fields => ({...fields, scripts}));
 
+    // A file's scripts are sh by default, and these were written for Yarn's shell.
+    const fileScripts = moved.map(([name, text]): [string, ShellScript] => [name, {text, shell: isSameInYarnShell(text) ? `sh` : `yarn`}]);
+
     await xfs.mkdirPromise(ppath.dirname(path), {recursive: true});
-    await xfs.writeFilePromise(path, formatScriptsFile(workspace, path, moved));
+    await xfs.writeFilePromise(path, formatScriptsFile(workspace, path, fileScripts));
     await writeManifest();
 
-    for (const [name] of moved.filter(([, command]) => adaptToYarnShell(command) !== command))
-      this.context.stderr.write(`Warning: "${name}" uses syntax that Yarn's shell lacks, so from the file it runs in sh.\n`);
+    for (const [name] of moved.filter(([, command]) => usesShSyntax(command)))
+      this.context.stderr.write(`Warning: "${name}" uses syntax that Yarn's shell lacks, and still runs there. Take out its "shell" to run it in sh.\n`);
 
     this.context.stdout.write(`Moved ${formatCount(moved.length, `script`)} to ${reference}.\n`);
+
+    const markedCount = fileScripts.filter(([, {shell}]) => shell === `yarn`).length;
+    if (markedCount > 0)
+      this.context.stdout.write(`${formatCount(markedCount, `script has`, `scripts have`)} shell: "yarn", as sh might read ${markedCount === 1 ? `it` : `them`} differently.\n`);
+
     return 0;
   }
 }

@@ -1,18 +1,20 @@
 import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
 import {prepareManifestRewrite} from '@yarn-skein/core/config/rewriteManifest';
 import {SkeinError} from '@yarn-skein/core/errors';
-import {xfs} from '@yarnpkg/fslib';
+import {remove} from '@yarn-skein/core/files/remove';
+import {npath, xfs} from '@yarnpkg/fslib';
 import {Command} from 'clipanion';
 
 import {getImport, getPlainScripts} from '../ScriptsImport';
 import {formatScriptsFile} from '../formatScriptsFile';
+import {needsSh, toCommand} from '../toCommand';
 
 export class InlineCommand extends Subcommand {
   static paths = [[`scripts`, `inline`]];
 
   static usage = Command.Usage({
     description: `move imported scripts back into package.json`,
-    details: `Writes the scripts as they evaluate now. The file is only deleted if it holds nothing else, not even a comment, and no other workspace imports it.`,
+    details: `Writes the scripts as they evaluate now. One that Yarn's shell would read differently is written as a call of \`sh -c\`. The file is only deleted if it holds nothing else, not even a comment, and no other workspace imports it.`,
     examples: [[`Move the scripts back`, `$0 scripts inline`]],
   });
 
@@ -23,12 +25,11 @@ export class InlineCommand extends Subcommand {
     if (source === null)
       throw new SkeinError(`package.json imports no scripts file.`);
 
-    const moved = [...source.load().keys()].filter(name => !source.inlineScripts.has(name)).map((name): [string, string] => [name, source.scripts.get(name)!.written]);
+    const {inlineScripts} = source;
+    const moved = [...source.scripts].filter(([name]) => !inlineScripts.has(name));
+    const scripts = getPlainScripts(source, toCommand);
 
-    // What `extract` wrote came from package.json, and goes back as it was. Any other file's scripts may need `sh`.
     const isExtracted = await xfs.readFilePromise(source.path, `utf8`) === formatScriptsFile(workspace, source.path, moved);
-    const scripts = {...getPlainScripts(source), ...isExtracted && Object.fromEntries(moved)};
-
     const isShared = project.workspaces.some(other => other !== workspace && getImport(other)?.path === source.path);
     const isSpent = isExtracted && !isShared;
 
@@ -36,11 +37,19 @@ export class InlineCommand extends Subcommand {
 
     await writeManifest();
     if (isSpent)
-      await xfs.unlinkPromise(source.path);
+      remove(npath.fromPortablePath(source.path));
 
     stdout.write(`Moved the scripts into package.json. ${source.label} ${isSpent ? `is deleted` : `is kept, as ${isShared ? `another workspace imports it` : `it holds more than they do`}`}.\n`);
 
-    if (Object.values(scripts).some(command => /\bnps\b/.test(command)))
+    const givenToSh = moved.filter(([, script]) => !script.byNameOnly && needsSh(script));
+    if (givenToSh.length > 0)
+      stdout.write(`These call sh, as Yarn's shell might read them differently: ${givenToSh.map(([name]) => name).join(`, `)}.\n`);
+
+    // The workspaces below this one may call its scripts through nps too.
+    const children = workspace.getRecursiveWorkspaceChildren().filter(child => getImport(child) === null);
+    const commands = [...Object.values(scripts), ...children.flatMap(({manifest}) => [...manifest.scripts.values()])];
+
+    if (commands.some(command => /\bnps\b/.test(command)))
       stderr.write(`Warning: some scripts call nps, which Skein only provides beside a scripts file. Replace those calls with "yarn <script>".\n`);
 
     return 0;
