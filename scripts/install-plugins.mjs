@@ -2,13 +2,16 @@
 // `npx yarn-skein [plugin…]`: imports Skein's bundles into the Yarn project around the current folder.
 import {spawnSync} from 'node:child_process';
 import {copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync} from 'node:fs';
-import {dirname, join, resolve} from 'node:path';
+import {createRequire} from 'node:module';
+import {dirname, join} from 'node:path';
 import {fileURLToPath} from 'node:url';
+import {isDeepStrictEqual} from 'node:util';
 
 const DIST = fileURLToPath(new URL(`../dist`, import.meta.url));
+const YARNRC_READER = join(DIST, `yarnrc.cjs`);
 
 /** The top-level `plugins` key of a .yarnrc.yml, with the lines of its list. */
-const PLUGINS_BLOCK = /(?<=^\uFEFF?)plugins:.*(?:(?:\r?\n(?:#.*)?)*\r?\n[ -].*)*/m;
+const PLUGINS_BLOCK = /(?<=^\uFEFF?)(["']?)plugins\1[ \t]*:.*(?:(?:\r?\n(?:#.*)?)*\r?\n[ -].*)*/m;
 
 const SET_UP_YARN = `To make it one, run this in the folder of its package.json, then try again:\n\n  corepack enable\n  yarn set version stable\n  yarn install`;
 
@@ -26,21 +29,33 @@ function readIfPresent(path) {
   return existsSync(path) ? readFileSync(path, `utf8`) : ``;
 }
 
+/** @returns {typeof import('../packages/core/sources/config/yarnrc')} */
+function loadYarnrcReader() {
+  return createRequire(import.meta.url)(YARNRC_READER);
+}
+
+/** @param {string} folder */
+function locateYarn(folder) {
+  return loadYarnrcReader().locateYarn(folder).catch(error => fail(`Yarn's settings can't be read: ${error.message}`));
+}
+
 /** @param {string} folder */
 function getPinnedYarn(folder) {
   return /"packageManager"\s*:\s*"yarn@(\d+)/.exec(readIfPresent(join(folder, `package.json`)))?.[1];
 }
 
 /** The folder of the lockfile, as for Yarn; or, before the first install, the nearest that is set up for Yarn. */
-function findProject() {
+async function findProject() {
   const folders = [process.cwd()];
   for (let parent = dirname(folders[0]); !folders.includes(parent); parent = dirname(parent))
     folders.push(parent);
 
   const packages = folders.filter(folder => existsSync(join(folder, `package.json`)));
+  const {yarnPath, rcFilename} = await locateYarn(process.cwd());
 
   return packages.find(folder => existsSync(join(folder, `yarn.lock`)))
-    ?? packages.find(folder => getPinnedYarn(folder) !== undefined || existsSync(join(folder, `.yarnrc.yml`)));
+    ?? packages.find(folder => getPinnedYarn(folder) !== undefined || existsSync(join(folder, rcFilename)))
+    ?? (yarnPath === null ? undefined : packages[0]);
 }
 
 /**
@@ -58,12 +73,14 @@ function run([program, ...args], cwd) {
  * Finds a way to run the project's Yarn, which need not be on the PATH.
  *
  * @param {string} project
+ * @param {string | null} yarnPath
  */
-function findYarn(project) {
-  const yarnPath = /^\uFEFF?yarnPath:[ \t]*(["']?)(.+?)\1[ \t]*(?: #.*)?\r?$/m.exec(readIfPresent(join(project, `.yarnrc.yml`)))?.[2];
+function findYarn(project, yarnPath) {
+  if (yarnPath !== null && !existsSync(yarnPath))
+    fail(`The yarnPath setting names ${yarnPath}, which doesn't exist. Restore that file, or correct the setting.`);
 
   const candidates = [
-    ...yarnPath ? [[process.execPath, resolve(project, yarnPath)]] : [],
+    ...yarnPath ? [[process.execPath, yarnPath]] : [],
     [`yarn`],
     ...getPinnedYarn(project) === `4` ? [[`corepack`, `yarn`]] : [],
   ];
@@ -83,30 +100,46 @@ function findYarn(project) {
 }
 
 /**
- * Yarn writes .yarnrc.yml anew, without its comments and layout. This puts the new list of plugins into
- * the old text instead, unless Yarn then reads other plugins from it, as it may if that is in flow style.
+ * Puts the list of plugins from Yarn's rewrite of a .yarnrc.yml into the file's original text.
  *
- * @param {string} project
- * @param {Array<string>} yarn
  * @param {string} original
+ * @param {string} rewritten
+ * @returns {string | null} Null if the result would mean something else, as it does for a file in flow style.
  */
-function restoreLayout(project, yarn, original) {
-  const file = join(project, `.yarnrc.yml`);
-  const rewritten = readIfPresent(file);
+function transferPlugins(original, rewritten) {
+  const {parseSettings} = loadYarnrcReader();
 
   const newline = original.includes(`\r\n`) ? `\r\n` : `\n`;
-  const block = PLUGINS_BLOCK.exec(rewritten)?.[0].replace(/\r?\n/g, newline);
+  const block = PLUGINS_BLOCK.exec(rewritten)?.[0].replace(/\r?\n/g, newline) ?? ``;
+  const settings = parseSettings(original);
 
-  if (block === undefined || original.trim() === ``)
+  const edited = `plugins` in settings
+    ? original.replace(PLUGINS_BLOCK, () => block)
+    : `${original}${original.endsWith(`\n`) ? `` : newline}${newline}${block}${newline}`;
+
+  try {
+    return isDeepStrictEqual(parseSettings(edited), {...settings, plugins: parseSettings(rewritten).plugins}) ? edited : null;
+  } catch {
+    return null;
+  }
+}
+
+/**
+ * Yarn writes .yarnrc.yml anew when it imports a plugin, without its comments and layout. This brings them back.
+ *
+ * @param {string} file
+ * @param {string} original
+ */
+function restoreLayout(file, original) {
+  if (original.trim() === ``)
     return;
 
-  const listPlugins = () => run([...yarn, `plugin`, `runtime`, `--json`], project).stdout;
-  const plugins = listPlugins();
+  const edited = transferPlugins(original, readIfPresent(file));
 
-  writeFileSync(file, PLUGINS_BLOCK.test(original) ? original.replace(PLUGINS_BLOCK, () => block) : `${original}${original.endsWith(`\n`) ? `` : newline}${newline}${block}${newline}`);
-
-  if (listPlugins() !== plugins)
-    writeFileSync(file, rewritten);
+  if (edited === null)
+    console.error(`Yarn has written ${file} anew, with the same settings but without its comments and layout.`);
+  else
+    writeFileSync(file, edited);
 }
 
 /**
@@ -136,7 +169,7 @@ function importBundle(project, yarn, name) {
   console.log(`${isUpgrade ? `Updated` : `Imported`} @yarnpkg/${name} in ${project}`);
 }
 
-if (!existsSync(DIST))
+if (!existsSync(YARNRC_READER))
   fail(`Skein's bundles haven't been built. Run "node scripts/bootstrap.mjs" in its checkout.`);
 
 const plugins = readdirSync(DIST).flatMap(file => /^plugin-skein-(.+)\.js$/.exec(file)?.[1] ?? []);
@@ -150,12 +183,16 @@ if (unknown === `--help` || unknown === `-h`) {
 } else if (unknown !== undefined) {
   fail(`Skein has no plugin "${unknown}".\n\n${usage}`);
 } else {
-  const project = findProject() ?? fail(`Skein needs a Yarn 4 project, and ${process.cwd()} isn't in one. ${SET_UP_YARN}`);
-  const yarn = findYarn(project);
-  const settings = readIfPresent(join(project, `.yarnrc.yml`));
+  const project = await findProject() ?? fail(`Skein needs a Yarn 4 project, and ${process.cwd()} isn't in one. ${SET_UP_YARN}`);
 
-  for (const name of names.length > 0 ? names.map(name => `plugin-skein-${name}`) : [`plugin-skein`])
+  const {yarnPath, rcFilename} = await locateYarn(project);
+  const yarn = findYarn(project, yarnPath);
+  const rcFile = join(project, rcFilename);
+
+  for (const name of names.length > 0 ? names.map(name => `plugin-skein-${name}`) : [`plugin-skein`]) {
+    const original = readIfPresent(rcFile);
+
     importBundle(project, yarn, name);
-
-  restoreLayout(project, yarn, settings);
+    restoreLayout(rcFile, original);
+  }
 }

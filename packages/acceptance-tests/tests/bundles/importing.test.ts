@@ -22,8 +22,17 @@ async function makeBareProject() {
   return project;
 }
 
-function runInstaller(cwd, ...args) {
-  return new RunningProcess([process.execPath, INSTALLER, ...args], {cwd, env: getCleanEnvironment()}).result;
+/** The PATH is empty, so that a `yarn` of this machine can't stand in for the project's. */
+function runInstaller(cwd, args = [], env = {}) {
+  return new RunningProcess([process.execPath, INSTALLER, ...args], {cwd, env: {...getCleanEnvironment(), PATH: makeFolder(), ...env}}).result;
+}
+
+/** Runs the installer, and requires it to succeed. */
+async function install(...args) {
+  const result = await runInstaller(...args);
+
+  expect(result).toEqual({code: 0, stdout: expect.stringMatching(/^(Imported|Updated) /), stderr: expect.any(String)});
+  return result;
 }
 
 test.each(Object.entries(PROOFS))(`the %s bundle works alone, and can be removed`, async (name, [command, proof]) => {
@@ -95,7 +104,7 @@ test(`the packed tarball imports the all-in-one bundle through npx`, async () =>
   const tarball = execSync(`npm pack --silent`, {cwd: folder, env, encoding: `utf8`}).trim();
 
   fs.renameSync(path.join(folder, tarball), project.path(tarball));
-  execSync(`npx --yes ./${tarball}`, {cwd: project.root, env});
+  expect(execSync(`npx --yes ./${tarball}`, {cwd: project.root, env, encoding: `utf8`})).toContain(`Imported @yarnpkg/plugin-skein in`);
 
   expect(await project.output(`all`)).toBe(`[a] a\n`);
   expect(project.read(`.yarnrc.yml`)).not.toContain(`_npx`);
@@ -105,11 +114,11 @@ test(`the installer imports only the plugins that are named, from any folder of 
   const project = await makeBareProject();
   project.write(`src/file`, ``);
 
-  expect((await runInstaller(project.path(`src`), `tasks`)).stdout).toContain(`Imported`);
-  expect((await runInstaller(project.root, `tasks`)).stdout).toContain(`Updated`);
+  expect((await install(project.path(`src`), [`tasks`])).stdout).toContain(`Imported`);
+  expect((await install(project.root, [`tasks`])).stdout).toContain(`Updated`);
 
   expect(project.read(`.yarnrc.yml`).match(/path: .*/g)).toEqual([`path: .yarn/plugins/@yarnpkg/plugin-skein-tasks.cjs`]);
-  expect((await runInstaller(project.root, `nope`))).toMatchObject({code: 1, stderr: expect.stringContaining(`background-scripts, importable-scripts`)});
+  expect(await runInstaller(project.root, [`nope`])).toMatchObject({code: 1, stderr: expect.stringContaining(`background-scripts, importable-scripts`)});
 });
 
 test(`the installer changes nothing in .yarnrc.yml but its plugins`, async () => {
@@ -118,9 +127,9 @@ test(`the installer changes nothing in .yarnrc.yml but its plugins`, async () =>
   const [before, after] = [`\uFEFF# Ours, é\r\nyarnPath: ${JSON.stringify(project.release)}   # pinned\r\n`, `\r\n# Last\r\nenableTimers: false`];
   project.write(`.yarnrc.yml`, before);
 
-  await runInstaller(project.root, `tasks`);
+  await install(project.root, [`tasks`]);
   project.write(`.yarnrc.yml`, project.read(`.yarnrc.yml`) + after);
-  await runInstaller(project.root, `peers`);
+  await install(project.root, [`peers`]);
 
   const text = project.read(`.yarnrc.yml`);
 
@@ -132,8 +141,44 @@ test(`the installer keeps Yarn's rewrite of a .yarnrc.yml in flow style`, async 
   const project = await makeBareProject();
   project.write(`.yarnrc.yml`, `{yarnPath: ${JSON.stringify(project.release)}}\n`);
 
-  await runInstaller(project.root, `tasks`);
+  expect((await install(project.root, [`tasks`])).stderr).toContain(`without its comments and layout`);
   expect(await project.output(`all`)).toBe(`[a] a\n`);
+});
+
+/** Each gives the files that name a release, and the variables that they need. */
+const YARN_PATH_SPELLINGS = {
+  'a quoted key, a folded value and quoted plugins': release => [{'.yarnrc.yml': `---\n"plugins": []\n'yarnPath': >-\n  ${release}\n`}],
+  'an indented file with an alias': release => [{'.yarnrc.yml': `  initScope: &path ${release}\n  ? yarnPath\n  : *path\n...\n`}],
+  'the file of a parent folder': release => [{'../.yarnrc.yml': `yarnPath: yarn.cjs\n`, '../yarn.cjs': fs.readFileSync(release, `utf8`)}],
+  'a file of another name': release => [{'yarn.yml': `yarnPath: ${release}\n`}, {YARN_RC_FILENAME: `yarn.yml`}],
+  'the environment': release => [{}, {YARN_YARN_PATH: release}],
+};
+
+test.each(Object.keys(YARN_PATH_SPELLINGS))(`before the first install, the installer finds yarnPath in %s`, async spelling => {
+  const project = await makeProject(MANIFEST, {bundles: [], install: false});
+  const [files, env = {}] = YARN_PATH_SPELLINGS[spelling](project.release);
+
+  project.remove(`.yarnrc.yml`);
+  project.remove(`yarn.lock`);
+  for (const [file, content] of Object.entries(files))
+    project.write(file, content);
+
+  await install(project.root, [`tasks`], env);
+
+  expect(await project.output(`plugin runtime`, {env})).toContain(`@yarnpkg/plugin-skein-tasks`);
+  expect(project.read(env.YARN_RC_FILENAME ?? `.yarnrc.yml`).match(/plugins"?:/g)).toHaveLength(1);
+});
+
+test(`the installer names a .yarnrc.yml that isn't YAML, and a yarnPath that leads nowhere`, async () => {
+  const project = await makeProject(MANIFEST, {bundles: [], install: false});
+
+  for (const [text, culprit] of [[`{yarnPath: a\n`, `.yarnrc.yml`], [`yarnPath: gone.cjs\n`, `gone.cjs`]]) {
+    project.write(`.yarnrc.yml`, text);
+    const {code, stderr} = await runInstaller(project.root);
+
+    expect([code, stderr.trim().split(`\n`)]).toEqual([1, [expect.stringContaining(project.path(culprit))]]);
+    expect([project.read(`.yarnrc.yml`), project.exists(`.yarn`)]).toEqual([text, false]);
+  }
 });
 
 test(`outside a Yarn 4 project the installer says what to do, and writes nothing`, async () => {
