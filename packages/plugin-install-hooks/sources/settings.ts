@@ -2,9 +2,11 @@ import {type Plugin, SettingsType} from '@yarnpkg/core';
 
 declare module '@yarnpkg/core' {
   interface ConfigurationValueMap {
+    cacheSignatureKey: string | null;
     installCache: string | null;
     installCacheMaxSize: string;
     installCacheReadOnly: boolean;
+    installCacheRebuild: Array<string>;
     installCacheTeam: string;
     installCacheTimeout: string;
     installCacheToken: string | null;
@@ -24,6 +26,11 @@ export const settings: Plugin[`configuration`] = {
   // As strings, Yarn would split these at commas and replace their variables before the shell sees them.
   ...Object.fromEntries(Object.entries(HOOK_DESCRIPTIONS).map(([name, description]) => [name, {description: `${description}, or a list of them`, type: SettingsType.ANY, default: null}])),
 
+  cacheSignatureKey: {
+    description: `The secret with which cached archives are signed, and without whose signature none is unpacked`,
+    type: SettingsType.SECRET,
+    default: null,
+  },
   installCache: {
     description: `A folder, or the URL of a Turborepo remote cache, to save installed trees to and restore them from`,
     type: SettingsType.STRING,
@@ -38,6 +45,12 @@ export const settings: Plugin[`configuration`] = {
     description: `If true, trees are restored from the install cache but not saved to it`,
     type: SettingsType.BOOLEAN,
     default: false,
+  },
+  installCacheRebuild: {
+    description: `The packages whose builds run again after every hit of the install cache`,
+    type: SettingsType.STRING,
+    isArray: true,
+    default: [],
   },
   installCacheTeam: {
     description: `The id or the slug of the team on a remote install cache`,

@@ -1,4 +1,3 @@
-import {getInstallRequest} from '@yarn-skein/core/install/request';
 import type {Hooks} from '@yarnpkg/core';
 
 import {addHooks} from './hooks/entry';
@@ -9,5 +8,5 @@ export const wrapInstall: Hooks[`wrapInstall`] = async (install, project, option
     return await addHooks(install, project, options);
 
   const {withCache} = await import(`./cache/CachedInstall`);
-  return await addHooks(withCache(install, project, options, getInstallRequest(project).trigger), project, options);
+  return await addHooks(withCache(install, project, options), project, options);
 };

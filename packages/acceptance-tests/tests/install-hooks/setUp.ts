@@ -13,6 +13,18 @@ export const PACKAGES = [
   {name: `@scope/peered`, version: `1.0.0`, scripts: {postinstall: `${build(`peered`)} && echo > ${LONG_NAME}`}, peerDependencies: {greeter: `*`}},
 ];
 
+/** A package whose build logs its name and then runs some code, with `fs` and the project's `root` at hand. */
+export function withScript(name, code, fields = {}) {
+  const preamble = `const fs = require('fs'), root = process.env.PROJECT_CWD; fs.appendFileSync(process.env.BUILD_LOG, '${name}\\n');`;
+  return {name, version: `1.0.0`, scripts: {postinstall: `node build.js`}, contents: {'build.js': `${preamble}\n${code}`, 'index.js': ``}, ...fields};
+}
+
+/** The reason for each build that runs again after a hit, by the package's name. */
+export function listRebuilt(output) {
+  const line = /Rebuilding (.*)/.exec(output)?.[1] ?? ``;
+  return Object.fromEntries([...line.matchAll(/(\S+) \((.*?)\)/g)].map(([, name, reason]) => [name, reason]));
+}
+
 export const MISS = /Install cache miss: saved [\d.]+ K?i?B in \d/;
 export const HIT = /Install cache hit: restored [\d.]+ K?i?B in \d/;
 

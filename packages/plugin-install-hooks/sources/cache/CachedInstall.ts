@@ -1,25 +1,25 @@
+import type {Store} from '@yarn-skein/core/cache/stores/Store';
 import type {InstallOptions} from '@yarn-skein/core/hooks';
-import {getCurrentFocus} from '@yarn-skein/core/install/focus';
+import {resolveFocus} from '@yarn-skein/core/install/focus';
 import {collectInputs, getLayout, getRoot} from '@yarn-skein/core/install/recipe';
+import {getInstallRequest, type InstallRequest, isPlainRequest} from '@yarn-skein/core/install/request';
 import {formatDuration} from '@yarn-skein/core/output/formatDuration';
 import {hasFailed} from '@yarn-skein/core/seams/install';
-import {type Step, withWrappedInstaller, withWrappedSteps} from '@yarn-skein/core/seams/installSteps';
+import {type Step, withWrappedSteps} from '@yarn-skein/core/seams/installSteps';
 import {check} from '@yarn-skein/install-state/sources/check';
 import {readStamp} from '@yarn-skein/install-state/sources/stamp';
-import {findForeignInstalls, getMainFile} from '@yarn-skein/install-state/sources/tree/layout';
+import {getMainFile} from '@yarn-skein/install-state/sources/tree/layout';
 import {formatUtils, InstallMode, type LocatorHash, MessageName, type Project} from '@yarnpkg/core';
 
 import {isLockfileCurrent} from '../isLockfileCurrent';
-import {isPlainInstall} from '../trigger';
 
-import type {Builds} from './archive/format';
-import {recordBuilds} from './installers';
+import type {Draft} from './Draft';
 import {getCacheKey, type Variant} from './key';
 import {linkRestored} from './linkRestored';
-import {listParts} from './parts';
 import {type RestoredTree, restoreTree} from './restore';
+import {getSaveOrder} from './saveOrder';
 import {openStore} from './stores/openStore';
-import type {Store} from './stores/Store';
+import {carrySeal} from './tree/seal';
 import {withProgress} from './withProgress';
 
 /** One install's use of the cache: a restore in place of the fetch step, or else a save at the end. No failure of either escapes. */
@@ -27,15 +27,16 @@ class CachedInstall {
   private readonly variant: Variant;
   private readonly lockedPackages: Set<LocatorHash>;
   private readonly lockFileChecksum: string | null;
-  private readonly builds: Builds = {};
+  private readonly saveOrder = getSaveOrder();
 
   /** Null once the cache has no further part to play. */
   private target: {store: Store, key: string} | null = null;
   private restored: RestoredTree | null = null;
+  private draft: Draft | null = null;
   private hasWarned = false;
 
-  constructor(private readonly project: Project, private readonly options: InstallOptions) {
-    this.variant = {focus: getCurrentFocus(project), mode: options.mode};
+  constructor(private readonly project: Project, private readonly options: InstallOptions, request: InstallRequest) {
+    this.variant = {focus: resolveFocus(project, request), mode: options.mode};
     this.lockedPackages = new Set(project.originalPackages.keys());
     this.lockFileChecksum = project.lockFileChecksum;
   }
@@ -44,17 +45,20 @@ class CachedInstall {
     const {project} = this;
 
     await this.attempt(`The install cache isn't used`, async () => {
-      if (getMainFile(getLayout(project)) !== null && await this.hasWork())
+      if (getMainFile(getLayout(project)) === null)
+        this.giveUp(`Install cache not used: it doesn't know the ${getLayout(project).linker} linker`);
+      else if (this.saveOrder !== null || await this.hasWork())
         this.target = {store: openStore(project.configuration), key: await getCacheKey(project, this.variant)};
     });
 
-    if (this.target === null)
-      return await install();
+    try {
+      await withWrappedSteps(project, {fetch: this.fetch.bind(this), link: this.link.bind(this)}, install);
 
-    await withWrappedSteps(project, {fetch: this.fetch.bind(this), link: this.link.bind(this)}, install);
-
-    if (this.restored === null && !hasFailed(this.options))
-      await this.attempt(`The tree couldn't be saved to the install cache at ${this.target?.store.label}`, () => this.save());
+      if (this.restored === null && this.target !== null)
+        await this.attempt(`The tree couldn't be saved to the install cache at ${this.target.store.label}`, () => this.save());
+    } finally {
+      this.draft?.dispose();
+    }
   }
 
   /** A project that is up to date for a focus still has work to do for a full install. */
@@ -69,24 +73,36 @@ class CachedInstall {
   }
 
   private async fetch(fetchAsUsual: Step, options: InstallOptions): Promise<void> {
-    const {project} = this;
+    if (this.target === null)
+      return await fetchAsUsual(options);
+
+    const isLocked = (locatorHash: LocatorHash): boolean => this.lockedPackages.has(locatorHash);
 
     // A focus doesn't write the lockfile, so the key says nothing of what it had to resolve afresh.
-    if (options.persistProject === false && [...project.originalPackages.keys()].some(locatorHash => !this.lockedPackages.has(locatorHash)))
+    if (options.persistProject === false && ![...this.project.originalPackages.keys()].every(isLocked)) {
       this.giveUp(`Install cache not used: yarn.lock is out of date`);
-    else if (this.mayRestore(options))
-      await this.attempt(`Nothing was restored from the install cache at ${this.target!.store.label}, so this is a normal install`, () => this.restore());
+    } else if (this.mayRestore(options)) {
+      const consequence = `Nothing was restored from the install cache at ${this.target.store.label}, so this is a normal install`;
+      await this.attempt(consequence, () => this.restore());
+    }
 
     if (!this.restored?.state)
       await fetchAsUsual(options);
   }
 
-  /** Each of these asks Yarn to check something that a restore would take on trust. */
-  private mayRestore({cache, immutable}: InstallOptions): boolean {
+  private mayRestore({cache, immutable, persistProject}: InstallOptions): boolean {
     const {project} = this;
-    const checksCache = cache.check || (cache.immutable && getLayout(project).linker !== `pnp`);
 
-    return !checksCache && !(immutable && project.configuration.get(`immutablePatterns`).length > 0) && (!project.lockfileNeedsRefresh || isLockfileCurrent(project));
+    // Each of these asks Yarn to check something that a restore would take on trust.
+    const checksCache = cache.check || (cache.immutable && getLayout(project).linker !== `pnp`);
+    const checksPatterns = immutable && project.configuration.get(`immutablePatterns`).length > 0;
+
+    if (this.saveOrder !== null || checksCache || checksPatterns)
+      return false;
+
+    // The key has the lockfile as it was before resolution, which any plugin may have taken part in. An immutable
+    // install has compared the two already, and a focus, which resolves only a part, is held to the archive's graph.
+    return immutable || persistProject === false || isLockfileCurrent(project);
   }
 
   private async restore(): Promise<void> {
@@ -114,8 +130,19 @@ class CachedInstall {
       return download && await restoreTree(project, options, key, measure());
     });
 
-    if (this.restored !== null)
-      this.reportTransfer(`Install cache hit: restored`, size, startedAt);
+    if (this.restored !== null) {
+      this.reportTransfer(`Install cache hit: restored`, size, performance.now() - startedAt);
+      this.reportCaveats(this.restored);
+    }
+  }
+
+  private reportCaveats({index: {records}, reruns}: RestoredTree): void {
+    if (records === undefined)
+      return this.report(`An older Skein saved this tree without checking it; "yarn install-cache save" replaces it`);
+
+    const descriptions = new Set([...reruns].map(([locatorHash, reason]) => `${records[locatorHash].name} (${reason})`));
+    if (descriptions.size > 0)
+      this.report(`Rebuilding ${[...descriptions].sort().join(`, `)}`);
   }
 
   private async link(linkAsUsual: Step, options: InstallOptions): Promise<void> {
@@ -123,50 +150,58 @@ class CachedInstall {
     if (restored !== null)
       return await linkRestored(project, restored, linkAsUsual, options);
 
-    // The next checkout will have the lockfile that has just been written.
-    if (target !== null && project.lockFileChecksum !== this.lockFileChecksum)
-      await this.attempt(`The install cache isn't used`, async () => {
-        this.target = null;
-        this.target = {...target, key: await getCacheKey(project, this.variant)};
-      });
+    if (target !== null && !project.configuration.get(`installCacheReadOnly`)) {
+      this.target = null;
 
-    await withWrappedInstaller(project, recordBuilds(project, this.builds), () => linkAsUsual(options));
+      await this.attempt(`The install cache isn't used`, async () => {
+        // The next checkout will have the lockfile that has just been written.
+        const key = project.lockFileChecksum === this.lockFileChecksum ? target.key : await getCacheKey(project, this.variant);
+
+        this.draft = new (await import(`./Draft`)).Draft(project, this.options, {startsAfresh: this.saveOrder !== null});
+        this.target = {...target, key};
+      });
+    }
+
+    if (this.draft !== null)
+      return await this.draft.link(linkAsUsual, options);
+
+    // An install with nothing to do leaves a clean tree clean. If it does change something, the seal shows that.
+    await carrySeal(project, () => linkAsUsual(options));
   }
 
   private async save(): Promise<void> {
-    const {project, options, target} = this;
-    if (target === null)
-      return;
+    const {draft, options} = this;
+    const {store, key} = this.target!;
 
-    if (project.configuration.get(`installCacheReadOnly`))
+    if (hasFailed(options))
+      return this.giveUp(`Install cache miss: nothing saved, as the install has failed`);
+    if (draft === null)
       return this.giveUp(`Install cache miss: nothing saved, as the cache is read-only`);
-
-    const [foreignInstall] = findForeignInstalls(getRoot(project), () => true);
-    if (foreignInstall)
-      return this.giveUp(`Install cache miss: nothing saved, as ${foreignInstall.message}; remove node_modules to start afresh`);
+    if (draft.obstacle !== null)
+      return this.giveUp(`Install cache miss: nothing saved, as ${draft.obstacle}`);
 
     const startedAt = performance.now();
-    const {writeArchive} = await import(`./archive/write`);
+    const archive = draft.write(key);
+    const size = await withProgress(options.report, `Saving to the install cache`, onProgress => store.put(key, archive, onProgress));
 
-    // An optional build may have failed, and Yarn must try it again.
-    const builds = Object.entries(this.builds).filter(([hash]) => options.mode !== InstallMode.SkipBuild && project.storedBuildState.has(hash as LocatorHash));
-    const description = {key: target.key, root: getRoot(project), builds: Object.fromEntries(builds)};
+    this.reportTransfer(`Install cache miss: saved`, size, draft.readingTime + performance.now() - startedAt);
 
-    const size = await withProgress(options.report, `Saving to the install cache`, onProgress => {
-      return target.store.put(target.key, writeArchive(description, listParts(project, options), onProgress), onProgress);
-    });
-
-    this.reportTransfer(`Install cache miss: saved`, size, startedAt);
+    if (this.saveOrder !== null)
+      this.saveOrder.isFulfilled = true;
   }
 
   private giveUp(message: string): void {
     this.target = null;
+    this.report(message);
+  }
+
+  private report(message: string): void {
     this.options.report.reportInfo(MessageName.UNNAMED, message);
   }
 
-  private reportTransfer(outcome: string, size: number, startedAt: number): void {
+  private reportTransfer(outcome: string, size: number, duration: number): void {
     const prettySize = formatUtils.pretty(this.project.configuration, size, formatUtils.Type.SIZE);
-    this.options.report.reportInfo(MessageName.UNNAMED, `${outcome} ${prettySize} in ${formatDuration(performance.now() - startedAt)}`);
+    this.report(`${outcome} ${prettySize} in ${formatDuration(duration)}`);
   }
 
   private async attempt(consequence: string, body: () => Promise<void>): Promise<void> {
@@ -183,6 +218,14 @@ class CachedInstall {
   }
 }
 
-export function withCache(install: () => Promise<void>, project: Project, options: InstallOptions, trigger: string): () => Promise<void> {
-  return isPlainInstall(trigger) ? () => new CachedInstall(project, options).run(install) : install;
+export function withCache(install: () => Promise<void>, project: Project, options: InstallOptions): () => Promise<void> {
+  const request = getInstallRequest(project);
+
+  if (isPlainRequest(request))
+    return () => new CachedInstall(project, options, request).run(install);
+
+  if (request.kind === `unknown`)
+    options.report.reportInfo(MessageName.UNNAMED, `Install cache not used: there is no telling what this command installs`);
+
+  return install;
 }

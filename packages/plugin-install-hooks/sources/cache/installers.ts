@@ -1,40 +1,36 @@
-import {fromRoot, getLayout} from '@yarn-skein/core/install/recipe';
+import {getLayout} from '@yarn-skein/core/install/recipe';
 import type {InstallerWrapper} from '@yarn-skein/core/seams/installSteps';
-import type {BuildRequest, Installer, LocatorHash, Project} from '@yarnpkg/core';
+import type {BuildDirective, BuildRequest, Installer, LocatorHash, Project} from '@yarnpkg/core';
 import {npath, type PortablePath, ppath} from '@yarnpkg/fslib';
 
-import type {Builds} from './archive/format';
 import type {RestoredTree} from './restore';
 
-/** Yarn runs this, succeeds, and records the package as built at its new place. */
-const EMPTY_BUILD: BuildRequest = {skipped: false, directives: []};
+type BuildInterceptor = (locatorHash: LocatorHash, locations: Array<PortablePath>, directives: Array<BuildDirective>) => Array<BuildDirective>;
 
-/** Gives a linker's requests for builds to a function, which may answer with another. */
-function interceptBuilds(installer: Installer, intercept: (locatorHash: LocatorHash, locations: Array<PortablePath>) => BuildRequest | null): Installer {
+/** Gives a linker's requests for builds to a function, which answers with the directives that Yarn is to run. */
+export function interceptBuilds(installer: Installer, intercept: BuildInterceptor): Installer {
   const [installPackage, finalizeInstall] = [installer.installPackage.bind(installer), installer.finalizeInstall.bind(installer)];
+
+  const replace = (locatorHash: LocatorHash, locations: Array<PortablePath>, request: BuildRequest): BuildRequest => {
+    return request.skipped ? request : {skipped: false, directives: intercept(locatorHash, locations, request.directives)};
+  };
 
   return Object.assign(installer, {
     installPackage: async (pkg, ...rest) => {
       const status = await installPackage(pkg, ...rest);
-      return status.buildRequest?.skipped === false && status.packageLocation ? {...status, buildRequest: intercept(pkg.locatorHash, [status.packageLocation]) ?? status.buildRequest} : status;
+      const {buildRequest, packageLocation} = status;
+
+      return buildRequest && packageLocation ? {...status, buildRequest: replace(pkg.locatorHash, [packageLocation], buildRequest)} : status;
     },
     finalizeInstall: async () => {
       const result = await finalizeInstall();
 
       for (const record of result?.records ?? [])
-        if (!record.buildRequest.skipped)
-          record.buildRequest = intercept(record.locator.locatorHash, record.buildLocations) ?? record.buildRequest;
+        record.buildRequest = replace(record.locator.locatorHash, record.buildLocations, record.buildRequest);
 
       return result;
     },
   } satisfies Partial<Installer>);
-}
-
-export function recordBuilds(project: Project, builds: Builds): InstallerWrapper {
-  return installer => interceptBuilds(installer, (locatorHash, locations) => {
-    builds[locatorHash] = locations.map(location => fromRoot(project, location));
-    return null;
-  });
 }
 
 /** Moves the absolute paths in a linker's state from one root to another. */
@@ -49,32 +45,47 @@ function relocate(value: unknown, move: (path: PortablePath) => PortablePath): u
   return value;
 }
 
+/** With no directives, Yarn runs nothing, succeeds, and records the package as built at its new place. */
+function requestBuild({index, reruns}: RestoredTree, locatorHash: LocatorHash): BuildRequest {
+  return {skipped: false, directives: reruns.has(locatorHash) ? index.records![locatorHash].directives : []};
+}
+
 /** Stands in for a linker whose work has been restored. It asks for builds where the real one does, since their order enters Yarn's hashes. */
-function makeIdleInstaller(project: Project, {index}: RestoredTree, customData: unknown): Installer {
+function makeIdleInstaller(project: Project, tree: RestoredTree, customData: unknown): Installer {
+  const {root, builds} = tree.index;
   const isPnpm = getLayout(project).linker === `pnpm`;
-  const builds = new Map(Object.entries(index.builds).map(([hash, folders]) => [hash as LocatorHash, folders.map(folder => ppath.resolve(project.cwd, folder as PortablePath))]));
+
+  const locate = (folder: string): PortablePath => ppath.resolve(project.cwd, folder as PortablePath);
+  const moveHere = (path: PortablePath): PortablePath => locate(ppath.relative(npath.toPortablePath(root), path));
 
   return {
     attachCustomData: () => {},
     attachInternalDependencies: async () => {},
     attachExternalDependents: async () => {},
 
-    installPackage: async ({locatorHash}) => {
-      return isPnpm && builds.has(locatorHash) ? {packageLocation: builds.get(locatorHash)![0], buildRequest: EMPTY_BUILD} : {packageLocation: null, buildRequest: null};
-    },
+    installPackage: async ({locatorHash}) => isPnpm && locatorHash in builds
+      ? {packageLocation: locate(builds[locatorHash][0]), buildRequest: requestBuild(tree, locatorHash)}
+      : {packageLocation: null, buildRequest: null},
 
-    finalizeInstall: async () => ({
-      customData: isPnpm ? relocate(customData, path => ppath.resolve(project.cwd, ppath.relative(npath.toPortablePath(index.root), path))) : customData,
-      records: [...isPnpm ? [] : builds].flatMap(([locatorHash, buildLocations]) => {
-        const locator = project.storedPackages.get(locatorHash);
-        return locator ? [{locator, buildLocations, buildRequest: EMPTY_BUILD}] : [];
-      }),
-    }),
+    finalizeInstall: async () => {
+      if (isPnpm)
+        return {customData: relocate(customData, moveHere)};
+
+      const packages = Object.keys(builds).flatMap(hash => project.storedPackages.get(hash as LocatorHash) ?? []);
+
+      const records = packages.map(locator => {
+        return {locator, buildLocations: builds[locator.locatorHash].map(locate), buildRequest: requestBuild(tree, locator.locatorHash)};
+      });
+
+      return {customData, records};
+    },
   };
 }
 
 export function adoptTree(project: Project, tree: RestoredTree): InstallerWrapper {
+  const isReused = (locatorHash: LocatorHash): boolean => locatorHash in tree.index.builds && !tree.reruns.has(locatorHash);
+
   return (installer, linker) => tree.state === null
-    ? interceptBuilds(installer, locatorHash => locatorHash in tree.index.builds ? EMPTY_BUILD : null)
+    ? interceptBuilds(installer, (locatorHash, _locations, directives) => isReused(locatorHash) ? [] : directives)
     : makeIdleInstaller(project, tree, tree.state.linkersCustomData.get(linker.getCustomDataKey()));
 }

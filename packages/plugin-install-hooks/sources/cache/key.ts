@@ -1,9 +1,11 @@
 import {collectInputs, getLocation, getRoot, makeRecipe} from '@yarn-skein/core/install/recipe';
 import {digest} from '@yarn-skein/install-state/sources/digest';
-import {type Focus, getFingerprint, takeSnapshot} from '@yarn-skein/install-state/sources/inputs/snapshot';
+import {type Focus, getFingerprint, needsModuleLoader, type Snapshot, takeSnapshot} from '@yarn-skein/install-state/sources/inputs/snapshot';
 import {getPlatformName} from '@yarn-skein/install-state/sources/platform';
 import {InstallMode, type Project, YarnVersion} from '@yarnpkg/core';
 import {ppath, xfs} from '@yarnpkg/fslib';
+
+import {readRebuildPatterns} from './builds/rebuildSetting';
 
 export interface Variant {
   focus: Focus | null;
@@ -20,8 +22,16 @@ function listMissingBinaries({workspaces}: Project): Array<string> {
   }).sort();
 }
 
-/** Names all that shapes an installed tree. A change to how it's computed orphans every archive that users have stored. */
-export async function getCacheKey(project: Project, {focus, mode}: Variant): Promise<string> {
+export interface KeyInputs {
+  /** What the fingerprint was made of. */
+  snapshot: Snapshot;
+  hasModuleLoader: boolean;
+  /** In the order in which they enter the key. */
+  parts: Record<string, unknown>;
+}
+
+/** All that shapes an installed tree. A change to how it's computed orphans every archive that users have stored. */
+export async function readKeyInputs(project: Project, {focus, mode}: Variant): Promise<KeyInputs> {
   const root = getRoot(project);
   const inputs = await collectInputs(project);
   const recipe = makeRecipe(project, inputs, focus);
@@ -29,20 +39,33 @@ export async function getCacheKey(project: Project, {focus, mode}: Variant): Pro
   for (const name of LOCAL_SETTINGS)
     delete recipe.settings[name];
 
+  const snapshot = takeSnapshot(getLocation(project), recipe);
+  const rebuildPatterns = readRebuildPatterns(project.configuration);
+
   // Such a link is written as a relative one, which only holds at the same place.
   const hasAbsoluteLink = [...project.originalPackages.values()].some(({reference}) => reference.startsWith(`link:/`));
 
-  return digest(JSON.stringify([
-    `skein-install-cache`,
-    getFingerprint(root, recipe, takeSnapshot(getLocation(project), recipe)),
-    getPlatformName(),
-    process.versions.modules,
-    YarnVersion,
-    recipe.linker,
-    focus && [focus.installed, focus.production],
-    mode === InstallMode.SkipBuild,
-    [...inputs.flags].sort(),
-    hasAbsoluteLink && root,
-    recipe.linker === `node-modules` && listMissingBinaries(project),
-  ]));
+  const parts = {
+    fingerprint: getFingerprint(root, recipe, snapshot),
+    platform: getPlatformName(),
+    abi: process.versions.modules,
+    yarn: YarnVersion,
+    linker: recipe.linker,
+    focus: focus && [focus.installed, focus.production],
+    skipBuild: mode === InstallMode.SkipBuild,
+    flags: [...inputs.flags].sort(),
+    root: hasAbsoluteLink && root,
+    missingBinaries: recipe.linker === `node-modules` && listMissingBinaries(project),
+    ...rebuildPatterns.length > 0 && {installCacheRebuild: rebuildPatterns},
+  };
+
+  return {snapshot, hasModuleLoader: needsModuleLoader(recipe, snapshot), parts};
+}
+
+export function digestKeyInputs({parts}: KeyInputs): string {
+  return digest(JSON.stringify([`skein-install-cache`, ...Object.values(parts)]));
+}
+
+export async function getCacheKey(project: Project, variant: Variant): Promise<string> {
+  return digestKeyInputs(await readKeyInputs(project, variant));
 }

@@ -6,6 +6,7 @@ import {NoFS, PortablePath} from '@yarnpkg/fslib';
 
 import {adoptTree} from './installers';
 import type {RestoredTree} from './restore';
+import {keepSeal} from './tree/seal';
 
 /** Yarn fetches each package for its linker, which has no use for any but the workspaces now. */
 function makeIdleFetcher(project: Project): Fetcher {
@@ -19,14 +20,15 @@ function makeIdleFetcher(project: Project): Fetcher {
 }
 
 /** Yarn would announce the empty builds that mark packages as built. */
-function hideEmptyBuilds(project: Project, {index}: RestoredTree, report: Report): Report {
-  const packages = Object.keys(index.builds).flatMap(hash => project.storedPackages.get(hash as LocatorHash) ?? []);
+function hideEmptyBuilds(project: Project, {index, reruns}: RestoredTree, report: Report): Report {
+  const reused = Object.keys(index.builds).filter(hash => !reruns.has(hash));
+  const packages = reused.flatMap(hash => project.storedPackages.get(hash as LocatorHash) ?? []);
   const names = packages.map(pkg => `${structUtils.prettyLocator(project.configuration, pkg)} `);
 
   return filterReport(report, `reportInfo`, (name, text) => name !== MessageName.MUST_BUILD || !names.some(prefix => text.startsWith(prefix)));
 }
 
-/** Runs Yarn's link step over a restored tree. It marks the dependencies as built, and runs the workspaces' own scripts. */
+/** Runs Yarn's link step over a restored tree. It marks the reused builds as done, and runs the others and the workspaces' scripts. */
 export async function linkRestored(project: Project, tree: RestoredTree, link: Step, options: InstallOptions): Promise<void> {
   const report = hideEmptyBuilds(project, tree, options.report);
 
@@ -34,4 +36,6 @@ export async function linkRestored(project: Project, tree: RestoredTree, link: S
 
   if (tree.state !== null)
     project.skippedBuilds = tree.state.skippedBuilds as Set<LocatorHash>;
+
+  keepSeal(project, tree.seal);
 }

@@ -1,6 +1,5 @@
+import type {OnProgress} from '@yarn-skein/core/cache/stores/Store';
 import {Report} from '@yarnpkg/core';
-
-import type {OnProgress} from './stores/Store';
 
 const LINE_INTERVAL = 10_000;
 

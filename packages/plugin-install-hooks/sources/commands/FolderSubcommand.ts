@@ -1,10 +1,10 @@
+import {FolderStore, type StoredArchive} from '@yarn-skein/core/cache/stores/FolderStore';
 import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
 import {SkeinError} from '@yarn-skein/core/errors';
 import {formatCount, formatJsonLines} from '@yarn-skein/core/output/text';
 import {formatUtils} from '@yarnpkg/core';
 import {Option} from 'clipanion';
 
-import {FolderStore, type StoredArchive} from '../cache/stores/FolderStore';
 import {openStore} from '../cache/stores/openStore';
 
 /** What the commands that manage a folder cache share. */

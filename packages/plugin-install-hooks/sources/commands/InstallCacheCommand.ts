@@ -8,14 +8,23 @@ export class InstallCacheCommand extends CommandGroup {
   static usage = Command.Usage({
     category: `Skein commands`,
     description: `manage the cache of installed trees`,
-    details: `Prints the project's key, and lists or prunes the folder in the \`installCache\` setting. See \`yarn install-cache key --help\`, and likewise \`list\` and \`prune\`.`,
+    details: `
+      Prints the project's key, saves a clean tree, and lists or prunes the folder in the \`installCache\` setting.
+      See \`yarn install-cache key --help\`, and likewise \`save\`, \`list\` and \`prune\`.
+    `,
     examples: [
       [`Print the key, for another CI cache`, `$0 install-cache key`],
+      [`Make a clean tree and save it`, `$0 install-cache save`],
       [`List the saved trees`, `$0 install-cache list`],
     ],
   });
 
   protected async loadSubcommands(): Promise<Array<CommandClass<CommandContext>>> {
-    return [(await import(`./key`)).KeyCommand, (await import(`./list`)).ListCommand, (await import(`./prune`)).PruneCommand];
+    return [
+      (await import(`./key`)).KeyCommand,
+      (await import(`./save`)).makeSaveCommand(args => this.cli.run(args)),
+      (await import(`./list`)).ListCommand,
+      (await import(`./prune`)).PruneCommand,
+    ];
   }
 }

@@ -1,13 +1,13 @@
-import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
-import {getWorkspace} from '@yarn-skein/core/config/workspaces';
-import {SkeinError} from '@yarn-skein/core/errors';
 import {describeFocus} from '@yarn-skein/core/install/focus';
-import {InstallMode} from '@yarnpkg/core';
+import {getRoot} from '@yarn-skein/core/install/recipe';
 import {Command, Option} from 'clipanion';
 
-import {getCacheKey} from '../cache/key';
+import {explainKey} from '../cache/explainKey';
+import {digestKeyInputs, readKeyInputs} from '../cache/key';
 
-export class KeyCommand extends Subcommand {
+import {VariantSubcommand} from './VariantSubcommand';
+
+export class KeyCommand extends VariantSubcommand {
   static paths = [[`install-cache`, `key`]];
 
   static usage = Command.Usage({
@@ -16,23 +16,19 @@ export class KeyCommand extends Subcommand {
     examples: [
       [`The key of \`yarn install\``, `$0 install-cache key`],
       [`The key of \`yarn workspaces focus api --production\``, `$0 install-cache key --focus api --production`],
+      [`What is in the key, to compare with another machine`, `$0 install-cache key --explain`],
     ],
   });
 
-  focus = Option.Array(`--focus`, {description: `As for \`yarn workspaces focus\` on this workspace; may be repeated`});
-  production = Option.Boolean(`--production`, false, {description: `As for \`yarn workspaces focus --production\`, on all workspaces unless some are named`});
-  mode = Option.String(`--mode`, {description: `As for \`yarn install --mode=skip-build\``});
+  explain = Option.Boolean(`--explain`, false, {description: `Print each part of the key on a line of its own`});
 
   async execute(): Promise<number> {
-    const {project, production, mode} = this;
+    const {project} = this;
+    const {selection, mode} = this.parseVariant();
 
-    if (mode !== undefined && mode !== InstallMode.SkipBuild)
-      throw new SkeinError(`--mode takes "${InstallMode.SkipBuild}", but got "${mode}".`);
+    const inputs = await readKeyInputs(project, {focus: selection && describeFocus(project, selection), mode});
 
-    const workspaces = this.focus?.map(name => getWorkspace(project, name, `--focus`)) ?? null;
-    const focus = workspaces !== null || production ? describeFocus(project, {workspaces, production}) : null;
-
-    this.context.stdout.write(`${await getCacheKey(project, {focus, mode})}\n`);
+    this.context.stdout.write(this.explain ? explainKey(getRoot(project), inputs) : `${digestKeyInputs(inputs)}\n`);
     return 0;
   }
 }

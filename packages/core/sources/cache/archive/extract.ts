@@ -1,4 +1,3 @@
-import {isPlainObject} from '@yarn-skein/core/config/fields';
 import fs from 'fs';
 import path from 'path';
 import {pipeline} from 'stream/promises';
@@ -7,7 +6,7 @@ import type {ReadEntry} from 'tar/read-entry';
 import {setImmediate} from 'timers/promises';
 import zlib from 'zlib';
 
-import {ARCHIVE_VERSION, type Index, INDEX_NAME} from './format';
+import {type ArchiveIndex, INDEX_NAME} from './format';
 
 /** Inflating runs ahead on another thread while small files are written, and has large ones ready. */
 const INFLATE_OPTIONS = {chunkSize: 4 * 1024 * 1024, highWaterMark: 32 * 1024 * 1024};
@@ -20,35 +19,39 @@ const MAX_INDEX_SIZE = 64 * 1024 * 1024;
 /** A name that means one child of its folder on this system. */
 const PLAIN_NAME = process.platform === `win32` ? /^(?![. ]+$)[^\\:]+$/ : /^(?!\.\.?$).+$/s;
 
-export interface Destination {
+export interface Destination<Index> {
   key: string;
+  /** The format versions that the caller can read. */
+  versions: Array<number>;
   /** An empty folder. */
   folder: string;
-  /** Where each part that the archive may hold will end up, by name. */
-  parts: Map<string, string>;
+  /**
+   * Called before anything is written. It checks the caller's own fields and throws if the archive won't do.
+   * Otherwise it tells which parts the archive may hold, by name, and where each will end up.
+   */
+  listParts: (index: Index) => Map<string, string>;
 }
 
-function parseIndex(text: string, key: string): Index {
-  const index: Partial<Index> | null = JSON.parse(text);
+function parseIndex<Index extends ArchiveIndex>(text: string, {key, versions}: Destination<Index>): Index {
+  const index: Index | null = JSON.parse(text);
 
-  if (index?.version !== ARCHIVE_VERSION)
-    throw new Error(`its format version is ${index?.version}, and this Skein reads ${ARCHIVE_VERSION}`);
+  if (index === null || !versions.includes(index.version))
+    throw new Error(`its format version is ${index?.version}, and this Skein reads ${versions.join(` and `)}`);
   if (index.key !== key)
     throw new Error(`it was saved under another key`);
-  if (typeof index.root !== `string` || !isPlainObject(index.builds) || !Object.values(index.builds).every(folders => Array.isArray(folders) && folders.every(folder => typeof folder === `string`)))
-    throw new Error(`its index is damaged`);
 
-  return index as Index;
+  return index;
 }
 
 /** Writes entries, and only ever into folders that it has made itself, so that no name and no link can lead out. */
-class Extractor {
+class Extractor<Index extends ArchiveIndex> {
   private readonly folders = new Set<string>();
   private descriptor: number | null = null;
   private count = 0;
   private index: Index | null = null;
+  private parts = new Map<string, string>();
 
-  constructor(private readonly destination: Destination) {}
+  constructor(private readonly destination: Destination<Index>) {}
 
   add(entry: ReadEntry): void {
     if (this.index === null)
@@ -58,18 +61,18 @@ class Extractor {
     const separator = name.lastIndexOf(`/`);
 
     const isInside = separator < 0
-      ? this.destination.parts.has(name) && entry.type !== `SymbolicLink`
+      ? this.parts.has(name) && entry.type !== `SymbolicLink`
       : this.folders.has(name.slice(0, separator)) && PLAIN_NAME.test(name.slice(separator + 1));
 
     if (!isInside)
-      throw new Error(`its entry ${JSON.stringify(entry.path)} lies outside the installed tree`);
+      throw new Error(`its entry ${JSON.stringify(entry.path)} lies outside what it may hold`);
 
     this.count++;
     this.create(name, `${this.destination.folder}/${name}`, entry);
   }
 
   finish(): Index {
-    if (this.index?.entries !== this.count || this.descriptor !== null)
+    if (this.index === null || this.index.entries !== this.count || this.descriptor !== null)
       throw new Error(`it's cut short`);
 
     return this.index;
@@ -87,7 +90,13 @@ class Extractor {
       throw new Error(`it isn't an archive of Skein's`);
 
     const chunks: Array<Buffer> = [];
-    entry.on(`end`, () => this.index = parseIndex(Buffer.concat(chunks).toString(), this.destination.key)).on(`data`, chunk => chunks.push(chunk));
+
+    entry.on(`end`, () => {
+      this.index = parseIndex(Buffer.concat(chunks).toString(), this.destination);
+      this.parts = this.destination.listParts(this.index);
+    });
+
+    entry.on(`data`, chunk => chunks.push(chunk));
   }
 
   private create(name: string, file: string, entry: ReadEntry): void {
@@ -105,7 +114,7 @@ class Extractor {
     } else if (process.platform === `win32`) {
       // Only junctions can be made without privileges, and they are absolute.
       const [part, ...rest] = name.split(`/`);
-      fs.symlinkSync(path.resolve(this.destination.parts.get(part)!, ...rest, `..`, entry.linkpath!), file, `junction`);
+      fs.symlinkSync(path.resolve(this.parts.get(part)!, ...rest, `..`, entry.linkpath!), file, `junction`);
     } else {
       fs.symlinkSync(entry.linkpath!, file);
     }
@@ -115,7 +124,10 @@ class Extractor {
 }
 
 /** Resolves only if the archive is whole, and is the one that was asked for. */
-export async function extractArchive(archive: AsyncIterable<Buffer>, destination: Destination): Promise<Index> {
+export async function extractArchive<Index extends ArchiveIndex>(
+  archive: AsyncIterable<Buffer>,
+  destination: Destination<Index>,
+): Promise<Index> {
   const extractor = new Extractor(destination);
 
   // The parser calls back while it's written to, so an error in a handler is thrown by `write`.

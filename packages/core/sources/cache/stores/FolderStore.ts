@@ -1,10 +1,14 @@
-import {ifPresent, listFolder, makeIgnoredFolder} from '@yarn-skein/install-state/sources/files';
+import {ifPresent, listFolder, makeIgnoredFolder, readText, writeAtomically} from '@yarn-skein/install-state/sources/files';
 import {randomUUID} from 'crypto';
 import fs from 'fs';
 import path from 'path';
 import {pipeline} from 'stream/promises';
 
-import type {Download, Store} from './Store';
+import {remove} from '../../files/remove';
+import {rename} from '../../files/rename';
+
+import type {Signer} from './Signer';
+import type {Download, Store, StoreSettings} from './Store';
 
 const ARCHIVE_NAME = /^([0-9a-f]{64})\.tgz$/;
 const PARTIAL_NAME = /^[0-9a-f]{64}\.[0-9a-f-]{36}\.partial$/;
@@ -18,9 +22,23 @@ export interface StoredArchive {
   lastUsed: Date;
 }
 
-/** An archive's modification time is when it was last used. Files of other names are left alone. */
+export interface FolderOptions {
+  maxSize: number;
+  isReadOnly: boolean;
+  signer: Signer | null;
+  settings: StoreSettings;
+}
+
+/**
+ * Holds `<key>.tgz` and, for a signed one, its tag in `<key>.tag`. An archive's modification time is when it
+ * was last used. Files of other names are left alone.
+ */
 export class FolderStore implements Store {
-  constructor(readonly label: string, readonly maxSize: number, private readonly isReadOnly: boolean) {}
+  constructor(readonly label: string, private readonly options: FolderOptions) {}
+
+  get maxSize(): number {
+    return this.options.maxSize;
+  }
 
   async get(key: string): Promise<Download | null> {
     const fd = ifPresent(() => fs.openSync(this.getPath(key), `r`));
@@ -28,10 +46,13 @@ export class FolderStore implements Store {
       return null;
 
     // The archive may be another user's, which only makes it age sooner.
-    if (!this.isReadOnly)
+    if (!this.options.isReadOnly)
       await fs.promises.utimes(this.getPath(key), new Date(), new Date()).catch(() => {});
 
-    return {size: fs.fstatSync(fd).size, chunks: fs.createReadStream(``, {fd, highWaterMark: 1024 * 1024})};
+    const {size} = fs.fstatSync(fd);
+    const chunks = fs.createReadStream(``, {fd, highWaterMark: 1024 * 1024});
+
+    return {size, chunks: this.options.signer?.verify(key, readText(this.getTagPath(key)), chunks) ?? chunks};
   }
 
   async put(key: string, chunks: AsyncIterable<Buffer>): Promise<number> {
@@ -46,14 +67,21 @@ export class FolderStore implements Store {
 
       const {size} = fs.statSync(partial);
       if (size > this.maxSize)
-        throw new Error(`the archive is larger than installCacheMaxSize`);
+        throw new Error(`the archive is larger than ${this.options.settings.maxSize}`);
 
-      fs.renameSync(partial, this.getPath(key));
+      const tag = await this.options.signer?.sign(key, partial);
+
+      if (tag === undefined)
+        remove(this.getTagPath(key));
+      else
+        writeAtomically(this.getTagPath(key), tag);
+
+      rename(partial, this.getPath(key));
       this.prune({maxSize: this.maxSize});
 
       return size;
     } finally {
-      fs.rmSync(partial, {force: true});
+      remove(partial);
     }
   }
 
@@ -71,18 +99,24 @@ export class FolderStore implements Store {
   prune({maxSize, usedSince = new Date(0)}: {maxSize: number, usedSince?: Date}): Array<StoredArchive> {
     for (const file of listFolder(this.label).filter(name => PARTIAL_NAME.test(name)).map(name => path.join(this.label, name)))
       if (Date.now() - (fs.statSync(file, {throwIfNoEntry: false})?.mtimeMs ?? 0) > PARTIAL_LIFETIME)
-        fs.rmSync(file, {force: true});
+        remove(file);
 
     let total = 0;
     const removed = this.list().filter(({size, lastUsed}) => (total += size) > maxSize || lastUsed < usedSince);
 
-    for (const {key} of removed)
-      fs.rmSync(this.getPath(key), {force: true});
+    for (const {key} of removed) {
+      remove(this.getPath(key));
+      remove(this.getTagPath(key));
+    }
 
     return removed;
   }
 
   private getPath(key: string): string {
     return path.join(this.label, `${key}.tgz`);
+  }
+
+  private getTagPath(key: string): string {
+    return path.join(this.label, `${key}.tag`);
   }
 }

@@ -1,0 +1,141 @@
+import fs from 'fs';
+import path from 'path';
+import {pipeline} from 'stream/promises';
+import {Header, type HeaderData} from 'tar/header';
+import {Pax} from 'tar/pax';
+import {promisify} from 'util';
+import zlib from 'zlib';
+
+import type {OnProgress} from '../stores/Store';
+
+import type {Entry} from './entries';
+import {type ArchiveIndex, INDEX_NAME} from './format';
+
+const BLOCK_SIZE = 512;
+
+/** Batches are compressed on several threads at once, each as a gzip member of its own. */
+const BATCH_SIZE = 2 * 1024 * 1024;
+const BATCHES_IN_FLIGHT = 4;
+
+const gzip = promisify(zlib.gzip);
+
+/** A run of compressed entries. Gzip members can be joined, so an archive may be made of sections from different times. */
+export interface Section {
+  count: number;
+  read(): AsyncIterable<Buffer>;
+}
+
+function* encodeHeader(data: HeaderData): Generator<Buffer> {
+  const header = new Header(data);
+
+  if (header.encode())
+    yield new Pax({path: data.path, linkpath: data.linkpath, size: data.size}).encode();
+
+  yield header.block!;
+}
+
+function getPadding(size: number): Buffer {
+  return Buffer.alloc(-size & (BLOCK_SIZE - 1));
+}
+
+/** A junction is always absolute, and is stored as the relative link that it stands for. */
+function readLink(file: string): string {
+  const target = fs.readlinkSync(file);
+  const isJunction = process.platform === `win32` && path.isAbsolute(target);
+
+  return (isJunction ? path.relative(path.dirname(file), target) : target).replaceAll(path.sep, `/`);
+}
+
+/** A strict umask here must not make files unreadable for other users there, where that machine's own umask applies. */
+function undoUmask(mode: number, umask: number): number {
+  const ownersRights = (mode >> 6) & 0o5;
+  return (mode & 0o777) | (ownersRights * 0o11 & umask);
+}
+
+function* encodeFile({name, file}: Entry, umask: number): Generator<Buffer> {
+  const descriptor = fs.openSync(file, `r`);
+
+  try {
+    const {size, mode, mtime} = fs.fstatSync(descriptor);
+    yield* encodeHeader({path: name, type: `File`, size, mode: undoUmask(mode, umask), mtime});
+
+    for (let left = size; left > 0;) {
+      const chunk = Buffer.allocUnsafe(Math.min(left, BATCH_SIZE));
+      const length = fs.readSync(descriptor, chunk);
+      if (length === 0)
+        throw new Error(`${file} changed while it was read`);
+
+      left -= length;
+      yield chunk.subarray(0, length);
+    }
+
+    yield getPadding(size);
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+/** The calls are synchronous because there are tens of thousands, and a trip to the thread pool costs more than each. */
+function* encodeEntries(entries: Array<Entry>, onProgress: OnProgress): Generator<Buffer> {
+  const umask = process.umask();
+
+  for (const [position, entry] of entries.entries()) {
+    const {name, file, type} = entry;
+    onProgress(position / entries.length);
+
+    if (type === `File`)
+      yield* encodeFile(entry, umask);
+    else
+      yield* encodeHeader({path: name, type, size: 0, mode: 0o755, linkpath: type === `SymbolicLink` ? readLink(file) : undefined});
+  }
+}
+
+function* batch(chunks: Iterable<Buffer>): Generator<Buffer> {
+  let pending: Array<Buffer> = [];
+  let size = 0;
+
+  for (const chunk of chunks) {
+    pending.push(chunk);
+
+    if ((size += chunk.length) >= BATCH_SIZE) {
+      yield Buffer.concat(pending);
+      [pending, size] = [[], 0];
+    }
+  }
+
+  yield Buffer.concat(pending);
+}
+
+async function* compress(chunks: Iterable<Buffer>): AsyncGenerator<Buffer> {
+  const compressing: Array<Promise<Buffer>> = [];
+
+  for (const data of batch(chunks))
+    if (compressing.push(gzip(data, {level: 1, chunkSize: BATCH_SIZE})) > BATCHES_IN_FLIGHT)
+      yield await compressing.shift()!;
+
+  yield* compressing;
+}
+
+/** The files are read when the archive is written. */
+export function makeSection(entries: Array<Entry>, onProgress: OnProgress = () => {}): Section {
+  return {count: entries.length, read: () => compress(encodeEntries(entries, onProgress))};
+}
+
+/** Reads a section's files now, and keeps the result in a file. They are then free to change. */
+export async function freezeSection({count, read}: Section, file: string): Promise<Section> {
+  await pipeline(read(), fs.createWriteStream(file));
+  return {count, read: () => fs.createReadStream(file, {highWaterMark: BATCH_SIZE})};
+}
+
+/** Streams an archive. An entry's folder must come before it, in the same section or an earlier one. */
+export async function* writeArchive(index: Omit<ArchiveIndex, `entries`>, sections: Array<Section>): AsyncGenerator<Buffer> {
+  const entries = sections.reduce((total, {count}) => total + count, 0);
+  const text = Buffer.from(JSON.stringify({...index, entries}));
+
+  yield* compress([...encodeHeader({path: INDEX_NAME, type: `File`, size: text.length, mode: 0o644}), text, getPadding(text.length)]);
+
+  for (const section of sections)
+    yield* section.read();
+
+  yield* compress([Buffer.alloc(2 * BLOCK_SIZE)]);
+}

@@ -1,0 +1,55 @@
+/**
+ * A seal says that the tree was clean at some time. If nothing in it has changed since, the next install knows that
+ * it starts from a clean tree. The seal is kept in Yarn's install state, from which an install without the cache drops it.
+ */
+import {getPlatformName} from '@yarn-skein/install-state/sources/platform';
+import type {Project} from '@yarnpkg/core';
+import fs from 'fs';
+
+import type {BuildRecords} from '../format';
+
+import {markTime} from './changes';
+import {listTreeFolders} from './folders';
+
+const CUSTOM_DATA_KEY = JSON.stringify({name: `SkeinCleanTree`, version: 1});
+
+export interface Seal {
+  /** Which folder it's about, and on what kind of machine. A copy of the install state says nothing of another tree. */
+  subject: string;
+  time: number;
+  records: BuildRecords;
+}
+
+function describeSubject(project: Project): string {
+  const {path} = listTreeFolders(project).at(-1)!;
+  const inode = fs.statSync(path, {throwIfNoEntry: false})?.ino;
+
+  return JSON.stringify([path, inode, project.configuration.get(`nodeLinker`), getPlatformName(), process.versions.modules]);
+}
+
+/** Null if a later archive would need a package as it was before its build, which the tree no longer has. */
+export function makeSeal(project: Project, records: BuildRecords, time = markTime(listTreeFolders(project).at(-1)!.path)): Seal | null {
+  const isSelfContained = Object.values(records).every(record => record.rerun === null && !record.hasUnbuiltCopy && !record.addsBinaries);
+  return isSelfContained ? {subject: describeSubject(project), time, records} : null;
+}
+
+/** Call it after the link step, which replaces all the linkers' data. */
+export function keepSeal(project: Project, seal: Seal | null): void {
+  if (seal !== null)
+    project.linkersCustomData.set(CUSTOM_DATA_KEY, seal);
+}
+
+export function readSeal(project: Project): Seal | null {
+  const seal = project.linkersCustomData.get(CUSTOM_DATA_KEY) as Seal | undefined;
+  return seal?.subject === describeSubject(project) ? seal : null;
+}
+
+/** Keeps the seal through a link step. That is no use under pnpm, whose linker touches every package each time. */
+export async function carrySeal(project: Project, link: () => Promise<void>): Promise<void> {
+  const seal = project.linkersCustomData.get(CUSTOM_DATA_KEY) as Seal | undefined;
+
+  await link();
+
+  if (project.configuration.get(`nodeLinker`) !== `pnpm`)
+    keepSeal(project, seal ?? null);
+}
