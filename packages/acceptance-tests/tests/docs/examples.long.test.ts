@@ -144,6 +144,15 @@ const STORIES = {
     expect(withoutFigures(await cached.output(`install`))).toContain(withoutFigures(line));
   },
 
+  'docs/install-cache.md': async (cache, line, rebuild, signing, explain) => {
+    const project = await makeExample({}, {rc: cache.replace(/https:\S+/, makeFolder()) + rebuild + signing});
+    project.remove(`.pnp.cjs`);
+
+    const withoutFigures = text => text.replace(/[\d.]+ \w*B in [\d.]+m?s/, ``);
+    expect(withoutFigures(await project.output(`install`))).toContain(withoutFigures(line));
+    expect(await runShell(project, explain)).toContain(`installCacheRebuild: ["@prisma/*","sharp"]`);
+  },
+
   'docs/nohoist.md': async block => {
     const names = [`react-native`, `grunt`, `jest`];
     const project = await makeExample(toFields(block), {settings: {nodeLinker: `node-modules`}, packages: names.map(name => release(name)), workspaces: {

@@ -9,13 +9,15 @@ import {ROOT} from '../rig';
 
 const read = file => fs.readFileSync(path.join(ROOT, file), `utf8`);
 
+const MORE_PAGES = {'install-hooks': [`install-cache`]};
+
 async function listCommands({commands = []}) {
   const members = await Promise.all(commands.map(command => command.prototype.loadSubcommands?.() ?? []));
   return [...commands, ...members.flat()].map(command => command === DeferredForeachCommand ? ForeachCommand : command).filter(({usage}) => usage);
 }
 
 test.each(bundle.skeinFeatures.filter(({name}) => name !== `skein`))(`the page of $name has its settings and flags, and each of its commands has examples`, async feature => {
-  const page = read(`docs/${feature.name}.md`);
+  const page = [feature.name, ...MORE_PAGES[feature.name] ?? []].map(name => read(`docs/${name}.md`)).join();
 
   const definitions = (await listCommands(feature)).map(command => Cli.from([command]).definition(command));
   const flags = definitions.flatMap(({options}) => options.map(({nameSet}) => nameSet));
