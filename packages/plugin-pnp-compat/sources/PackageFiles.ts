@@ -1,6 +1,6 @@
 import {hasErrorCode} from '@yarn-skein/core/errors';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
-import {ZipFS} from '@yarnpkg/libzip';
+import {JsZipImpl, ZipFS} from '@yarnpkg/libzip';
 import fs from 'fs';
 
 export type RawManifest = Record<string, unknown>;
@@ -41,6 +41,16 @@ export function listFilesUnder(folder: PortablePath, isSkipped = (path: Portable
   return names;
 }
 
+/** The reader in JavaScript is much the faster, as it copies nothing through WebAssembly. An older Yarn lacks it, and ignores the option. */
+function openZip(archive: PortablePath): ZipFS {
+  try {
+    return new ZipFS(archive, {readOnly: true, customZipImplementation: JsZipImpl});
+  } catch {
+    // It refuses an archive of more than 65,534 files.
+    return new ZipFS(archive, {readOnly: true});
+  }
+}
+
 /** An empty folder, or a link to nothing, reads as an empty file. */
 function readEntry(zip: ZipFS, path: PortablePath): Buffer {
   try {
@@ -60,7 +70,7 @@ export function withPackageFiles<T>({location, isSoft}: {location: PortablePath,
     return use({names: listFilesUnder(location, isSoft ? undefined : () => false), read: name => xfs.readFileSync(ppath.join(location, name as PortablePath))});
 
   const [archive, prefix] = zipPath;
-  const zip = new ZipFS(archive, {readOnly: true});
+  const zip = openZip(archive);
 
   try {
     // The archive lists folders like files, and a stat of each entry would be slow.

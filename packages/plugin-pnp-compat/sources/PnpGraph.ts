@@ -11,6 +11,8 @@ export interface PnpPackage {
   release: string;
   /** A folder, or a folder in a zip. It is never a virtual path. */
   location: PortablePath;
+  /** Where its files are loaded from: a virtual path if it has peers, and otherwise its location. */
+  loadPath: PortablePath;
   isVirtual: boolean;
   /** Whether Yarn uses the folder where it is: a workspace, a portal or a link. */
   isSoft: boolean;
@@ -93,6 +95,7 @@ export class PnpGraph {
         reference,
         release: structUtils.stringifyLocator(original),
         location: ppath.resolve(VirtualFS.resolveVirtual(npath.toPortablePath(packageLocation))),
+        loadPath: ppath.resolve(npath.toPortablePath(packageLocation)),
         isVirtual,
         isSoft: linkType === `SOFT`,
         isDisabled: [locator, original].some(({locatorHash}) => this.project.disabledLocators.has(locatorHash)),

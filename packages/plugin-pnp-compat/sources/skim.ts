@@ -9,15 +9,19 @@ const LEAD = String.raw`\b(?:from|import|require|module)[\s(]*|///\s*<reference\
 const IMPORT = new RegExp(`(?:${LEAD})(?:${STRING})|${COMMENT_OR_TEMPLATE}|${STRING}`, `g`);
 const STRUCTURE = new RegExp(String.raw`[{}]|\bexport\b|${COMMENT_OR_TEMPLATE}|${STRING}`, `g`);
 
-/** The packages that a source file imports, requires, augments or references. */
-export function listMentionedPackages(source: string): Array<string> {
-  const names = [];
+/** The specifiers that a source file imports, requires, augments or references. */
+export function listMentionedModules(source: string): Array<string> {
+  const specifiers = [];
 
   for (const [, singleQuoted, doubleQuoted] of source.matchAll(IMPORT))
     if ((singleQuoted ?? doubleQuoted) !== undefined)
-      names.push(getPackageName(singleQuoted ?? doubleQuoted));
+      specifiers.push(singleQuoted ?? doubleQuoted);
 
-  return names.filter(name => name !== null);
+  return specifiers;
+}
+
+export function listMentionedPackages(source: string): Array<string> {
+  return listMentionedModules(source).flatMap(specifier => getPackageName(specifier) ?? []);
 }
 
 export function hasTopLevelExport(source: string): boolean {

@@ -3,22 +3,24 @@
 //   <workspace>/node_modules/a                    → the copy of a
 //   node_modules/.types/a-<hash>/node_modules/a     the copy of a
 //   node_modules/.types/a-<hash>/node_modules/b   → the copy of b, which the types of a import
+//   <workspace>/node_modules/.bin/a                 runs the binary of a under Plug'n'Play
 import {remove} from '@yarn-skein/core/files/remove';
+import {rename} from '@yarn-skein/core/files/rename';
 import {hashUtils, type Project, structUtils} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
-import fs from 'fs';
 
 import {isZipped, withPackageFiles} from '../PackageFiles';
-import {getStoreFolder} from '../paths';
+import {getStoreFolder, GUARD_NAME} from '../paths';
 import {PnpGraph, type PnpPackage} from '../PnpGraph';
 import {COMPILER_NAMES} from '../typescript/compilers';
 
+import {listBinaries} from './binaries/listBinaries';
+import {listShims, writeRunner} from './binaries/shims';
 import {type CopyOptions, copyPackage} from './copyPackage';
 import {addLinks, type Links, listNames, removeLinks} from './links';
 import {type Copy, fingerprintFolder, makeStamp, readState, writeState} from './state';
-import {STUB_NAME, Stubs} from './Stubs';
 import {getPackageView, getWorkspaceView, isDirectDependency, isNameable} from './visibility';
-import {linkWorkspace, unlinkWorkspace} from './workspaceLinks';
+import {linkWorkspace, unlinkWorkspace, type WorkspaceView} from './workspaceLinks';
 
 /** Editors run the project's compiler from node_modules, and outside Yarn, so its copy has to work. */
 function isCompiler(pkg: PnpPackage): boolean {
@@ -41,15 +43,20 @@ class ViewBuilder {
   /** The copies that the view needs so far. */
   readonly copies = new Map<PnpPackage, Copy>();
 
+  /** The packages that something links to, whether they are copied or not. */
+  readonly linked = new Set<PnpPackage>();
+
   private readonly store: PortablePath;
-  private readonly stubs: Stubs;
+  /** Node resolves the relative paths in a stub from where it really is, and node_modules may be a link. */
+  private readonly realStore: PortablePath;
   private readonly oldCopies: Map<string, Copy>;
 
   constructor(private readonly graph: PnpGraph, oldCopies: Array<Copy>) {
     this.store = getStoreFolder(graph.project);
     xfs.mkdirSync(this.store, {recursive: true});
+    xfs.changeFileSync(ppath.join(this.store, GUARD_NAME), `// The stubs reach this file by a path that only exists under Plug'n'Play.\n`);
 
-    this.stubs = new Stubs(npath.fromPortablePath(this.store));
+    this.realStore = xfs.realpathSync(this.store);
     this.oldCopies = new Map(oldCopies.map(copy => [copy.folder, copy]));
   }
 
@@ -61,6 +68,7 @@ class ViewBuilder {
       if (pkg.isDisabled)
         continue;
 
+      this.linked.add(pkg);
       links.set(name, isUsedInPlace(pkg) ? pkg.location : ppath.join(this.getNodeModules(this.getCopy(pkg).folder), pkg.name as PortablePath));
     }
 
@@ -79,7 +87,7 @@ class ViewBuilder {
   }
 
   removeUnusedCopies(): void {
-    const used = new Set([STUB_NAME, ...[...this.copies.values()].map(({folder}) => folder)]);
+    const used = new Set([...this.copies.values()].map(({folder}) => folder));
 
     for (const name of xfs.readdirSync(this.store))
       if (!used.has(name) && !name.startsWith(`.`))
@@ -97,31 +105,70 @@ class ViewBuilder {
     return this.copies.get(pkg)!;
   }
 
+  private getChecksum({release}: PnpPackage): string | undefined {
+    return this.graph.project.storedChecksums.get(structUtils.parseLocator(release).locatorHash);
+  }
+
+  /** Tells which package some names of dependencies lead to. */
+  private identify(start: PnpPackage, route: Array<string>): string | null {
+    const pkg = route.reduce<PnpPackage | undefined>((parent, name) => parent?.dependencies.get(name), start);
+    return pkg === undefined ? null : hashUtils.makeHash(pkg.release, this.getChecksum(pkg) ?? ``).slice(0, 10);
+  }
+
   private findOrMakeCopy(pkg: PnpPackage): Copy {
-    const {project} = this.graph;
     const {name, reference, location} = pkg;
 
-    const options: CopyOptions = {isWhole: isCompiler(pkg), publicName: isNameable(this.graph, pkg) ? name : null, allowFacade: !isDirectDependency(pkg)};
-    const source = isZipped(location) ? null : {path: ppath.relative(project.cwd, location), fingerprint: fingerprintFolder(location)};
-    const content = source?.fingerprint ?? project.storedChecksums.get(structUtils.parseLocator(pkg.release).locatorHash);
+    const options: CopyOptions = {
+      isWhole: isCompiler(pkg),
+      publicName: isNameable(this.graph, pkg) ? name : null,
+      allowFacade: !isDirectDependency(pkg),
+    };
 
-    const folder = `${name.replace(`/`, `+`)}-${hashUtils.makeHash(JSON.stringify([name, reference, content, options])).slice(0, 10)}`;
-    const path = npath.fromPortablePath(ppath.join(this.store, folder as Filename));
+    const source = isZipped(location)
+      ? null
+      : {path: ppath.relative(this.graph.project.cwd, location), fingerprint: fingerprintFolder(location)};
 
-    if (this.oldCopies.has(folder) && fs.existsSync(path))
-      return {...this.oldCopies.get(folder)!, source};
+    const content = source?.fingerprint ?? this.getChecksum(pkg);
+    const hash = hashUtils.makeHash(JSON.stringify([name, reference, content, options, ppath.relative(this.realStore, pkg.loadPath)]));
+
+    const folder = `${name.replace(`/`, `+`)}-${hash.slice(0, 10)}`;
+    const path = ppath.join(this.realStore, folder as Filename);
+
+    const oldCopy = this.oldCopies.get(folder);
+    if (oldCopy?.reexports.every(({route, id}) => this.identify(pkg, route) === id) && xfs.existsSync(path))
+      return {...oldCopy, source};
 
     // A copy only gets its name once it is complete.
-    const draft = `${path}.${process.pid}`;
-    remove(draft);
+    const draft = `${path}.${process.pid}` as PortablePath;
+    remove(npath.fromPortablePath(draft));
 
-    const imports = withPackageFiles(pkg, files => copyPackage(files, npath.join(draft, Filename.nodeModules, name), this.stubs, options));
+    const paths = {destination: ppath.join(draft, Filename.nodeModules, name as PortablePath), store: this.realStore};
+    const {imports, reexportRoutes} = withPackageFiles(pkg, files => copyPackage(pkg, files, paths, options));
 
-    remove(path);
-    fs.renameSync(draft, path);
+    remove(npath.fromPortablePath(path));
+    rename(npath.fromPortablePath(draft), npath.fromPortablePath(path));
 
-    return {folder, name, reference, imports, source};
+    const reexports = reexportRoutes.map(route => ({route, id: this.identify(pkg, route)}));
+    return {folder, name, reference, imports, reexports, source};
   }
+}
+
+/** Fills the store, and tells what each workspace should get, by its folder. */
+function planWorkspaces(graph: PnpGraph, builder: ViewBuilder): Map<PortablePath, WorkspaceView> {
+  // The node_modules of a workspace in `pnpIgnorePatterns` is somebody else's.
+  const workspaces = [...graph.workspaces.values()].filter(({location}) => {
+    return graph.api.findPackageLocator(npath.fromPortablePath(location)) !== null;
+  });
+
+  const links = new Map(workspaces.map(workspace => [workspace, builder.provide(getWorkspaceView(graph, workspace))]));
+  builder.linkCopies();
+
+  return new Map(workspaces.map(workspace => {
+    // npx takes a package for installed wherever in the project it finds it, and then only looks upwards for the binary.
+    const others = workspace === graph.root ? [...workspaces, ...builder.linked] : [];
+
+    return [workspace.location, {links: links.get(workspace)!, binaries: listBinaries(graph, workspace, others)}];
+  }));
 }
 
 /** The workspaces go on seeing the old view until all of the new one is in the store. */
@@ -130,22 +177,22 @@ export function buildView(project: Project): void {
   const graph = new PnpGraph(project);
   const builder = new ViewBuilder(graph, oldState?.copies ?? []);
 
-  // The node_modules of a workspace in `pnpIgnorePatterns` is somebody else's.
-  const workspaces = [...graph.workspaces.values()].filter(({location}) => graph.api.findPackageLocator(npath.fromPortablePath(location)) !== null);
-  const linksByCwd = new Map(workspaces.map(workspace => [workspace.location, builder.provide(getWorkspaceView(graph, workspace))]));
-  builder.linkCopies();
+  const views = planWorkspaces(graph, builder);
+  writeRunner(project);
 
-  for (const [cwd, links] of linksByCwd)
-    linkWorkspace(project.configuration, cwd, links);
+  for (const [cwd, view] of views)
+    linkWorkspace(project, cwd, view);
 
   for (const cwd of oldState?.workspaces.map(({cwd}) => ppath.join(project.cwd, cwd as PortablePath)) ?? [])
-    if (!linksByCwd.has(cwd))
+    if (!views.has(cwd))
       unlinkWorkspace(cwd);
 
   writeState(project, {
     stamp: makeStamp(project),
     copies: [...builder.copies.values()],
-    workspaces: [...linksByCwd].map(([cwd, links]) => ({cwd: ppath.relative(project.cwd, cwd), links: [...links.keys()]})),
+    workspaces: [...views].map(([cwd, {links, binaries}]) => {
+      return {cwd: ppath.relative(project.cwd, cwd), links: [...links.keys()], shims: listShims(binaries)};
+    }),
   });
 
   builder.removeUnusedCopies();

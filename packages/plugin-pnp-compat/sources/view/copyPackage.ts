@@ -1,15 +1,22 @@
+import {Filename, npath, type PortablePath} from '@yarnpkg/fslib';
 import fs from 'fs';
-import path from 'path';
+import {posix} from 'path';
 
-import {JAVASCRIPT_FILE, listTargets, type PackageFiles, readManifest, TYPESCRIPT_FILE} from '../PackageFiles';
+import {ModuleFinder} from '../ModuleFinder';
+import {DECLARATION_FILE, listTargets, type PackageFiles, type RawManifest, TYPESCRIPT_FILE} from '../PackageFiles';
 import {getPackageName} from '../packageNames';
-import {listExtendedPackages, listMentionedPackages} from '../skim';
+import type {PnpPackage} from '../PnpGraph';
+import {listExtendedPackages, listMentionedModules} from '../skim';
 
-import {getModuleNames, nameModule} from './moduleNames';
-import type {Stubs} from './Stubs';
+import {getModuleNames, nameModule, toDeclaration} from './moduleNames';
+import {ExportReader} from './stubs/ExportReader';
+import {makeStubFormatter} from './stubs/formatStub';
+import {listImportableFiles} from './stubs/listImportableFiles';
+
+const JSON_FILE = /\.json[c5]?$/;
 
 export interface CopyOptions {
-  /** Keeps the JavaScript too. */
+  /** Keeps every file as it is. */
   isWhole: boolean;
   /** The name under which emitted declarations may refer to the package. */
   publicName: string | null;
@@ -17,45 +24,104 @@ export interface CopyOptions {
   allowFacade: boolean;
 }
 
-/** Writes what the compiler reads of a package, and returns the packages that this imports. */
-export function copyPackage(files: PackageFiles, destination: string, stubs: Stubs, options: CopyOptions): Array<string> {
-  const {isWhole, publicName} = options;
+export interface CopyPaths {
+  /** The folder to write. It may be moved afterwards, to another at the same depth in the store. */
+  destination: PortablePath;
+  store: PortablePath;
+}
 
-  const manifest = readManifest(files);
-  const imports = new Set(listTargets(manifest.imports).flatMap(target => getPackageName(target) ?? []));
+/** What a copy needs of other packages. */
+export interface CopyResult {
+  /** The packages that its types import. */
+  imports: Array<string>;
+  /** The packages whose exports its stubs pass on, each as the names of the dependencies that lead to it. */
+  reexportRoutes: Array<Array<string>>;
+}
 
-  const moduleNames = publicName === null ? null : getModuleNames(publicName, manifest, files.names);
-  const hasCommonJsScope = files.names.some(name => /(^|\/)package\.json$/.test(name) && readManifest(files, name).type === `commonjs`);
+/** A package has thousands of small files, so this spares each the layers of fslib and a `mkdir`. */
+function makeWriter(destination: PortablePath): (name: string, content: Buffer | string, options?: {flag: `a`}) => void {
+  const root = npath.fromPortablePath(destination);
+  const folders = new Set([`.`]);
 
-  const names = files.names.filter(name => isWhole || name.endsWith(`.json`) || TYPESCRIPT_FILE.test(name) || JAVASCRIPT_FILE.test(name));
-  for (const folder of new Set([`.`, ...names.map(name => path.dirname(name))]))
-    fs.mkdirSync(path.join(destination, folder), {recursive: true});
+  fs.mkdirSync(root, {recursive: true});
 
-  for (const name of names) {
-    const file = path.join(destination, name);
+  return (name, content, options) => {
+    const folder = posix.dirname(name);
+    if (!folders.has(folder))
+      fs.mkdirSync(npath.join(root, folder), {recursive: true});
 
-    if (isWhole) {
-      fs.writeFileSync(file, files.read(name));
-    } else if (JAVASCRIPT_FILE.test(name)) {
-      stubs.add(file, {isCommonJs: hasCommonJsScope || name.endsWith(`.cjs`)});
-    } else {
-      const content = files.read(name);
-      // Only ASCII is looked for, and this is the fastest way to decode.
-      const source = content.toString(`latin1`);
+    folders.add(folder);
+    fs.writeFileSync(npath.join(root, name), content, options);
+  };
+}
 
-      for (const imported of name.endsWith(`.json`) ? listExtendedPackages(source) : listMentionedPackages(source))
-        imports.add(imported);
+/**
+ * Turbopack can't read Plug'n'Play, and says so clearly as long as it finds no next/package.json. If it finds one, it
+ * takes the stubs for Next's templates, and panics. The compiler finds Next's types by the names of their files, and
+ * only needs a manifest somewhere above them, so that it doesn't go by the `type` of the project's.
+ */
+function getManifestPath({name, exports}: RawManifest): string {
+  return name === `next` && exports === undefined ? `../../${Filename.manifest}` : Filename.manifest;
+}
 
-      fs.writeFileSync(file, content);
+/** The JavaScript file that a TypeScript file needs for a relative import, if any. */
+function findImportedFile(finder: ModuleFinder, importer: string, specifier: string): string | undefined {
+  const file = finder.findFile(posix.join(posix.dirname(importer), specifier));
+  const isDescribed = file !== undefined && DECLARATION_FILE.test(importer) && finder.has(toDeclaration(file));
 
-      for (const [target, text] of moduleNames?.has(name) ? nameModule(name, source, moduleNames.get(name)!, options) : []) {
-        if (target !== name)
-          fs.mkdirSync(path.dirname(path.join(destination, target)), {recursive: true});
+  return isDescribed ? undefined : file;
+}
 
-        fs.appendFileSync(path.join(destination, target), text);
-      }
-    }
+/** Writes what a compiler or a linter reads of a package: its types, its JSON, and stubs for its JavaScript. */
+export function copyPackage(pkg: PnpPackage, files: PackageFiles, paths: CopyPaths, options: CopyOptions): CopyResult {
+  const write = makeWriter(paths.destination);
+  const finder = new ModuleFinder(files);
+  const imports = new Set(listTargets(finder.manifest.imports).flatMap(target => getPackageName(target) ?? []));
+
+  if (options.isWhole) {
+    for (const name of files.names)
+      write(name, files.read(name));
+
+    return {imports: [...imports], reexportRoutes: []};
   }
 
-  return [...imports];
+  const moduleNames = options.publicName === null ? null : getModuleNames(options.publicName, finder.manifest, files.names);
+  const stubbedFiles = listImportableFiles(finder);
+
+  for (const name of files.names.filter(name => JSON_FILE.test(name))) {
+    const content = files.read(name);
+    write(name === Filename.manifest ? getManifestPath(finder.manifest) : name, content);
+
+    for (const extended of listExtendedPackages(content.toString(`latin1`)))
+      imports.add(extended);
+  }
+
+  for (const name of files.names.filter(name => TYPESCRIPT_FILE.test(name))) {
+    const content = files.read(name);
+    write(name, content);
+
+    // Only ASCII is looked for, and this is the fastest way to decode.
+    const source = content.toString(`latin1`);
+
+    for (const specifier of listMentionedModules(source)) {
+      const packageName = getPackageName(specifier);
+      const file = specifier.startsWith(`.`) ? findImportedFile(finder, name, specifier) : undefined;
+
+      if (packageName !== null)
+        imports.add(packageName);
+      if (file !== undefined)
+        stubbedFiles.add(file);
+    }
+
+    for (const [target, text] of moduleNames?.has(name) ? nameModule(name, source, moduleNames.get(name)!, options) : [])
+      write(target, text, {flag: `a`});
+  }
+
+  const reader = new ExportReader(pkg, finder);
+  const formatStub = makeStubFormatter({...paths, loadPath: pkg.loadPath});
+
+  for (const name of stubbedFiles)
+    write(name, formatStub(name, reader.read(name)));
+
+  return {imports: [...imports], reexportRoutes: [...reader.routes.values()]};
 }

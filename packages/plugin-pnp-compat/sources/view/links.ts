@@ -1,5 +1,6 @@
 import {SkeinError} from '@yarn-skein/core/errors';
 import {removeIfEmpty} from '@yarn-skein/core/files/remove';
+import {retryWhileBusy} from '@yarn-skein/install-state/sources/retryWhileBusy';
 import type {Configuration} from '@yarnpkg/core';
 import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
@@ -8,6 +9,10 @@ export type Links = Map<string, PortablePath>;
 
 export function isLink(path: PortablePath): boolean {
   return xfs.lstatSync(path, {throwIfNoEntry: false})?.isSymbolicLink() ?? false;
+}
+
+function removeLink(path: PortablePath): void {
+  retryWhileBusy(() => xfs.unlinkSync(path));
 }
 
 /** What a node_modules holds, with each scope replaced by its members. */
@@ -26,7 +31,7 @@ export function removeLinks(nodeModules: PortablePath, names: Array<string>): vo
     if (!isLink(path))
       continue;
 
-    xfs.unlinkSync(path);
+    removeLink(path);
     if (name.startsWith(`@`))
       removeIfEmpty(npath.fromPortablePath(ppath.dirname(path)));
   }
@@ -50,7 +55,7 @@ export function addLinks(configuration: Configuration, nodeModules: PortablePath
     else if (ppath.resolve(ppath.dirname(path), xfs.readlinkSync(path)) === target)
       continue;
     else
-      xfs.unlinkSync(path);
+      removeLink(path);
 
     xfs.symlinkSync(useJunctions ? target : ppath.relative(ppath.dirname(path), target), path, useJunctions ? `junction` : `dir`);
   }

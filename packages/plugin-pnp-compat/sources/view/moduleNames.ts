@@ -11,7 +11,7 @@ import {hasTopLevelExport} from '../skim';
 
 const EXPORT_ASSIGNMENT = /\bexport\s*=/;
 
-function toDeclaration(target: string): string {
+export function toDeclaration(target: string): string {
   return posix.normalize(target).replace(/\.([cm]?)js$/, `.d.$1ts`);
 }
 

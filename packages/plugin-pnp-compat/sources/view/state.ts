@@ -5,10 +5,10 @@ import fs from 'fs';
 import * as t from 'typanion';
 
 import {listFilesUnder} from '../PackageFiles';
-import {getStoreFolder} from '../paths';
+import {getStoreFolder, GUARD_NAME, RUNNER_NAME} from '../paths';
 
-const isCopy = t.isPartial({
-  /** The copy's folder in the store. It changes whenever the content would. */
+const COPY_FIELDS_1 = {
+  /** The copy's folder in the store. It changes whenever the package's own content would. */
   folder: t.isString(),
   name: t.isString(),
   reference: t.isString(),
@@ -16,27 +16,65 @@ const isCopy = t.isPartial({
   imports: t.isArray(t.isString()),
   /** Where it was copied from, if that is a folder, which may change at any time. */
   source: t.isNullable(t.isPartial({path: t.isString(), fingerprint: t.isString()})),
+};
+
+const WORKSPACE_FIELDS_1 = {
+  /** From the root of the project. */
+  cwd: t.isString(),
+  /** The names that are linked in its node_modules. */
+  links: t.isArray(t.isString()),
+};
+
+const isCopy = t.isPartial({
+  ...COPY_FIELDS_1,
+  /** The packages whose exports its stubs list: the dependencies that lead to each, and what was found there. */
+  reexports: t.isArray(t.isPartial({route: t.isArray(t.isString()), id: t.isNullable(t.isString())})),
 });
 
 const isState = t.isPartial({
   /** Stands for the install that the view was made from. */
   stamp: t.isString(),
   copies: t.isArray(isCopy),
-  /** The names that are linked in each workspace, by the workspace's relative path. */
-  workspaces: t.isArray(t.isPartial({cwd: t.isString(), links: t.isArray(t.isString())})),
+  workspaces: t.isArray(t.isPartial({...WORKSPACE_FIELDS_1, shims: t.isArray(t.isString())})),
 });
+
+const isState1 = t.isPartial({copies: t.isArray(t.isPartial(COPY_FIELDS_1)), workspaces: t.isArray(t.isPartial(WORKSPACE_FIELDS_1))});
 
 export type Copy = t.InferType<typeof isCopy>;
 export type ViewState = t.InferType<typeof isState>;
+type ViewState1 = t.InferType<typeof isState1>;
 
-const FORMAT: FileFormat<ViewState> = {version: 1, isValid: (data): data is ViewState => isState(data)};
+const FORMAT: FileFormat<ViewState> = {version: 2, isValid: (data): data is ViewState => isState(data)};
+const FORMAT_1: FileFormat<ViewState1> = {version: 1, isValid: (data): data is ViewState1 => isState1(data)};
 
 function getStatePath(project: Project): PortablePath {
   return ppath.join(getStoreFolder(project), `.state.json`);
 }
 
+/**
+ * A view of version 1 has no shims, and stubs without exports. It reads as out of date, and none of its copies has
+ * the name of one of today's, so the next install replaces them all.
+ */
+function readState1(path: string): ViewState | null {
+  let state: ViewState1 | null;
+
+  try {
+    state = readVersionedFile(path, FORMAT_1);
+  } catch {
+    // It's a damaged state of version 2.
+    return null;
+  }
+
+  return state && {
+    stamp: ``,
+    copies: state.copies.map(copy => ({...copy, reexports: []})),
+    workspaces: state.workspaces.map(workspace => ({...workspace, shims: []})),
+  };
+}
+
 export function readState(project: Project): ViewState | null {
-  return readVersionedFile(npath.fromPortablePath(getStatePath(project)), FORMAT);
+  const path = npath.fromPortablePath(getStatePath(project));
+  return readVersionedFile(path, FORMAT) ?? readState1(path);
 }
 
 export function writeState(project: Project, state: ViewState): void {
@@ -47,8 +85,13 @@ export function makeStamp({cwd, configuration, storedPackages, storedChecksums}:
   const checksums = [...storedPackages.keys()].flatMap(locatorHash => storedChecksums.get(locatorHash) ?? []).sort();
   const pnpFiles = [Filename.pnpCjs, Filename.pnpData].map(name => ppath.join(cwd, name)).filter(path => xfs.existsSync(path));
 
+  // A workspace or a portal can get another binary with no change to .pnp.cjs.
+  const binaries = [...storedPackages.values()].flatMap(({locatorHash, bin}) => [...bin].map(entry => `${locatorHash} ${entry}`)).sort();
+
   // Junctions are absolute, so the project's path counts.
-  return hashUtils.makeHash(cwd, `${configuration.get(`winLinkType`)}`, checksums.join(), ...pnpFiles.map(path => xfs.readFileSync(path)));
+  const facts = [cwd, configuration.get(`winLinkType`), checksums, binaries];
+
+  return hashUtils.makeHash(facts.join(`\n`), ...pnpFiles.map(path => xfs.readFileSync(path)));
 }
 
 export function fingerprintFolder(folder: PortablePath): string {
@@ -64,9 +107,9 @@ export function isViewCurrent(project: Project): boolean {
   const exists = (...segments: Array<string>): boolean => xfs.existsSync(ppath.resolve(project.cwd, ...segments as Array<PortablePath>));
 
   return state?.stamp === makeStamp(project)
-    && state.copies.every(({folder}) => exists(getStoreFolder(project), folder))
+    && [GUARD_NAME, RUNNER_NAME, ...state.copies.map(({folder}) => folder)].every(name => exists(getStoreFolder(project), name))
     && state.copies.every(({source}) => source === null || source.fingerprint === fingerprintFolder(ppath.resolve(project.cwd, source.path as PortablePath)))
-    && state.workspaces.every(({cwd, links}) => [`.gitignore`, ...links].every(name => exists(cwd, Filename.nodeModules, name)));
+    && state.workspaces.every(({cwd, links, shims}) => [`.gitignore`, ...links, ...shims].every(name => exists(cwd, Filename.nodeModules, name)));
 }
 
 export function listViewOutputs(project: Project): Array<PortablePath> {

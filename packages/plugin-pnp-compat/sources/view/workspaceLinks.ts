@@ -1,33 +1,54 @@
 // The .gitignore in a workspace's node_modules names what the view has put there. It so hides all of
 // that from git and nothing else, and tells what is Skein's even after the store has been deleted.
-import {removeIfEmpty} from '@yarn-skein/core/files/remove';
-import {type Configuration, miscUtils} from '@yarnpkg/core';
+import {remove, removeIfEmpty} from '@yarn-skein/core/files/remove';
+import {miscUtils, type Project} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
-import {STORE_NAME} from '../paths';
+import {BIN_FOLDER, STORE_NAME} from '../paths';
 
+import type {Binaries} from './binaries/listBinaries';
+import {addShims, isShim, listShims, removeShims} from './binaries/shims';
 import {addLinks, isLink, type Links, listNames, removeLinks} from './links';
 
 const RECORD_NAME = `.gitignore` as Filename;
 const HEADER = `# The types view of Skein, format 1. "yarn install" rewrites this file and what it lists.`;
+const RECORD_LINE = /^\/(@[^/]+\/|\.bin\/)?[^/.][^/]*$/;
 
-/** Null where the view has made nothing. */
+/** What the view puts in the node_modules of one workspace. */
+export interface WorkspaceView {
+  links: Links;
+  binaries: Binaries;
+}
+
+/** The paths of the links and the shims. Null where the view has made nothing. */
 function readRecord(nodeModules: PortablePath): Array<string> | null {
   const path = ppath.join(nodeModules, RECORD_NAME);
   const [header, ...lines] = xfs.existsSync(path) ? xfs.readFileSync(path, `utf8`).trim().split(/\s*[\r\n]/) : [];
 
-  return header === HEADER ? lines.filter(line => /^\/(@[^/]+\/)?[^/.][^/]*$/.test(line)).map(line => line.slice(1)) : null;
+  return header === HEADER ? lines.filter(line => RECORD_LINE.test(line)).map(line => line.slice(1)) : null;
 }
 
-export function linkWorkspace(configuration: Configuration, cwd: PortablePath, links: Links): void {
-  const nodeModules = ppath.join(cwd, Filename.nodeModules);
-  removeLinks(nodeModules, readRecord(nodeModules)?.filter(name => !links.has(name)) ?? []);
+function isInBinFolder(name: string): boolean {
+  return name.startsWith(`${BIN_FOLDER}/`);
+}
 
-  const names = [RECORD_NAME, ...cwd === configuration.projectCwd ? [STORE_NAME] : [], ...links.keys()];
+function removeEntries(nodeModules: PortablePath, names: Array<string>): void {
+  removeLinks(nodeModules, names.filter(name => !isInBinFolder(name)));
+  removeShims(nodeModules, names.filter(isInBinFolder));
+}
+
+export function linkWorkspace(project: Project, cwd: PortablePath, {links, binaries}: WorkspaceView): void {
+  const nodeModules = ppath.join(cwd, Filename.nodeModules);
+  const entries = new Set([...links.keys(), ...listShims(binaries)]);
+
+  removeEntries(nodeModules, readRecord(nodeModules)?.filter(name => !entries.has(name)) ?? []);
+
+  const names = [RECORD_NAME, ...cwd === project.cwd ? [STORE_NAME] : [], ...entries];
   xfs.mkdirSync(nodeModules, {recursive: true});
   xfs.changeFileSync(ppath.join(nodeModules, RECORD_NAME), `${HEADER}\n${names.map(name => `/${name}\n`).join(``)}`);
 
-  addLinks(configuration, nodeModules, links);
+  addLinks(project.configuration, nodeModules, links);
+  addShims(project, nodeModules, binaries);
 }
 
 export function unlinkWorkspace(cwd: PortablePath): void {
@@ -37,9 +58,23 @@ export function unlinkWorkspace(cwd: PortablePath): void {
   if (names === null)
     return;
 
-  removeLinks(nodeModules, names);
-  xfs.unlinkSync(ppath.join(nodeModules, RECORD_NAME));
+  removeEntries(nodeModules, names);
+  remove(npath.fromPortablePath(ppath.join(nodeModules, RECORD_NAME)));
   removeIfEmpty(npath.fromPortablePath(nodeModules));
+}
+
+/** What a node_modules holds that the view hasn't put there. */
+function listForeignEntries(nodeModules: PortablePath, record: Array<string>): Array<PortablePath> {
+  const toPath = (name: string): PortablePath => ppath.join(nodeModules, name as PortablePath);
+  const isOwn = (name: string): boolean => record.includes(name) && (isInBinFolder(name) ? isShim : isLink)(toPath(name));
+
+  const mayHaveShims = record.some(isInBinFolder) && xfs.lstatSync(toPath(BIN_FOLDER), {throwIfNoEntry: false})?.isDirectory();
+
+  const names = listNames(nodeModules).flatMap(name => {
+    return name === BIN_FOLDER && mayHaveShims ? xfs.readdirSync(toPath(name)).map(shim => `${name}/${shim}`) : name;
+  });
+
+  return names.filter(name => name !== RECORD_NAME && !isOwn(name)).map(toPath);
 }
 
 /** Takes what is the view's out of a list of node_modules folders and of their entries. */
@@ -53,9 +88,6 @@ export function omitViewEntries(paths: Array<PortablePath>): Array<PortablePath>
     if (record === null)
       return doomed;
 
-    return listNames(nodeModules)
-      .filter(name => name !== RECORD_NAME && !(record.includes(name) && isLink(ppath.join(nodeModules, name as PortablePath))))
-      .map(name => ppath.join(nodeModules, name as PortablePath))
-      .filter(path => doomed.some(parent => ppath.contains(parent, path) !== null));
+    return listForeignEntries(nodeModules, record).filter(path => doomed.some(parent => ppath.contains(parent, path) !== null));
   });
 }
