@@ -1,5 +1,6 @@
 import {parsePsLine} from '../sources/process/processTable';
 import {findTree} from '../sources/process/processTree';
+import {parsePowerShellLine} from '../sources/process/tables/powerShell';
 
 test(`a tree holds descendants and session members, but not the children of an earlier owner of a pid`, () => {
   const table = new Map([
@@ -18,4 +19,9 @@ test(`a line in the format of BSD ps is parsed`, () => {
 
   expect(info).toMatchObject({pid: 501, parent: 1, group: 501, cpuSeconds: 62.5, started: Date.UTC(2026, 2, 3, 10)});
   expect([info.getMemory(), info.getVariable(`PATH`), info.getVariable(`SKEIN_BG_ID`), info.getVariable(`HOME`)]).toEqual([2 * 1024 ** 2, `/x y:/bin`, `k:.#api`, null]);
+});
+
+test(`a line of the PowerShell query is parsed, and anything else is passed over`, () => {
+  expect(parsePowerShellLine(`12 4 13370000000000 2048 25000000`)).toMatchObject({pid: 12, parent: 4, started: 13370000000000, cpuSeconds: 2.5});
+  expect(parsePowerShellLine(`Get-CimInstance : Access is denied today`)).toBe(null);
 });

@@ -1,10 +1,11 @@
-import {getColorVariables, hasColors, isTerminal, makePaint} from '@yarn-skein/core/output/colors';
+import {findColorLevel, hasColors, isTerminal, makePaint} from '@yarn-skein/core/output/colors';
 import {LinePrefixer, makeLabels} from '@yarn-skein/core/output/labels';
 import {PipedOutput} from '@yarn-skein/core/output/PipedOutput';
 import type {Printer} from '@yarn-skein/core/output/Printer';
 import type {StreamName} from '@yarn-skein/core/output/Spool';
 import {formatSummary} from '@yarn-skein/core/output/summary';
-import type {Reporter, RunOutcome, Step, StepOutput} from '@yarn-skein/core/run/types';
+import {setColorLevel} from '@yarn-skein/core/process/forcedColors';
+import type {Reporter, RunOutcome, Step, StepOutput, Turn} from '@yarn-skein/core/run/types';
 import type {Configuration} from '@yarnpkg/core';
 
 export interface OutputOptions {
@@ -26,10 +27,14 @@ export class TaskReporter implements Reporter {
     this.labels = {stdout: makeLabels(names, makePaint(configuration, stdout)), stderr: makeLabels(names, makePaint(configuration, stderr))};
   }
 
-  async start(step: Step, alone: boolean): Promise<StepOutput> {
-    return alone && isTerminal(this.printer.streams.stdout) && !this.options.errorsOnly
+  async start(step: Step, {alone, mayHaveTerminal}: Turn): Promise<StepOutput> {
+    return mayHaveTerminal && isTerminal(this.printer.streams.stdout) && !this.options.errorsOnly
       ? await this.handOverTerminal(step)
-      : this.pipe(step);
+      : this.pipe(step, alone);
+  }
+
+  notify(line: string): void {
+    void this.printer.print(`stderr`, `${line}\n`);
   }
 
   async end(outcome: RunOutcome): Promise<void> {
@@ -40,21 +45,25 @@ export class TaskReporter implements Reporter {
     const {streams} = this.printer;
 
     await this.printer.print(`stderr`, this.options.hideName ? `` : `${makePaint(this.configuration, streams.stderr).bold(`▶ ${label}`)}\n`);
-    return {...streams, env: {}, finish: async () => {}};
+    return {...streams, isTerminal: true, finish: async () => {}};
   }
 
-  private pipe({label}: Step): StepOutput {
+  private pipe({label}: Step, alone: boolean): StepOutput {
     const {configuration, printer, options: {group = false, errorsOnly = false}} = this;
 
     const output = new PipedOutput(printer, {
+      alone,
       buffered: group || errorsOnly,
       makePrefixer: stream => new LinePrefixer(this.labels[stream].get(label) ?? ``, hasColors(configuration, printer.streams[stream])),
     });
 
+    const colorLevel = findColorLevel(configuration, printer.streams.stdout);
+    if (colorLevel !== undefined)
+      setColorLevel(output.stdout, colorLevel);
+
     return {
       stdout: output.stdout,
       stderr: output.stderr,
-      env: getColorVariables(configuration, printer.streams.stdout),
       finish: async ({status}) => {
         await output.settle();
 

@@ -1,10 +1,12 @@
 import {fieldPath, isPlainObject} from '@yarn-skein/core/config/fields';
-import {isDescription, isEnvironment, isFields, isListOf, isNames, isText, isValid, readNamedEntries, reject, rejectValue, validateField} from '@yarn-skein/core/config/schema';
+import {expecting, isChoice, isDescription, isEnvironment, isFields, isListOf, isNames, isText, isValid, readNamedEntries, reject, rejectValue, validateField} from '@yarn-skein/core/config/schema';
 import type {Workspace} from '@yarnpkg/core';
 import type * as t from 'typanion';
 
 // The schema is recursive, so TypeScript can't infer this one type from it.
 export type TaskItem = string | Array<TaskItem> | TaskObject;
+
+export type ArgumentsMode = `all` | `last` | `none`;
 
 export interface TaskObject {
   description?: string;
@@ -14,6 +16,13 @@ export interface TaskObject {
   run?: TaskItem;
   serial?: Array<TaskItem>;
   parallel?: Array<TaskItem>;
+  args?: ArgumentsMode;
+  cwd?: string;
+  interactive?: string;
+  race?: boolean;
+  continue?: boolean;
+  jobs?: number | `unlimited`;
+  killTimeout?: number;
 }
 
 const BODY_FIELDS = [`run`, `serial`, `parallel`];
@@ -32,6 +41,9 @@ const isItem: t.StrictValidator<unknown, TaskItem> = isValid((value, state) => {
   if (bodies.length > 1)
     return reject(state, `"${bodies[0]}" and "${bodies[1]}" can't be used together. Keep one, and nest the other inside it.`);
 
+  if (value.race && value.continue)
+    return reject(state, `"race" ends at the first step that ends, so it can't be used with "continue". Keep one.`);
+
   return bodies.length === 1 || `dependsOn` in value || reject(state, `there is nothing to run. Add "run", "serial", "parallel" or "dependsOn".`);
 });
 
@@ -41,6 +53,8 @@ const isParallelList = isListOf(`an array of steps`, isValid<TaskItem>((value, s
     : isItem(value, state);
 }));
 
+const isBoolean = expecting<boolean>(`true or false`, value => typeof value === `boolean`);
+
 const isTaskObject = isFields({
   description: isDescription,
   env: isEnvironment,
@@ -49,6 +63,13 @@ const isTaskObject = isFields({
   run: isItem,
   serial: isListOf(`an array of steps`, isItem),
   parallel: isParallelList,
+  args: isChoice([`all`, `last`, `none`]),
+  cwd: isText,
+  interactive: isText,
+  race: isBoolean,
+  continue: isBoolean,
+  jobs: expecting(`a whole number of at least 1, or "unlimited"`, value => value === `unlimited` || (Number.isInteger(value) && Number(value) >= 1)),
+  killTimeout: expecting<number>(`a number of seconds`, value => typeof value === `number` && value >= 0),
 });
 
 /** The unvalidated entries of a workspace's `tasks` field. */

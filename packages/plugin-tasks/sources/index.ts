@@ -1,9 +1,12 @@
+import {enableSteps} from '@yarn-skein/core/run/enableSteps';
 import {makeBundle, type Feature} from '@yarn-skein/core/seams/bundle';
 import {enableAddedScripts} from '@yarn-skein/core/seams/addedScripts';
+import {wrapCommands} from '@yarn-skein/core/seams/command';
+import {enableScriptListing} from '@yarn-skein/core/seams/scriptListing';
 import {SettingsType} from '@yarnpkg/core';
 
 import {TasksCommand} from './commands/TasksCommand';
-import {addWorkspaceScripts, collectInstallInputs, wrapScriptExecution} from './scriptHooks';
+import {addWorkspaceScripts, collectInstallInputs, suggestTaskOnError, wrapScriptExecution} from './scriptHooks';
 
 declare module '@yarnpkg/core' {
   interface ConfigurationValueMap {
@@ -24,7 +27,12 @@ export const feature: Feature = {
   hooks: {addWorkspaceScripts, collectInstallInputs, wrapScriptExecution},
   // Running a task replaces the executor, which would drop the wrappers of any plugin that came before.
   innermost: true,
-  activate: enableAddedScripts,
+  activate: configuration => {
+    enableAddedScripts();
+    enableSteps();
+    wrapCommands(configuration, `tasks`, suggestTaskOnError);
+    enableScriptListing(configuration);
+  },
 };
 
 export default makeBundle([feature]);

@@ -1,16 +1,13 @@
 import {isPlainObject} from '@yarn-skein/core/config/fields';
-import {INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
+import {describeAddedScript, INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
 import {isPlanned} from '@yarn-skein/core/scripts/planned';
-import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
+import {getTaskCommand} from '@yarn-skein/core/scripts/taskCommand';
+import {trackCallers} from '@yarn-skein/core/scripts/trackCallers';
 import {getScriptLayers} from '@yarn-skein/core/seams/addedScripts';
+import {type CommandWrapper, getCommandPath} from '@yarn-skein/core/seams/command';
 import type {Hooks, Workspace} from '@yarnpkg/core';
 
 import {getPrePostScripts} from './prePostScripts';
-
-/** What a task looks like as a script. It's a real command, so it works for any tool that takes it literally. */
-function getTaskCommand(name: string): string {
-  return `yarn skein tasks run ${quoteArgument(name)} --`;
-}
 
 /** Whether a name is a task's, and no script shadows it. */
 export function isTask(workspace: Workspace, name: string): boolean {
@@ -20,9 +17,12 @@ export function isTask(workspace: Workspace, name: string): boolean {
 
 /** Runs for every workspace at every command, so it doesn't validate: a broken field only breaks the tasks. */
 export const addWorkspaceScripts: Hooks[`addWorkspaceScripts`] = ({manifest: {raw: {tasks}}}, getLayers) => {
-  if (isPlainObject(tasks))
-    for (const name of Object.keys(tasks))
-      getLayers().added.set(name, getTaskCommand(name));
+  for (const [name, task] of Object.entries(isPlainObject(tasks) ? tasks : {})) {
+    getLayers().added.set(name, getTaskCommand(name));
+
+    if (isPlainObject(task))
+      describeAddedScript(getLayers(), name, task.description);
+  }
 };
 
 /** A task may be an install script. */
@@ -31,7 +31,10 @@ export const collectInstallInputs: Hooks[`collectInstallInputs`] = (_, {fields})
     fields.add(`tasks.${name}`);
 };
 
-export const wrapScriptExecution: Hooks[`wrapScriptExecution`] = async (executor, project, locator, name, details) => {
+type WrapScriptExecution = NonNullable<Hooks[`wrapScriptExecution`]>;
+
+/** Runs a task in the place of its stand-in command, and pre and post scripts around a script. */
+const addTaskBehavior: WrapScriptExecution = async (executor, project, locator, name, details) => {
   const workspace = project.tryWorkspaceByLocator(locator);
   if (workspace === null || isPlanned(details))
     return executor;
@@ -41,7 +44,7 @@ export const wrapScriptExecution: Hooks[`wrapScriptExecution`] = async (executor
   if (isTask(workspace, name)) {
     return async () => {
       const {runTaskAsScript} = await import(`./runTasks`);
-      return await runTaskAsScript(workspace, name, {args, initCwd}, {stdin, stdout, stderr});
+      return await runTaskAsScript(workspace, name, {args, initCwd, stdio: {stdin, stdout, stderr}});
     };
   }
 
@@ -55,4 +58,24 @@ export const wrapScriptExecution: Hooks[`wrapScriptExecution`] = async (executor
   };
 
   return async () => await runAround(pre) || await executor() || await runAround(post);
+};
+
+export const wrapScriptExecution: WrapScriptExecution = async (executor, ...rest) => {
+  return await trackCallers(await addTaskBehavior(executor, ...rest), ...rest);
+};
+
+/** `yarn biuld` only fails inside Yarn's own `run` command. */
+export const suggestTaskOnError: CommandWrapper = async (command, execute) => {
+  try {
+    return await execute();
+  } catch (error) {
+    const name = /^Couldn't find a script named "(.*)"\.$/.exec((error as Error).message)?.[1];
+
+    if (name !== undefined && getCommandPath(command) === `run`) {
+      const {suggestTask} = await import(`./suggestTask`);
+      await suggestTask(error as Error, name, command.context);
+    }
+
+    throw error;
+  }
 };

@@ -1,9 +1,11 @@
+import {hasColors, isTerminal} from '@yarn-skein/core/output/colors';
 import {LinePrefixer} from '@yarn-skein/core/output/labels';
 import {PipedOutput} from '@yarn-skein/core/output/PipedOutput';
 import type {Printer} from '@yarn-skein/core/output/Printer';
-import type {Reporter, RunOutcome, Step, StepOutput, StepResult} from '@yarn-skein/core/run/types';
+import type {Reporter, RunOutcome, Step, StepOutput, StepResult, Turn} from '@yarn-skein/core/run/types';
 import {type Configuration, formatUtils, MessageName, structUtils} from '@yarnpkg/core';
 
+import {getStockBehavior} from './stockBehavior';
 import {StockFormat} from './StockFormat';
 
 const PREFIX_COLORS = [`#2E86AB`, `#A23B72`, `#F18F01`, `#C73E1D`, `#CCE2A3`];
@@ -13,6 +15,8 @@ export interface ForeachOutputOptions {
   buffered: boolean;
   topological: boolean;
   prefix: boolean;
+  /** Gives the terminal to a script that runs alone. */
+  handsOverTerminal: boolean;
   timing: boolean;
   errorsOnly: boolean;
   /** Describes the cycle that has kept some workspaces out of the run. */
@@ -36,7 +40,7 @@ export class ForeachReporter implements Reporter {
     this.format = new StockFormat(configuration);
   }
 
-  async start({label}: Step): Promise<StepOutput> {
+  async start({label}: Step, {alone}: Turn): Promise<StepOutput> {
     const {configuration, printer, options: {parallel, buffered, timing, errorsOnly}} = this;
 
     const index = ++this.startedCount;
@@ -45,7 +49,15 @@ export class ForeachReporter implements Reporter {
     if (timing && !errorsOnly)
       this.info([...!parallel && index > 1 ? [``] : [], `${prefix}Process started`]);
 
-    const output = new PipedOutput(printer, {buffered: buffered || errorsOnly, merged: true, makePrefixer: () => new LinePrefixer(prefix)});
+    if (this.options.handsOverTerminal && alone) {
+      const {stdout, stderr} = printer.streams;
+
+      await printer.flush();
+      return {stdout, stderr: isTerminal(stderr) ? stderr : stdout, isTerminal: true, finish: result => this.reportExit(prefix, result)};
+    }
+
+    const makePrefixer = (): LinePrefixer => new LinePrefixer(prefix, isTerminal(printer.streams.stdout) && hasColors(configuration, printer.streams.stdout));
+    const output = new PipedOutput(printer, {buffered: buffered || errorsOnly, merged: true, alone, makePrefixer});
 
     const finish = async (result: StepResult): Promise<void> => {
       await output.settle();
@@ -54,16 +66,14 @@ export class ForeachReporter implements Reporter {
         return output.discard();
 
       output.release();
-
-      if (timing) {
-        const time = configuration.get(`enableTimers`) ? `, completed in ${formatUtils.pretty(configuration, Math.round(result.duration), formatUtils.Type.DURATION)}` : ``;
-        this.info([result.status === `killed` ? `${prefix}Process killed` : `${prefix}Process exited (${describeCode(result)})${time}`]);
-      }
-
-      await printer.flush();
+      await this.reportExit(prefix, result);
     };
 
-    return {stdout: output.stdout, stderr: output.stderr, env: {}, finish};
+    return {stdout: output.stdout, stderr: output.stderr, finish};
+  }
+
+  notify(line: string): void {
+    void this.printer.print(`stderr`, `${line}\n`);
   }
 
   async end({results, interruption}: RunOutcome): Promise<void> {
@@ -75,7 +85,7 @@ export class ForeachReporter implements Reporter {
     const failures = results.filter(({status}) => status === `failed`);
 
     const errors = format.render(report => {
-      for (const failure of failures)
+      for (const failure of getStockBehavior().stopsAtFailure ? failures : [])
         report.reportError(MessageName.UNNAMED, `The command failed in workspace ${structUtils.prettyLocator(configuration, failure.step.workspace.anchoredLocator)} with ${describeCode(failure)}`);
 
       if (failures.length > 0 && topological)
@@ -85,6 +95,19 @@ export class ForeachReporter implements Reporter {
     });
 
     await this.printer.print(`stdout`, errors + await format.renderFooter());
+  }
+
+  private async reportExit(prefix: string, result: StepResult): Promise<void> {
+    const {configuration} = this;
+
+    if (this.options.timing) {
+      const duration = formatUtils.pretty(configuration, Math.round(result.duration), formatUtils.Type.DURATION);
+      const time = configuration.get(`enableTimers`) ? `, completed in ${duration}` : ``;
+
+      this.info([result.status === `killed` ? `${prefix}Process killed` : `${prefix}Process exited (${describeCode(result)})${time}`]);
+    }
+
+    await this.printer.flush();
   }
 
   private info(lines: Array<string>): void {

@@ -59,6 +59,11 @@ export class InnerCommand {
       || (await scriptUtils.getWorkspaceAccessibleBinaries(workspace)).has(scriptName);
   }
 
+  /** The workspace whose script runs when the command is run in this one. */
+  findOwner(workspace: Workspace): Workspace {
+    return this.parsed.topLevel ? this.project.topLevelWorkspace : this.globalOwner ?? workspace;
+  }
+
   async runIn(workspace: Workspace, context: StepContext): Promise<number> {
     const isShared = [workspace.cwd, this.foreach.context.cwd].every(cwd => this.sharesSettings(cwd));
     const script = isShared ? await this.findScript(workspace) : null;
@@ -107,7 +112,7 @@ export class InnerCommand {
     if (binary !== undefined)
       return {workspace, command: binary.map(quoteArgument).join(` `)};
 
-    const owner = this.globalOwner ?? workspace;
+    const owner = this.findOwner(workspace);
     return {workspace: owner, name, command: owner.manifest.scripts.get(name)!};
   }
 }

@@ -2,17 +2,21 @@ import type {Paint} from '@yarn-skein/core/output/colors';
 import type {Printer} from '@yarn-skein/core/output/Printer';
 import {truncate} from '@yarn-skein/core/output/table';
 import {formatCount} from '@yarn-skein/core/output/text';
-import type {Reporter, RunOutcome, Step, StepOutput} from '@yarn-skein/core/run/types';
+import type {Reporter, RunOutcome, Step, StepOutput, Turn} from '@yarn-skein/core/run/types';
 import type {WriteStream} from 'tty';
 
-/** With nothing started or ended for this long, the running scripts may be watchers or servers. */
-const STALL_TIME = 10_000;
+import {EndlessScripts} from './EndlessScripts';
+
+/** How often to look at a queue that doesn't move. It takes two looks to see that the running scripts are idle. */
+const LOOK_INTERVAL = 5000;
 
 export interface ProgressOptions {
   total: number;
   paint: Paint;
   /** Keeps a line at the bottom of the terminal. */
   live: boolean;
+  /** What foreach runs, such as `run dev`. */
+  commandLine: string;
   getQueuedCount(): number;
 }
 
@@ -23,18 +27,20 @@ export class ProgressReporter implements Reporter {
   private readonly running = new Set<Step>();
   private startedCount = 0;
   private stallTimer: NodeJS.Timeout | null;
+  private readonly endlessScripts: EndlessScripts;
 
   constructor(private readonly inner: Reporter, private readonly printer: Printer, private readonly options: ProgressOptions) {
     this.closed = inner.closed;
-    this.stallTimer = setTimeout(() => this.hintAtJobs(), STALL_TIME).unref();
+    this.endlessScripts = new EndlessScripts(options.commandLine);
+    this.stallTimer = setInterval(() => void this.hintAtJobs(), LOOK_INTERVAL).unref();
   }
 
-  async start(step: Step, alone: boolean): Promise<StepOutput> {
+  async start(step: Step, turn: Turn): Promise<StepOutput> {
     this.running.add(step);
     this.startedCount++;
     this.refresh();
 
-    const output = await this.inner.start(step, alone);
+    const output = await this.inner.start(step, turn);
 
     return {
       ...output,
@@ -46,8 +52,12 @@ export class ProgressReporter implements Reporter {
     };
   }
 
+  notify(line: string): void {
+    this.inner.notify(line);
+  }
+
   async end(outcome: RunOutcome): Promise<void> {
-    clearTimeout(this.stallTimer ?? undefined);
+    clearInterval(this.stallTimer ?? undefined);
     await this.inner.end(outcome);
   }
 
@@ -55,6 +65,7 @@ export class ProgressReporter implements Reporter {
     const {total, paint, live} = this.options;
 
     this.stallTimer?.refresh();
+    this.endlessScripts.forget();
 
     if (!live)
       return;
@@ -66,12 +77,14 @@ export class ProgressReporter implements Reporter {
     this.printer.setStatus(this.running.size === 0 ? `` : paint.gray(truncate(line, width)));
   }
 
-  private hintAtJobs(): void {
-    const count = this.options.getQueuedCount();
-    if (count === 0)
+  private async hintAtJobs(): Promise<void> {
+    if (this.options.getQueuedCount() === 0 || !await this.endlessScripts.look() || this.stallTimer === null)
       return;
 
+    clearInterval(this.stallTimer);
     this.stallTimer = null;
-    void this.printer.print(`stderr`, `${formatCount(count, `workspace is`, `workspaces are`)} waiting for a free job. If the running scripts never end, use -j unlimited.\n`);
+
+    const waiting = formatCount(this.options.getQueuedCount(), `workspace is`, `workspaces are`);
+    this.notify(`${waiting} waiting for a free job. If the running scripts never end, use -j unlimited.`);
   }
 }

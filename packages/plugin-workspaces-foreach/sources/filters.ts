@@ -1,14 +1,29 @@
+import {didYouMean} from '@yarn-skein/core/config/didYouMean';
 import {getWorkspaceName} from '@yarn-skein/core/config/workspaces';
 import {SkeinError} from '@yarn-skein/core/errors';
+import {isRunningAbove} from '@yarn-skein/core/scripts/callers';
 import type {Workspace} from '@yarnpkg/core';
 
 import type {InnerCommand} from './InnerCommand';
 import {type Explain, makeMatcher, type SelectionContext, widenSelection} from './selection';
+import {getStockBehavior} from './stockBehavior';
 
 export interface Filtered {
   workspaces: Array<Workspace>;
   /** Those that would have been kept if they had the script. */
   missing: Array<Workspace>;
+}
+
+/** A pattern that matches no workspace of the project is most likely misspelt, and would leave work undone without a word. */
+export function warnOfUnmatchedPatterns({project, options}: SelectionContext): void {
+  const flags = [[`--include`, options.include], [`--from`, options.from ?? []]] as const;
+
+  for (const [flag, patterns] of flags) {
+    for (const pattern of patterns.filter(pattern => !project.workspaces.some(makeMatcher([pattern])))) {
+      const candidates = project.workspaces.flatMap(workspace => [getWorkspaceName(workspace), workspace.relativeCwd]);
+      options.context.stderr.write(`Warning: ${flag} "${pattern}" matches no workspace's name or path.${didYouMean(pattern, candidates)}\n`);
+    }
+  }
 }
 
 /** Drops the workspaces that the flags rule out, or in which there is nothing to run. */
@@ -26,7 +41,7 @@ export async function filterWorkspaces(context: SelectionContext, selection: Arr
     if (!isIncluded(workspace) && !added.has(workspace))
       return `it doesn't match the --include filter`;
     if (isExcluded(workspace))
-      return `it matches the --exclude filter`;
+      return `it matches the ${getStockBehavior().namesExcludeFlag ? `--exclude` : `--include`} filter`;
 
     return options.publicOnly && workspace.manifest.private ? `it's a private workspace and --no-private was set` : null;
   };
@@ -43,6 +58,8 @@ export async function filterWorkspaces(context: SelectionContext, selection: Arr
       // `"lint": "yarn workspaces foreach -A run lint"` would call itself forever.
     } else if (objection !== null) {
       explain(`Excluding ${workspace.relativeCwd} because ${objection}`);
+    } else if (scriptName !== null && isRunningAbove(command.findOwner(workspace), scriptName)) {
+      explain(`Excluding ${workspace.relativeCwd} because its "${scriptName}" script is what has started this command`);
     } else {
       filtered.workspaces.push(workspace);
     }

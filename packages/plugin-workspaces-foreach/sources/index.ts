@@ -1,3 +1,5 @@
+import {enableSteps} from '@yarn-skein/core/run/enableSteps';
+import {trackCallers} from '@yarn-skein/core/scripts/trackCallers';
 import {removeBuiltinCommand} from '@yarn-skein/core/seams/builtinCommand';
 import {type Feature, makeBundle} from '@yarn-skein/core/seams/bundle';
 
@@ -9,7 +11,11 @@ const needsFlags = process.argv.some(arg => arg === `workspaces` || arg.startsWi
 export const feature: Feature = {
   name: `workspaces-foreach`,
   commands: [needsFlags ? ForeachCommand : DeferredForeachCommand],
-  activate: configuration => removeBuiltinCommand(configuration, `@yarnpkg/plugin-workspace-tools`, ({paths}) => paths?.[0].join(` `) === `workspaces foreach`),
+  hooks: {wrapScriptExecution: trackCallers},
+  activate: configuration => {
+    removeBuiltinCommand(configuration, `@yarnpkg/plugin-workspace-tools`, ({paths}) => paths?.[0].join(` `) === `workspaces foreach`);
+    enableSteps();
+  },
 };
 
 export default makeBundle([feature]);

@@ -3,6 +3,8 @@ import {Schedule} from '@yarn-skein/core/graph/Schedule';
 import {invertEdges, nearestAccepted, sortTopologically} from '@yarn-skein/core/graph/traverse';
 import type {Workspace} from '@yarnpkg/core';
 
+import {getStockBehavior} from './stockBehavior';
+
 export interface OrderedWorkspace {
   workspace: Workspace;
   needs: Array<OrderedWorkspace>;
@@ -10,7 +12,7 @@ export interface OrderedWorkspace {
 }
 
 export interface Ordering {
-  /** By name. It leaves out the workspaces that a cycle keeps from ever starting. */
+  /** In the order of stock Yarn. It leaves out the workspaces that a cycle keeps from ever starting. */
   nodes: Array<OrderedWorkspace>;
   /** In the direction of "depends on". */
   cycle: Array<Workspace> | null;
@@ -39,10 +41,19 @@ function breakIndirectCycles(nodes: Array<OrderedWorkspace>, isDirect: (from: Or
   }
 }
 
+function sortAsStock(workspaces: Array<Workspace>): Array<Workspace> {
+  if (!getStockBehavior().sortsByName)
+    return [...workspaces];
+
+  const {compare} = new Intl.Collator();
+  return [...workspaces].sort((a, b) => compare(getWorkspaceName(a), getWorkspaceName(b)));
+}
+
 /** @param fields The dependencies to wait for; none for a run that isn't topological. */
 export function orderWorkspaces(workspaces: Array<Workspace>, {fields, reverse}: {fields: Array<DependencyField>, reverse: boolean}): Ordering {
-  const {compare} = new Intl.Collator();
-  const sorted = [...workspaces].sort((a, b) => compare(getWorkspaceName(a), getWorkspaceName(b)) * (reverse ? -1 : 1));
+  const sorted = sortAsStock(workspaces);
+  if (reverse)
+    sorted.reverse();
 
   const nodeOf = new Map(sorted.map((workspace): [Workspace, OrderedWorkspace] => [workspace, {workspace, needs: [], after: []}]));
   if (fields.length === 0 || sorted.length === 0)

@@ -2,7 +2,7 @@ import {didYouMean} from '@yarn-skein/core/config/didYouMean';
 import {type DependencyField, getWorkspace, getWorkspaceName} from '@yarn-skein/core/config/workspaces';
 import {SkeinError} from '@yarn-skein/core/errors';
 
-import {type Filtered, filterWorkspaces, takeShard} from './filters';
+import {type Filtered, filterWorkspaces, takeShard, warnOfUnmatchedPatterns} from './filters';
 import type {InnerCommand} from './InnerCommand';
 import {getSerialOrder, type OrderedWorkspace, type Ordering, orderWorkspaces} from './ordering';
 import {type SelectionContext, selectWorkspaces} from './selection';
@@ -45,6 +45,8 @@ function resumeFrom({project, explain}: SelectionContext, nodes: Array<OrderedWo
 /** Decides where the command runs, and what waits for what. */
 export async function planForeach(context: SelectionContext, command: InnerCommand): Promise<Ordering> {
   const {options, explain} = context;
+
+  warnOfUnmatchedPatterns(context);
 
   const filtered = await filterWorkspaces(context, await selectWorkspaces(context), command);
   checkMatches(context, filtered, command.scriptName);

@@ -4,6 +4,7 @@ import type {Step, StepResult} from '@yarn-skein/core/run/types';
 import {nodeUtils} from '@yarnpkg/core';
 
 import type {ForeachCommand} from './commands/foreach';
+import {getStockBehavior} from './stockBehavior';
 
 export function getJobs({parallel, jobs}: ForeachCommand): number {
   if (!parallel)
@@ -26,7 +27,9 @@ export function isCancellation({exitCode, signal}: StepResult): boolean {
 export function getFailurePolicy(options: ForeachCommand, steps: Array<Step>): RunOptions[`afterFailure`] {
   if (options.bail)
     return `kill`;
-  if (options.keepGoing)
+
+  const isTopological = options.topological || options.topologicalDev;
+  if (options.keepGoing || !(isTopological || getStockBehavior().stopsAtFailure))
     return (_, failure) => !isCancellation(failure);
   if (getJobs(options) === 1)
     return () => false;

@@ -1,3 +1,4 @@
+import {parseNumberOption} from '@yarn-skein/core/commands/parseNumberOption';
 import {reportErrors} from '@yarn-skein/core/commands/reportErrors';
 import {getWorkspaceName} from '@yarn-skein/core/config/workspaces';
 import {SkeinError} from '@yarn-skein/core/errors';
@@ -17,6 +18,7 @@ import type {OrderedWorkspace, Ordering} from './ordering';
 import {planForeach} from './planForeach';
 import {getFailurePolicy, getJobs, isCancellation, prioritize} from './policy';
 import {ProgressReporter} from './ProgressReporter';
+import {getStockBehavior} from './stockBehavior';
 
 function makeSteps(nodes: Array<OrderedWorkspace>, command: InnerCommand): Array<Step> {
   const steps = new Map(nodes.map((node): [OrderedWorkspace, Step] => {
@@ -30,6 +32,14 @@ function makeSteps(nodes: Array<OrderedWorkspace>, command: InnerCommand): Array
   return [...steps.values()];
 }
 
+/** 1 gives prefixes, and 2 timings as well. */
+function getVerbosity({verbose, context}: ForeachCommand): number {
+  if (verbose === undefined)
+    return isTerminal(context.stdout) ? 2 : 0;
+
+  return verbose > 0 && !getStockBehavior().countsVerbosity ? 2 : verbose;
+}
+
 async function execute(options: ForeachCommand, configuration: Configuration, ordering: Ordering, command: InnerCommand): Promise<number> {
   const {stdin, stdout, stderr} = options.context;
 
@@ -39,7 +49,8 @@ async function execute(options: ForeachCommand, configuration: Configuration, or
   const jobs = getJobs(options);
   const parallel = jobs > 1;
   const buffered = parallel && !options.interlaced;
-  const verbosity = options.verbose ?? (isTerminal(stdout) ? 2 : 0);
+  const verbosity = getVerbosity(options);
+  const killTimeout = parseNumberOption(`--kill-timeout`, options.killTimeout, {min: 0});
 
   const steps = makeSteps(ordering.nodes, command);
   const cycle = ordering.cycle && `Dependency cycle detected (${ordering.cycle.map(({anchoredLocator}) => structUtils.prettyLocator(configuration, anchoredLocator)).join(` → `)})`;
@@ -48,18 +59,23 @@ async function execute(options: ForeachCommand, configuration: Configuration, or
     parallel, buffered, cycle,
     topological: options.topological || options.topologicalDev,
     prefix: options.prefix ?? verbosity > 0,
+    handsOverTerminal: options.prefix === false && !parallel && !options.errorsOnly && isTerminal(stdout),
     timing: verbosity > 1,
     errorsOnly: options.errorsOnly,
   });
 
   const live = !options.json && (buffered || options.errorsOnly) && isTerminal(stdout) && isTerminal(stderr);
 
+  const progress = {total: steps.length, paint, live, commandLine: [options.commandName, ...options.args].join(` `), getQueuedCount: () => run.queuedCount};
+
   const run: Run = new Run(parallel ? prioritize(steps) : steps, {
-    reporter: parallel ? new ProgressReporter(reporter, printer, {total: steps.length, paint, live, getQueuedCount: () => run.queuedCount}) : reporter,
+    reporter: parallel ? new ProgressReporter(reporter, printer, progress) : reporter,
     stdin,
     jobs,
     afterFailure: getFailurePolicy(options, steps),
     stockStdio: true,
+    killTimeout,
+    isPatient: true,
     getExitCode: failures => failures.some(isCancellation) ? 130 : failures.length > 0 || cycle !== null ? 1 : 0,
   });
 
@@ -77,6 +93,11 @@ export async function runForeach(options: ForeachCommand): Promise<number> {
   const {context} = options;
 
   const configuration = await Configuration.find(context.cwd, context.plugins);
+
+  // Yarn's own formatting doesn't know this convention.
+  if (process.env.NO_COLOR)
+    configuration.use(`NO_COLOR`, {enableColors: false}, context.cwd, {overwrite: true});
+
   const {project, workspace: cwdWorkspace} = await Project.find(configuration, context.cwd);
 
   if (!options.all && !cwdWorkspace)

@@ -29,4 +29,4 @@ readline.createInterface({input: socket}).on(`line`, async line => {
 // The test is over.
 socket.on(`close`, () => process.exit(99));
 
-send({name, args, pid: process.pid, cwd: process.cwd(), env: process.env, isTTY: [process.stdin, process.stdout].every(stream => stream.isTTY === true)});
+send({name, args, pid: process.pid, ppid: process.ppid, cwd: process.cwd(), env: process.env, isTTY: [process.stdin, process.stdout].every(stream => stream.isTTY === true)});

@@ -8,7 +8,7 @@ import {isRunning} from './processes';
 
 const PUPPET = path.join(__dirname, `puppet.cjs`);
 
-/** One process of a puppet. It has `args`, `pid`, `cwd`, `env` and `isTTY`. */
+/** One process of a puppet. It has `args`, `pid`, `ppid`, `cwd`, `env` and `isTTY`. */
 class Invocation extends EventEmitter {
   signals = [];
 

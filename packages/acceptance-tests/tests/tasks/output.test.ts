@@ -109,3 +109,59 @@ testOnTerminal(`a step that runs alone keeps the terminal and stdin, under a hea
   await ask.exit();
   expect((await run.result).code).toBe(0);
 });
+
+testOnTerminal(`forced colours reach a command that writes to the terminal, and no capture, pipe, file or shell`, async () => {
+  const project = await makeProject({
+    scripts: {
+      forms: [
+        `node -p 1`,
+        `echo "$(node -p 2)"`,
+        `node -p 3 | cat`,
+        `node -p 4 > file && cat file`,
+        `sh -c 'echo $(node -p 5)'`,
+        `sh script.sh`,
+        `yarn nested`,
+        `yarn direct > file && cat file`,
+      ].join(` && `),
+      nested: `node -p 7 && echo "$(node -p 8)"`,
+      direct: `node -p 9`,
+      other: `true`,
+    },
+    tasks: {all: [`forms`, `other`]},
+  }, {files: {'script.sh': `echo $(node -p 6)`}});
+
+  const {stdout} = await project.yarn(`tasks run --hide-name all`, {terminal: true});
+
+  expect(stdout.split(`\r\n`).slice(0, 9)).toEqual([`\x1b[33m1\x1b[39m`, `2`, `3`, `4`, `5`, `6`, `\x1b[33m7\x1b[39m`, `8`, `9`]);
+});
+
+test(`labelled lines keep their colours and lose what moves the cursor, while --json keeps all`, async () => {
+  const text = `\x1bc\x1b[2J\x1b[3J\x1b[H\x1b[31mred\x1b[0m\n10%\r100%\r\none\x1b[1A\x1b[2Ktwo\n`;
+  const project = await makeProject({scripts: {a: `cat text`}}, {files: {text}});
+
+  expect(await project.output(`tasks run a`)).toBe(`[a] \x1b[31mred\x1b[0m\n[a] 100%\n[a] one\n[a] two\n`);
+  expect(await project.output(`tasks run a --hide-name`)).toBe(text);
+  expect(parseLines(await project.output(`tasks run a --json`)).flatMap(event => event.text ?? []).join(`\n`)).toBe(text.trimEnd());
+});
+
+test(`an unfinished line is shown after a moment, is never cut inside a character, and holds nobody up`, async () => {
+  const {run, a, long} = await startTwo();
+  const euro = Buffer.from(`€`);
+
+  await a.print(Buffer.concat([Buffer.from(`Price? `), euro.subarray(0, 2)]));
+  await run.printed(`Price? `);
+  await long.print(`between\n`);
+  await run.printed(`between\n`);
+  await a.print(Buffer.concat([euro.subarray(2), Buffer.from(`5, `)]));
+  await run.printed(`€5, `);
+  await a.print(`thanks\n`);
+  await Promise.all([a.exit(), long.exit()]);
+
+  expect((await run.result).stdout).toBe(`[a]    Price? \n[long] between\n[a]    €5, thanks\n`);
+});
+
+test(`a step can open /dev/stdout and /dev/stderr, from a program or from Yarn's shell`, async () => {
+  const project = await makeProject({scripts: {a: `sh -c 'echo 1 > /dev/stdout; echo 2 > /dev/stderr' && echo 3 > /dev/stdout && echo 4 > /dev/stderr`}});
+
+  expect(await project.yarn(`tasks run a`)).toMatchObject({code: 0, stdout: `[a] 1\n[a] 3\n`, stderr: expect.stringMatching(/^\[a\] 2\n\[a\] 4\n/)});
+});

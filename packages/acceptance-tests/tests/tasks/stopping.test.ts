@@ -124,16 +124,16 @@ test(`a step gets one SIGTERM and the time to clean up`, async () => {
   expect(a.signals).toEqual([`SIGTERM`]);
 });
 
-test.each([[`--kill-timeout`, `0.2`, false], [`a second Ctrl-C`, `1000`, true]])(`%s kills a step that ignores SIGTERM`, async (_, timeout, again) => {
+test.each([[`--kill-timeout`, `0.2`, false], [`a second Ctrl-C`, `1000`, true]])(`%s kills a step that ignores the signal`, async (_, timeout, again) => {
   const {puppets, project} = await setUp([`a`]);
 
   const run = project.start(`tasks run a --kill-timeout ${timeout}`);
   const a = await puppets.next(`a`);
-  await a.trap(`SIGTERM`);
+  await a.trap(`SIGINT`);
 
   run.child.kill(`SIGINT`);
   if (again)
-    await a.received(`SIGTERM`).then(() => run.child.kill(`SIGINT`));
+    await a.received(`SIGINT`).then(() => run.child.kill(`SIGINT`));
 
   expect([(await run.result).code, a.isRunning]).toEqual([130, false]);
 });

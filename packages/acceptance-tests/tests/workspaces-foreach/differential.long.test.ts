@@ -1,13 +1,16 @@
 // Stock Yarn and Skein get the same random projects and the same random command lines.
-import {getBundle, makeProject, makeRandom, on} from '../rig';
+import {getBundle, makeProject, makeRandom, on, YARN_RELEASES} from '../rig';
 
-const SEEDS = process.env.SKEIN_TEST_SEED ? [Number(process.env.SKEIN_TEST_SEED)] : [1, 2, 3, 4, 5];
+const SEEDS = process.env.SKEIN_TEST_SEED ? [Number(process.env.SKEIN_TEST_SEED)] : [1, 2, 3];
+const YARNS = Object.keys(YARN_RELEASES);
 const COMMANDS_PER_PROJECT = 10;
 
 const NAMES = [`alpha`, `Beta`, `gamma`, `@scope/delta`, `e-1`, `e_2`, `zeta`];
-const folderOf = name => name.replace(/^@.*\//, ``);
 
-async function makeRandomProject({below, chance, pick}) {
+/** The folders are in another order than the names. */
+const folderOf = name => `${NAMES.indexOf(name) * 3 % NAMES.length}-${name.replace(/^@.*\//, ``)}`;
+
+async function makeRandomProject({below, chance, pick}, yarn) {
   const names = NAMES.map(name => [below(100), name]).sort(([a], [b]) => a - b).map(([, name]) => name);
 
   const workspaces = Object.fromEntries(names.map((name, index) => [folderOf(name), {
@@ -23,7 +26,7 @@ async function makeRandomProject({below, chance, pick}) {
     },
   }]));
 
-  const project = await makeProject({scripts: {everywhere: `echo root`, risky: `echo root`, sometimes: `echo root`}}, {workspaces, bundles: [], settings: {enableTimers: false, enableColors: false}});
+  const project = await makeProject({scripts: {everywhere: `echo root`, risky: `echo root`, sometimes: `echo root`}}, {workspaces, yarn, bundles: [], settings: {enableTimers: false, enableColors: false}});
 
   project.commitAll();
 
@@ -33,7 +36,7 @@ async function makeRandomProject({below, chance, pick}) {
   return project;
 }
 
-function makeRandomCommand({chance, pick}) {
+function makeRandomCommand({chance, pick}, yarn) {
   const maybe = (percent, ...args) => chance(percent) ? args : [];
   const pattern = () => pick([...NAMES, `e*`, `@scope/*`, `packages/*a`, `{alpha,zeta}`]);
 
@@ -47,19 +50,19 @@ function makeRandomCommand({chance, pick}) {
 
   // Parallel runs are compared as sets of lines; and only by their code after a 130, which cuts them short.
   const isParallel = chance(25);
-  const flags = [...selector, ...filters, ...order, ...isParallel ? [`-p`, `-j`, `3`, ...maybe(50, `-i`)] : [], ...pick([[], [`-v`], [`-vv`]]), ...maybe(15, `-n`)];
+  const flags = [...selector, ...filters, ...order, ...isParallel ? [`-p`, `-j`, `3`, ...maybe(50, `-i`)] : [], ...pick([[], [`-v`], yarn === `4.0.2` ? [`-v`] : [`-vv`]]), ...maybe(15, `-n`)];
 
   return {args: [`workspaces`, `foreach`, ...flags, ...command], isParallel, cwd: selector[0] === `-R` || chance(10) ? `packages/${folderOf(pick(NAMES))}` : `.`};
 }
 
-test.each(SEEDS)(`selection, serial order, output and exit code equal stock Yarn's with seed %i`, async seed => {
-  const random = makeRandom(seed);
-  const project = await makeRandomProject(random);
+test.each(YARNS.flatMap(yarn => SEEDS.map(seed => [yarn, seed])))(`selection, serial order, output and exit code equal those of stock %s with seed %i`, async (yarn, seed) => {
+  const random = makeRandom(seed * 100 + YARNS.indexOf(yarn));
+  const project = await makeRandomProject(random, yarn);
 
   let comparedLines = 0;
 
   for (let count = 0; count < COMMANDS_PER_PROJECT; count++) {
-    const {args, cwd, isParallel} = makeRandomCommand(random);
+    const {args, cwd, isParallel} = makeRandomCommand(random, yarn);
 
     const [stock, skein] = await Promise.all([{}, {YARN_PLUGINS: getBundle(`workspaces-foreach`)}].map(async env => {
       const {code, stdout} = await project.yarn(args, {cwd, env});

@@ -209,3 +209,10 @@ testOnTerminal(`a buffered parallel run shows a live line on a terminal, and rem
   const {stdout} = await run.result;
   expect(stdout.replace(/\d left, \d running: [a-c, ]+\r\x1b\[2K/g, ``)).not.toContain(`running:`);
 });
+
+test(`a pattern that matches no workspace gets a warning`, async () => {
+  const project = await makeMonorepo({app: [], lib: []});
+
+  expect(await project.yarn(`workspaces foreach -A --include lib --include apq run build`))
+    .toMatchObject({code: 0, stderr: `Warning: --include "apq" matches no workspace's name or path. Did you mean "app"?\n`});
+});

@@ -6,6 +6,7 @@ import {SkeinError} from '../errors';
 import {hasColors} from '../output/colors';
 
 import type {CommandGroup} from './CommandGroup';
+import {explainingFlags} from './explainingFlags';
 import {hasPriorClaim} from './hasPriorClaim';
 import {reportErrors} from './reportErrors';
 import type {SkeinCommand} from './SkeinCommand';
@@ -71,7 +72,7 @@ export async function dispatch(group: CommandGroup, subcommands: Array<CommandCl
     if (verbs.length > 0 && !verbs.includes(args[0]))
       throw new SkeinError(`"yarn ${name}" has no command "${args[0]}".${didYouMean(args[0], verbs)} Its commands are: ${verbs.join(`, `)}.`);
 
-    const command = parse(cli, [name], args, context);
+    const command = explainingFlags(cli, named ?? subcommands[0], args, () => parse(cli, [name], args, context));
     if (command.help || !(command instanceof Subcommand))
       return await cli.run(command, context);
 

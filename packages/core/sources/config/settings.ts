@@ -5,7 +5,10 @@ import {didYouMean} from './didYouMean';
 
 /** The files, or the variable, that a setting comes from, as messages show them. */
 export function getSettingSource({sources, projectCwd}: Configuration, name: string): string {
-  return `${sources.get(name)}`.replace(`<environment>`, `YARN_${name.replace(/[A-Z]/g, `_$&`).toUpperCase()}`).replaceAll(`${projectCwd}/`, ``);
+  // For a map, Yarn adds each file to the sources that it had before, even if those were undefined.
+  const files = `${sources.get(name)}`.replace(/^undefined, /, ``);
+
+  return files.replace(`<environment>`, `YARN_${name.replace(/[A-Z]/g, `_$&`).toUpperCase()}`).replaceAll(`${projectCwd}/`, ``);
 }
 
 export function locateSetting(configuration: Configuration, name: string): string {

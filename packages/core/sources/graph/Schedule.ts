@@ -43,6 +43,11 @@ export class Schedule<T extends Schedulable<T>> {
     return this.ready.pop();
   }
 
+  /** Makes a node that was taken, and couldn't start after all, ready again. */
+  putBack(node: T): void {
+    this.enqueue(node);
+  }
+
   /** Whether something that the node needs has failed. Such a node still becomes ready, to be settled as a failure. */
   isBlocked(node: T): boolean {
     return this.blocked.has(node);

@@ -17,8 +17,8 @@ export function nearestAccepted<T>(node: T, edges: Edges<T>, accept: (node: T) =
   return [...reachableFrom(edges(node), current => accept(current) ? [] : edges(current))].filter(accept);
 }
 
-export function invertEdges<T>(nodes: Iterable<T>, edges: Edges<T>): (node: T) => Array<T> {
-  const inverse = new Map<T, Array<T>>();
+export function invertEdges<From, To = From>(nodes: Iterable<From>, edges: (node: From) => Iterable<To>): (node: To) => Array<From> {
+  const inverse = new Map<To, Array<From>>();
 
   for (const node of nodes) {
     for (const target of edges(node)) {

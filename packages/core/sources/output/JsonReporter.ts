@@ -10,7 +10,7 @@ import {countResults, findCriticalPath} from './summary';
 import {formatJsonLines} from './text';
 
 function identify(step: Step): object {
-  return {name: step.label, workspace: getWorkspaceName(step.workspace)};
+  return {name: step.name ?? step.label, workspace: getWorkspaceName(step.workspace)};
 }
 
 function describeResult({step, status, exitCode, signal, duration, reason}: StepResult): object {
@@ -34,12 +34,15 @@ export class JsonReporter implements Reporter {
     return {
       stdout,
       stderr,
-      env: {},
       finish: async result => {
         await Promise.all([stdout.flushLines(), stderr.flushLines()]);
         await this.emit([{type: `finish`, ...describeResult(result)}]);
       },
     };
+  }
+
+  notify(line: string): void {
+    void this.printer.print(`stderr`, `${line}\n`);
   }
 
   async end({results, exitCode, firstFailure, interruption, duration}: RunOutcome): Promise<void> {
@@ -52,7 +55,7 @@ export class JsonReporter implements Reporter {
       failure: firstFailure && describeResult(firstFailure),
       interruption,
       duration: Math.round(duration),
-      criticalPath: findCriticalPath(results).map(({step}) => step.label),
+      criticalPath: findCriticalPath(results).map(({step}) => step.name ?? step.label),
     }]);
   }
 

@@ -1,7 +1,12 @@
+import {isTerminal} from './colors';
 import type {LinePrefixer} from './labels';
-import {type LineSink, LineStream} from './LineStream';
+import {LineStream, NEWLINE} from './LineStream';
 import type {Printer} from './Printer';
 import {Spool, type StreamName} from './Spool';
+import {TerminalFilter} from './TerminalFilter';
+
+/** Milliseconds after which a line that has no end yet, such as a question or a progress bar, is shown. */
+const PARTIAL_LINE_DELAY = 500;
 
 export interface PipedOutputOptions {
   makePrefixer(stream: StreamName): LinePrefixer;
@@ -9,6 +14,8 @@ export interface PipedOutputOptions {
   buffered: boolean;
   /** Prints stderr to stdout, as stock foreach does. When buffered, it then follows the whole of stdout. */
   merged?: boolean;
+  /** No other step runs meanwhile. */
+  alone: boolean;
 }
 
 /** Carries one step's two streams to the printer. */
@@ -28,8 +35,8 @@ export class PipedOutput {
       this.spools = {stdout: spool, stderr: options.merged ? new Spool() : spool};
     }
 
-    this.stdout = new LineStream(this.makeSink(`stdout`));
-    this.stderr = new LineStream(this.makeSink(`stderr`));
+    this.stdout = this.makeStream(`stdout`);
+    this.stderr = this.makeStream(`stderr`);
   }
 
   /** Waits for what the step has written, and ends its last lines. */
@@ -54,18 +61,45 @@ export class PipedOutput {
     return spools;
   }
 
-  private makeSink(source: StreamName): LineSink {
-    const stream = this.options.merged ? `stdout` : source;
-    const prefixer = this.options.makePrefixer(source);
-    const print = this.printer.makeSink(stream);
+  private makeStream(source: StreamName): LineStream {
+    const {printer, options} = this;
 
-    return raw => {
-      if (this.isMuted)
+    const stream = options.merged ? `stdout` : source;
+    const prefixer = options.makePrefixer(source);
+
+    // Output with no label that goes to a pipe or a file may be data, so no byte of it is changed.
+    const isForPeople = !prefixer.isEmpty || isTerminal(printer.streams[stream]);
+    const filter = isForPeople ? new TerminalFilter() : null;
+
+    let isLineBroken = false;
+
+    const writer = printer.makeWriter(stream, () => {
+      isLineBroken = true;
+      filter?.startNewLine();
+      return prefixer.apply(Buffer.of(NEWLINE));
+    });
+
+    const sink = (raw: Buffer, isStalled: boolean): Promise<void> | void => {
+      let text = filter ? Buffer.from(filter.write(raw.toString(`latin1`)), `latin1`) : raw;
+      if (this.isMuted || text.length === 0)
         return undefined;
 
-      const chunk = prefixer.apply(raw);
+      // The line has been ended already, to let another through.
+      if (isLineBroken && text[0] === NEWLINE)
+        text = text.subarray(1);
+
+      isLineBroken = false;
+      if (text.length === 0)
+        return undefined;
+
+      const chunk = prefixer.apply(text);
       this.isEmpty = false;
-      return this.spools ? this.spools[source].push({stream, chunk}) : print(chunk);
+
+      return this.spools ? this.spools[source].push({stream, chunk}) : writer.write(chunk, isStalled && isForPeople);
     };
+
+    // Data can't be broken, so a fragment of it would hold up the other steps, or this step's other stream.
+    const showsFragments = !options.buffered && (isForPeople || (options.alone && source === `stdout`));
+    return new LineStream(sink, {partialLineDelay: showsFragments ? PARTIAL_LINE_DELAY : undefined});
   }
 }

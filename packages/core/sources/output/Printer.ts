@@ -1,6 +1,6 @@
 import type {Writable} from 'stream';
 
-import {endsLine, type LineSink} from './LineStream';
+import {endsLine} from './LineStream';
 import {Spool, type StreamName} from './Spool';
 
 /** Output that is printed with nothing in between. */
@@ -8,6 +8,20 @@ interface Block {
   spool: Spool;
   /** More is to come, and later blocks wait for it. */
   isOpen: boolean;
+}
+
+/** One stream of one step. */
+export interface LineWriter {
+  /** @param mayBreak If the chunk leaves its line unfinished, others may end that line to print their own. */
+  write(chunk: Buffer, mayBreak: boolean): Promise<void>;
+}
+
+/** A line that is on show without its end, such as a question. */
+interface UnfinishedLine {
+  stream: StreamName;
+  writer: LineWriter;
+  /** Gives the bytes that end it. */
+  end(): Buffer;
 }
 
 /**
@@ -19,6 +33,7 @@ export class Printer {
   private readonly controller = new AbortController();
   private readonly blocks: Array<Block> = [];
   private printing: Promise<void> | null = null;
+  private unfinishedLine: UnfinishedLine | null = null;
 
   /** A line kept at the bottom of the terminal, and whether it's on the screen now. */
   private status = ``;
@@ -34,6 +49,8 @@ export class Printer {
   }
 
   print(stream: StreamName, text: string | Buffer): Promise<void> {
+    this.breakLine();
+
     const last = this.blocks.at(-1);
     const block = last && !last.isOpen ? last : this.addBlock(new Spool());
 
@@ -42,25 +59,45 @@ export class Printer {
   }
 
   printSpool(spool: Spool): Promise<void> {
+    this.breakLine();
     this.addBlock(spool);
     return this.flush();
   }
 
-  /** A sink that keeps the turn from the first fragment of a line to its last. */
-  makeSink(stream: StreamName): LineSink {
+  /**
+   * Makes a writer whose lines never mix with others'. After a fragment it keeps the turn until the line's
+   * end, unless it allows a break: then `endLine` is called when someone else has something to print.
+   */
+  makeWriter(stream: StreamName, endLine: () => Buffer): LineWriter {
     let openBlock: Block | null = null;
 
-    return chunk => {
-      if (openBlock === null && endsLine(chunk))
-        return this.print(stream, chunk);
+    const writer: LineWriter = {
+      write: (chunk, mayBreak) => {
+        if (this.unfinishedLine?.writer === writer)
+          this.unfinishedLine = null;
 
-      const block = openBlock ?? this.addBlock(new Spool());
-      block.spool.push({stream, chunk});
-      block.isOpen = !endsLine(chunk);
-      openBlock = block.isOpen ? block : null;
+        if (openBlock === null && endsLine(chunk))
+          return this.print(stream, chunk);
 
-      return this.flush();
+        if (openBlock === null)
+          this.breakLine();
+
+        const block = openBlock ?? this.addBlock(new Spool());
+        block.spool.push({stream, chunk});
+        block.isOpen = !endsLine(chunk) && !mayBreak;
+        openBlock = block.isOpen ? block : null;
+
+        // Others may have queued up while this writer had the turn.
+        if (!endsLine(chunk) && mayBreak && block !== this.blocks.at(-1))
+          block.spool.push({stream, chunk: endLine()});
+        else if (!endsLine(chunk) && mayBreak)
+          this.unfinishedLine = {stream, writer, end: endLine};
+
+        return this.flush();
+      },
     };
+
+    return writer;
   }
 
   /** Shows a line on stderr below all other output; an empty one removes it. It must fit the terminal's width. */
@@ -76,6 +113,14 @@ export class Printer {
   /** Resolves when all that can be printed has been. */
   flush(): Promise<void> {
     return this.printing ??= Promise.resolve().then(() => this.printBlocks());
+  }
+
+  private breakLine(): void {
+    const line = this.unfinishedLine;
+    this.unfinishedLine = null;
+
+    if (line !== null)
+      void this.print(line.stream, line.end());
   }
 
   private addBlock(spool: Spool): Block {
@@ -108,7 +153,7 @@ export class Printer {
   }
 
   private showStatus(): void {
-    if (this.status !== `` && !this.isStatusShown) {
+    if (this.status !== `` && !this.isStatusShown && this.unfinishedLine === null) {
       this.streams.stderr.write(this.status);
       this.isStatusShown = true;
     }

@@ -36,8 +36,12 @@ export class LinePrefixer {
     this.prefix = Buffer.from(prefix).toString(`latin1`);
   }
 
+  get isEmpty(): boolean {
+    return this.prefix === ``;
+  }
+
   apply(chunk: Buffer): Buffer {
-    if (this.prefix === ``)
+    if (this.isEmpty)
       return chunk;
 
     const hasStyles = this.carryStyles && (this.styles.size > 0 || chunk.includes(0x1b));

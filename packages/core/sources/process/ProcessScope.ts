@@ -1,11 +1,14 @@
-import type {ChildProcess, SpawnOptions} from 'child_process';
+import type {ChildProcess} from 'child_process';
 
 import {SkeinError} from '../errors';
-import {type Job, runInJob} from '../seams/spawn';
+import {type InterruptHandler, type Interruption, type Job, runInJob, type SpawnRequest} from '../seams/spawn';
 
-import {stopTree, type StopOptions, type TreeSelector, trySignal} from './processTree';
-import {releasePipes} from './releasePipes';
+import {Command} from './Command';
+import type {TreeSelector} from './findTree';
+import {launch} from './launch';
+import {type StopOptions, stopTree, type TreeOwner} from './processTree';
 import {getSignalExitCode} from './signals';
+import {trySignal} from './trySignal';
 
 export interface Exit {
   exitCode: number;
@@ -24,23 +27,29 @@ export interface ScopeOptions {
 }
 
 /** Owns every process that is spawned, however indirectly, by the functions run inside it. */
-export class ProcessScope implements Job {
+export class ProcessScope implements Job, TreeOwner {
   private readonly controller = new AbortController();
-  private readonly running = new Set<number>();
-  private readonly piped = new Set<ChildProcess>();
   private readonly selectors: Array<TreeSelector> = [];
   private stopping: Promise<void> | null = null;
   private lastSignal: NodeJS.Signals | null = null;
 
-  /** Groups that have outlived their leader. */
-  private readonly orphanedGroups = new Set<number>();
+  /** The commands that are running, or whose output is still open. */
+  private readonly commands = new Set<Command>();
+  /** Those that were running at a Ctrl-C that is theirs to interpret. */
+  private readonly interrupted = new WeakSet<Command>();
 
   readonly signal = this.controller.signal;
-  readonly spawnOptions: SpawnOptions;
+  readonly isAttached: boolean;
+  readonly interruptHandlers = new Set<InterruptHandler>();
+  readonly children = new Set<number>();
+  readonly groups = new Set<number>();
+  readonly binFolders = new Set<string>();
+
+  /** The programs that weren't found. */
+  readonly missingPrograms = new Set<string>();
 
   constructor(private readonly options: ScopeOptions = {}) {
-    // On Windows `detached` would open a console window.
-    this.spawnOptions = options.attached ? {} : {detached: process.platform !== `win32`, windowsHide: true};
+    this.isAttached = options.attached ?? false;
   }
 
   run<T>(body: () => T): T {
@@ -52,29 +61,51 @@ export class ProcessScope implements Job {
     this.selectors.push(selector);
   }
 
-  adopt(child: ChildProcess): void {
-    const {pid} = child;
-    if (pid === undefined)
-      return;
+  isBusy(): boolean {
+    return this.commands.size > 0;
+  }
 
-    this.running.add(pid);
-    this.piped.add(child);
+  launch(request: SpawnRequest): {child: ChildProcess, finished: Promise<void>} {
+    // On Windows `detached` would open a console window.
+    const leadsGroup = !this.isAttached && process.platform !== `win32`;
+
+    const child = launch(request, this.isAttached ? {} : {detached: leadsGroup, windowsHide: true});
+    const command = new Command(child);
+
+    this.commands.add(command);
+    void command.closed.then(() => this.commands.delete(command));
+
+    child.on(`error`, ({code, path}: NodeJS.ErrnoException) => code === `ENOENT` && this.missingPrograms.add(path ?? request.program));
+
+    const binFolder = request.options.env?.BERRY_BIN_FOLDER;
+    if (binFolder !== undefined)
+      this.binFolders.add(binFolder);
+
+    if (child.pid !== undefined)
+      this.track(command, child.pid, leadsGroup);
+
+    return command;
+  }
+
+  private track(command: Command, pid: number, leadsGroup: boolean): void {
+    this.children.add(pid);
+    if (leadsGroup)
+      this.groups.add(pid);
+
     this.options.onSpawn?.(pid);
 
-    child.once(`exit`, (_, signal) => {
-      this.running.delete(pid);
-      this.lastSignal = signal;
+    void command.exited.then(() => {
+      this.children.delete(pid);
+      this.lastSignal = command.child.signalCode;
 
-      if (this.spawnOptions.detached && trySignal(-pid, 0))
-        this.orphanedGroups.add(pid);
+      if (leadsGroup && !trySignal(-pid, 0))
+        this.groups.delete(pid);
 
-      if (!this.options.awaitPipes || this.signal.aborted)
-        releasePipes(child);
-    });
+      if (this.interrupted.has(command) && command.child.exitCode !== 0)
+        this.abort();
 
-    child.on(`close`, () => {
-      if ([child.stdout, child.stderr].every(pipe => pipe?.destroyed ?? true))
-        this.piped.delete(child);
+      if (!this.options.awaitPipes)
+        command.release();
     });
   }
 
@@ -84,30 +115,50 @@ export class ProcessScope implements Job {
     return {exitCode: signal ? getSignalExitCode(signal) : shellCode, signal};
   }
 
+  /**
+   * Notes a Ctrl-C that the commands have had from the terminal, and leaves it to them. As in `sh`, the rest
+   * of the line is dropped if one of them ends badly, and goes on if they have all dealt with it.
+   */
+  passOnCtrlC(interruption: Interruption): void {
+    this.commands.forEach(command => this.interrupted.add(command));
+
+    if (this.children.size === 0 && this.interruptHandlers.size === 0)
+      this.abort();
+
+    for (const handler of this.interruptHandlers)
+      handler(`SIGINT`, interruption);
+  }
+
   /** Lets nothing new start, and resolves when every process is gone. */
   stop(options: StopOptions): Promise<void> {
-    this.controller.abort(new SkeinError(`The script was stopped.`));
+    if (this.stopping !== null)
+      return this.stopping;
 
-    return this.stopping ??= stopTree((info, table) => {
-      // If the leader's pid is in use again, the group emptied and this is a stranger's.
-      const isOrphan = this.orphanedGroups.has(info.session) && !table.has(info.session);
-      return this.running.has(info.pid) || isOrphan || this.selectors.some(select => select(info, table));
-    }, options).then(() => {
-      for (const child of this.piped)
-        releasePipes(child);
+    const {signal, timeout, reachedGroup, hurry = new AbortController().signal} = options;
+
+    this.stopping = stopTree((info, table) => this.selectors.some(select => select(info, table)), options, this).then(() => {
+      this.commands.forEach(command => command.release());
     });
+
+    for (const handler of this.interruptHandlers)
+      handler(signal, {timeout, reachedGroup, hurry});
+
+    this.abort();
+    return this.stopping;
   }
 
   /** For when Yarn is crashing, and there is no time to do better. */
   killNow(): void {
-    for (const pid of this.running)
-      trySignal(this.spawnOptions.detached ? -pid : pid, `SIGKILL`);
+    for (const pid of this.children)
+      trySignal(this.groups.has(pid) ? -pid : pid, `SIGKILL`);
   }
 
   /** Drops the pipes of processes that were left behind, which would keep Yarn alive. */
   disconnect(): void {
-    for (const child of this.piped)
-      for (const pipe of child.stdio)
-        pipe?.destroy();
+    this.commands.forEach(command => command.disconnect());
+  }
+
+  private abort(): void {
+    this.controller.abort(new SkeinError(`The script was stopped.`));
   }
 }

@@ -1,126 +1,80 @@
-import {execFile} from 'child_process';
-import fs from 'fs';
-import {promisify} from 'util';
+import {powerShell} from './tables/powerShell';
+import {procfs, readProcFile} from './tables/procfs';
+import {ps} from './tables/ps';
+import type {ProcessBackEnd, ProcessIdentity, ProcessInfo, ProcessTable} from './tables/types';
+import {isPidInUse} from './trySignal';
+import {withinTime} from './withinTime';
 
-/** A pid alone may have been reused; with its start time it names one process. */
-export type ProcessIdentity = {
-  pid: number;
-  /** In the system's own unit. Only comparable within one boot. */
-  started: number;
-};
+export {readProcFile} from './tables/procfs';
+export {parsePsLine} from './tables/ps';
+export {readCommandLines} from './tables/readCommandLines';
+export type {ProcessIdentity, ProcessInfo, ProcessTable} from './tables/types';
 
-export interface ProcessInfo extends ProcessIdentity {
-  parent: number;
-  group: number;
-  /** The group, where the system doesn't tell the session. */
-  session: number;
-  cpuSeconds: number;
-  getMemory(): number;
-  /** A variable of the environment that the process was started with, where the system shows it. */
-  getVariable(name: string): string | null;
+/** After a scan has run out of time, nobody is made to wait for another until this many milliseconds have passed. */
+const REST_AFTER_TIMEOUT = 60_000;
+
+/** `SKEIN_PROCESS_TABLE=ps` makes Linux take the way of macOS, which is how that way is tested. */
+export function getBackEnd(): ProcessBackEnd {
+  if (process.platform === `win32`)
+    return powerShell;
+
+  return process.platform === `linux` && process.env.SKEIN_PROCESS_TABLE !== `ps` ? procfs : ps;
 }
 
-/** The live processes by pid. Zombies count as gone. */
-export type ProcessTable = Map<number, ProcessInfo>;
+let upcomingScan: Promise<Array<ProcessInfo>> | null = null;
+let restsUntil = 0;
 
-// The kernel reports CPU time in hundredths of a second whatever its own tick rate.
-const LINUX_TICKS_PER_SECOND = 100;
-
-/** Reads a file under /proc. Processes may vanish at any moment, and others' are unreadable. */
-export function readProcFile(path: string): string {
-  try {
-    return fs.readFileSync(`/proc/${path}`, `utf8`);
-  } catch {
-    return ``;
-  }
-}
-
-function readLinuxProcess(pid: number): ProcessInfo | null {
-  // The command's name comes first, in parentheses, and may hold anything.
-  const stat = readProcFile(`${pid}/stat`);
-  const fields = stat.slice(stat.lastIndexOf(`)`) + 2).split(` `);
-
-  // A process shows as a zombie as soon as its main thread ends, while other threads may still hold its ports.
-  if (stat === `` || fields[0] === `X` || (fields[0] === `Z` && fields[17] === `1`))
-    return null;
-
-  let environment: Array<string> | undefined;
-
-  return {
-    pid,
-    parent: Number(fields[1]),
-    group: Number(fields[2]),
-    session: Number(fields[3]),
-    cpuSeconds: (Number(fields[11]) + Number(fields[12])) / LINUX_TICKS_PER_SECOND,
-    started: Number(fields[19]),
-    getMemory: () => Number(/^VmRSS:\s*(\d+)/m.exec(readProcFile(`${pid}/status`))?.[1] ?? 0) * 1024,
-    getVariable: name => {
-      environment ??= readProcFile(`${pid}/environ`).split(`\0`);
-      return environment.find(entry => entry.startsWith(`${name}=`))?.slice(name.length + 1) ?? null;
-    },
-  };
-}
-
-export async function readCommandLines(command: string, args: Array<string>): Promise<Array<string>> {
-  const {stdout} = await promisify(execFile)(command, args, {env: {...process.env, LC_ALL: `C`, TZ: `UTC`}, maxBuffer: Infinity, windowsHide: true});
-  return stdout.split(/\r?\n/);
-}
-
-/** Parses a line of `ps -o pid=,ppid=,pgid=,stat=,rss=,time=,lstart=,command=`, with the environment after the command. */
-export function parsePsLine(line: string): ProcessInfo | null {
-  const match = /^\s*(\d+)\s+(\d+)\s+(\d+)\s+(\S+)\s+(\d+)\s+(\S+)\s+(\w+ \w+ +\d+ [\d:]+ \d+)\s*(.*)$/.exec(line);
-  if (!match || match[4].startsWith(`Z`))
-    return null;
-
-  const [, pid, parent, group, , kilobytes, time, started, command] = match;
-
-  return {
-    pid: Number(pid),
-    parent: Number(parent),
-    group: Number(group),
-    session: Number(group),
-    cpuSeconds: time.split(`:`).reduce((total, part) => total * 60 + (Number(part) || 0), 0),
-    started: Date.parse(`${started} UTC`),
-    getMemory: () => Number(kilobytes) * 1024,
-    getVariable: name => new RegExp(` ${name}=(.*?)(?= \\w+=|$)`).exec(command)?.[1] ?? null,
-  };
-}
-
-const WINDOWS_QUERY = `Get-CimInstance Win32_Process | Where-Object CreationDate | ForEach-Object { '{0} {1} {2} {3} {4}' -f $_.ProcessId, $_.ParentProcessId, [long]($_.CreationDate.ToFileTimeUtc() / 10000), $_.WorkingSetSize, ($_.KernelModeTime + $_.UserModeTime) }`;
-
-function parseWindowsLine(line: string): ProcessInfo | null {
-  const [pid, parent, started, bytes, cpuTicks] = line.split(` `).map(Number);
-  return cpuTicks === undefined ? null : {pid, parent, group: 0, session: 0, started, cpuSeconds: cpuTicks / 1e7, getMemory: () => bytes, getVariable: () => null};
-}
-
-async function listProcesses(): Promise<Array<ProcessInfo | null>> {
-  switch (process.platform) {
-    case `linux`:
-      return fs.readdirSync(`/proc`).filter(name => /^\d+$/.test(name)).map(name => readLinuxProcess(Number(name)));
-    case `win32`:
-      return (await readCommandLines(`powershell.exe`, [`-NoProfile`, `-Command`, WINDOWS_QUERY])).map(parseWindowsLine);
-    default:
-      return (await readCommandLines(`ps`, [process.platform === `darwin` ? `-axwwE` : `-axwwe`, `-o`, `pid=,ppid=,pgid=,stat=,rss=,time=,lstart=,command=`])).map(parsePsLine);
-  }
-}
-
-let upcomingTable: Promise<ProcessTable> | null = null;
-
-/** Takes a snapshot. Callers in the same turn of the event loop share one, so stopping many jobs costs one scan. */
-export function readProcessTable(): Promise<ProcessTable> {
-  return upcomingTable ??= new Promise(resolve => setImmediate(resolve)).then(async () => {
-    upcomingTable = null;
-    return new Map((await listProcesses()).flatMap(info => info ? [[info.pid, info]] : []));
+/** Callers in the same turn of the event loop share one scan, so stopping many jobs costs no more than stopping one. */
+function scan(): Promise<Array<ProcessInfo>> {
+  return upcomingScan ??= new Promise(resolve => setImmediate(resolve)).then(() => {
+    upcomingScan = null;
+    return getBackEnd().list().catch(() => []);
   });
 }
 
+/**
+ * Takes a snapshot. It never rejects: the table is empty if the system's tool is missing, fails or is slow.
+ *
+ * @param patience Milliseconds to wait, for a caller that has a way to do without.
+ */
+export async function readProcessTable(patience = Infinity): Promise<ProcessTable> {
+  if (performance.now() < restsUntil)
+    return new Map();
+
+  const {timeLimit, read} = getBackEnd();
+  const processes = read ? await scan() : await withinTime(scan(), Math.min(patience, timeLimit));
+
+  if (processes === null && patience >= timeLimit)
+    restsUntil = performance.now() + REST_AFTER_TIMEOUT;
+
+  return new Map(processes?.map(info => [info.pid, info]));
+}
+
+/** Null if the process is gone. If the system can't be scanned, a pid that is in use has a start time of 0. */
 export async function identifyProcess(pid: number): Promise<ProcessIdentity | null> {
-  const info = process.platform === `linux` ? readLinuxProcess(pid) : (await readProcessTable()).get(pid);
+  if (!isPidInUse(pid))
+    return null;
+
+  const {read} = getBackEnd();
+  const table = read ? null : await readProcessTable();
+
+  if (table?.size === 0)
+    return isPidInUse(pid) ? {pid, started: 0} : null;
+
+  const info = read ? read(pid) : table!.get(pid);
   return info ? {pid, started: info.started} : null;
 }
 
+/** Where either start time is unknown, this can only tell that the pid is in use. */
 export async function isAlive({pid, started}: ProcessIdentity): Promise<boolean> {
-  return (await identifyProcess(pid))?.started === started;
+  if (started === 0 && !getBackEnd().read)
+    return isPidInUse(pid);
+
+  const current = await identifyProcess(pid);
+  if (current === null)
+    return false;
+
+  return current.started === started || current.started === 0 || started === 0;
 }
 
 /** Tells boots apart on Linux, where start times count from the boot. Elsewhere they are dates. */

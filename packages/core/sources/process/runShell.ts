@@ -1,11 +1,15 @@
-import type {PortablePath} from '@yarnpkg/fslib';
+import {type CreateWriteStreamOptions, NodeFS, type PortablePath} from '@yarnpkg/fslib';
 import {parseShell, type ShellLine} from '@yarnpkg/parsers';
 import {execute, globUtils, type ShellBuiltin, ShellError} from '@yarnpkg/shell';
-import type {Readable, Writable} from 'stream';
+import type {WriteStream} from 'fs';
+import {type Readable, Transform, type Writable} from 'stream';
 import {setTimeout as delay} from 'timers/promises';
 
 import {SkeinError} from '../errors';
 import {getCurrentJob} from '../seams/spawn';
+
+import {DirectOutput} from './DirectOutput';
+import {getColorLevel} from './forcedColors';
 
 export interface Stdio {
   stdin: Readable | null;
@@ -29,6 +33,28 @@ const sleep: ShellBuiltin = async ([time]) => {
   return await delay(Number(time) * 1000, 0, {signal: getCurrentJob()?.signal});
 };
 
+/** The shell opens the target of a redirection itself, so `> /dev/stderr` would mean Yarn's own stream and not the script's. */
+class ScriptFS extends NodeFS {
+  constructor(private readonly stdio: Stdio) {
+    super();
+  }
+
+  createWriteStream(path: PortablePath | null, options?: CreateWriteStreamOptions): WriteStream {
+    if (path === `/dev/stdout` || path === `/dev/fd/1`)
+      return new DirectOutput(this.stdio.stdout) as Writable as WriteStream;
+    if (path === `/dev/stderr` || path === `/dev/fd/2`)
+      return new DirectOutput(this.stdio.stderr) as Writable as WriteStream;
+
+    return super.createWriteStream(path, options);
+  }
+}
+
+/** Only a job's launcher knows what to do with a `DirectOutput`, and it only needs one to force colours. */
+function markDirectOutput({stdout, stderr}: Stdio): Partial<Stdio> {
+  const isNeeded = getCurrentJob() !== undefined && stdout instanceof Transform && getColorLevel(stdout) !== undefined;
+  return isNeeded ? {stdout: new DirectOutput(stdout), stderr: new DirectOutput(stderr)} : {};
+}
+
 /** Throws if Yarn's shell can't parse the command. `origin` leads the error message. */
 export function checkSyntax(command: string, origin: string): ShellLine {
   try {
@@ -44,7 +70,8 @@ export async function runShell(command: string, args: Array<string>, options: Sh
   getCurrentJob()?.signal.throwIfAborted();
 
   try {
-    return await execute(command, args, {...options, builtins: {sleep, ...options.builtins}});
+    const builtins = {sleep, ...options.builtins};
+    return await execute(command, args, {...options, ...markDirectOutput(options), builtins, baseFs: new ScriptFS(options)});
   } catch (error) {
     // A syntax error is the user's to fix, and shouldn't come with a stack trace.
     checkSyntax(command, `Invalid script`);

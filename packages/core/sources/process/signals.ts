@@ -1,6 +1,9 @@
 import {constants} from 'os';
 
-import {getCurrentJob} from '../seams/spawn';
+import {getCurrentJob, type InterruptHandler} from '../seams/spawn';
+
+import type {GroupWitness} from './GroupWitness';
+import {watchLauncher} from './watchLauncher';
 
 const INTERRUPTS: Array<NodeJS.Signals> = [`SIGINT`, `SIGTERM`, `SIGHUP`, process.platform === `win32` ? `SIGBREAK` : `SIGQUIT`];
 
@@ -10,23 +13,28 @@ export function getSignalExitCode(signal: NodeJS.Signals): number {
 
 /**
  * Calls the handler, instead of dying, when Yarn is told to end. Inside a job, such as a task that
- * foreach runs, the job's owner has the signals, and stopping the job is the interruption.
+ * foreach runs, the job's owner has the signals, and passes them on.
  *
+ * @param witness Fills in `reachedGroup`, for a caller that starts commands in Yarn's own group.
  * @returns A function that stops listening.
  */
-export function onInterrupt(handler: (signal: NodeJS.Signals) => void): () => void {
+export function onInterrupt(handler: InterruptHandler, witness?: GroupWitness): () => void {
   const job = getCurrentJob();
 
   if (job) {
     job.signal.throwIfAborted();
-
-    const onAbort = (): void => handler(`SIGTERM`);
-    job.signal.addEventListener(`abort`, onAbort);
-    return () => job.signal.removeEventListener(`abort`, onAbort);
+    job.interruptHandlers.add(handler);
+    return () => job.interruptHandlers.delete(handler);
   }
 
-  for (const signal of INTERRUPTS)
-    process.prependListener(signal, handler);
+  const listener = (signal: NodeJS.Signals): void => handler(signal, {reachedGroup: witness?.wasGroupReached(signal)});
+  const stopWatching = watchLauncher(() => handler(`SIGTERM`, {}));
 
-  return () => INTERRUPTS.forEach(signal => process.off(signal, handler));
+  for (const signal of INTERRUPTS)
+    process.prependListener(signal, listener);
+
+  return () => {
+    stopWatching();
+    INTERRUPTS.forEach(signal => process.off(signal, listener));
+  };
 }

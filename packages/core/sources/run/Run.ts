@@ -2,82 +2,100 @@ import {PassThrough, type Readable} from 'stream';
 
 import {describeError} from '../errors';
 import {Schedule} from '../graph/Schedule';
+import {invertEdges} from '../graph/traverse';
 import {isTerminal} from '../output/colors';
-import {ProcessScope} from '../process/ProcessScope';
+import {hasControllingTerminal} from '../process/hasControllingTerminal';
+import type {ProcessScope} from '../process/ProcessScope';
 import {getSignalExitCode, onInterrupt} from '../process/signals';
-import {getCurrentJob} from '../seams/spawn';
+import type {Interruption} from '../seams/spawn';
 
-import type {Reporter, RunOutcome, Step, StepContext, StepOutput, StepResult} from './types';
+import {Slots} from './Slots';
+import {StepProcesses, type StoppingOptions} from './StepProcesses';
+import type {Reporter, RunOutcome, Step, StepContext, StepGroup, StepOutput, StepResult, Turn} from './types';
 
-export const DEFAULT_KILL_TIMEOUT = 5;
-
-export interface RunOptions {
+export interface RunOptions extends StoppingOptions {
   reporter: Reporter;
   stdin: Readable | null;
   jobs: number;
+  groups?: Array<StepGroup>;
   /** Either stops everything, or tells which of the steps that don't need the failed one may still start. */
   afterFailure: `kill` | ((candidate: Step, failure: StepResult) => boolean);
-  /** The run is over as soon as one of these passes. */
-  finishLine?: Set<Step>;
-  /** Seconds between SIGTERM and SIGKILL. */
-  killTimeout?: number;
   /** Decides the exit code of a run that wasn't interrupted. By default, it's that of the first failure. */
   getExitCode?: (failures: Array<StepResult>) => number;
-  /** Behaves as stock foreach does: all steps share stdin, and a step lasts until its pipes close. */
+  /** Behaves as stock foreach does: all steps share stdin and the terminal's session, and a step lasts until its pipes close. */
   stockStdio?: boolean;
+}
+
+/** The step that has the terminal. A Ctrl-C is its business until it ends. */
+interface TerminalHolder {
+  step: Step;
+  hadCtrlC: boolean;
 }
 
 /** One execution of a graph of steps. */
 export class Run {
   private readonly schedule: Schedule<Step>;
+  private readonly slots: Slots;
+  private readonly processes: StepProcesses;
+  private readonly groupsOf: (step: Step) => Array<StepGroup>;
+  private readonly hasInteractiveStep: boolean;
+  private readonly sharesSession: boolean;
+
+  private readonly running = new Set<Step>();
   private readonly results = new Map<Step, StepResult>();
   private readonly failures: Array<StepResult> = [];
-  private readonly cancelled = new Set<Step>();
   private readonly cleanUps: Array<() => Promise<void>> = [];
-  private readonly hurry = new AbortController();
 
-  /** Kept after a step ends, for the sake of what it left behind. */
-  private readonly scopes = new Map<Step, ProcessScope>();
-  private readonly running = new Set<Step>();
-  private readonly stops: Array<Promise<void>> = [];
+  /** Ready to start, but for the limit of one of their groups. */
+  private readonly parked: Array<Step> = [];
+  /** Relied on a step that has been revoked. */
+  private readonly cancelled = new Set<Step>();
+  /** No longer needed, and no obstacle to what waits for them. */
+  private readonly excused = new Set<Step>();
 
-  private usedSlots = 0;
+  private keyboardOwner: Step | null = null;
+  private terminalHolder: TerminalHolder | null = null;
   private isEnding = false;
   private interruption: NodeJS.Signals | null = null;
   private wake = (): void => {};
 
   /** @param steps An acyclic graph, in the order of preference. */
   constructor(private readonly steps: Array<Step>, private readonly options: RunOptions) {
+    this.groupsOf = invertEdges(options.groups ?? [], group => group.members);
     this.schedule = new Schedule([...steps.filter(step => step.internal), ...steps.filter(step => !step.internal)]);
+    this.slots = new Slots(options.jobs, this.groupsOf);
+    this.processes = new StepProcesses(options, line => options.reporter.notify(line));
+    this.hasInteractiveStep = steps.some(step => step.interactive);
+    this.sharesSession = options.stockStdio === true && hasControllingTerminal();
   }
 
   /** The steps that only wait for a job slot. */
   get queuedCount(): number {
-    return this.isEnding ? 0 : this.schedule.readyCount;
+    return this.isEnding ? 0 : this.schedule.readyCount + this.parked.length;
   }
 
   async execute(): Promise<RunOutcome> {
-    const {reporter} = this.options;
+    const {processes, options: {reporter}} = this;
     const startedAt = performance.now();
 
-    const stopListening = onInterrupt(signal => this.interrupt(signal));
-    reporter.closed.addEventListener(`abort`, () => this.interrupt(`SIGPIPE`));
+    const stopListening = onInterrupt((signal, interruption) => void this.handleSignal(signal, interruption), processes.witness);
+    reporter.closed.addEventListener(`abort`, () => this.interrupt(`SIGPIPE`, {}));
 
-    const onCrash = (): void => this.scopes.forEach(scope => scope.killNow());
+    const onCrash = (): void => processes.killNow();
     process.setMaxListeners(0).on(`exit`, onCrash);
 
     try {
       for (this.startReadySteps(); this.running.size > 0; this.startReadySteps())
         await new Promise<void>(resolve => this.wake = resolve);
 
-      await Promise.all(this.stops);
+      await processes.awaitStops();
       this.isEnding = true;
 
       for (const cleanUp of this.cleanUps.reverse())
         await cleanUp();
     } finally {
-      await Promise.all(this.stops);
-      this.scopes.forEach(scope => scope.disconnect());
+      await processes.awaitStops();
+      processes.close();
       process.off(`exit`, onCrash);
       stopListening();
     }
@@ -88,87 +106,107 @@ export class Run {
   }
 
   private describeOutcome(duration: number): RunOutcome {
-    const {interruption, failures: [firstFailure = null]} = this;
+    const {interruption, failures} = this;
+    const [firstFailure = null] = failures;
 
+    const ended = this.processes.startedSteps.map(step => this.results.get(step)!);
     const skipped = this.steps.filter(step => !this.results.has(step)).map((step): StepResult => {
       return {step, status: `skipped`, exitCode: null, signal: null, duration: 0};
     });
 
-    const results = [...[...this.scopes.keys()].map(step => this.results.get(step)!), ...skipped].filter(({step}) => !step.internal);
-    const exitCode = interruption ? getSignalExitCode(interruption) : this.options.getExitCode?.(this.failures) ?? firstFailure?.exitCode ?? 0;
+    const results = [...ended, ...skipped].filter(({step}) => !step.internal);
+    const exitCode = interruption ? getSignalExitCode(interruption) : this.options.getExitCode?.(failures) ?? firstFailure?.exitCode ?? 0;
 
     return {exitCode, results, firstFailure, interruption, duration};
   }
 
-  private mayStart(step: Step): boolean {
+  private survives(step: Step, failure: StepResult): boolean {
     const {afterFailure} = this.options;
 
-    return !this.schedule.isBlocked(step)
-      && !this.cancelled.has(step)
-      && this.failures.every(failure => afterFailure !== `kill` && afterFailure(step, failure));
+    return afterFailure === `kill`
+      ? this.groupsOf(failure.step).some(group => group.keepGoing && group.members.has(step))
+      : afterFailure(step, failure);
   }
 
   private startReadySteps(): void {
-    const {jobs} = this.options;
+    const {schedule, slots} = this;
 
-    for (let step = this.schedule.peek(); step && !this.isEnding; step = this.schedule.peek()) {
-      const mayStart = this.mayStart(step);
-      if (mayStart && !step.internal && this.usedSlots >= jobs)
-        return;
+    this.parked.splice(0).forEach(step => schedule.putBack(step));
 
-      this.schedule.take();
+    const chosen: Array<Step> = [];
 
-      if (mayStart)
-        void this.runStep(step, this.running.size === 0 && (this.schedule.readyCount === 0 || jobs === 1));
-      else
-        this.schedule.settle(step, false);
+    for (let step = schedule.peek(); step && !this.isEnding; step = schedule.peek()) {
+      const isBarred = schedule.isBlocked(step) || this.cancelled.has(step) || !this.failures.every(failure => this.survives(step, failure));
+      const isSkipped = isBarred || this.excused.has(step);
+
+      if (!isSkipped && slots.isRunFullFor(step))
+        break;
+
+      schedule.take();
+
+      if (isSkipped) {
+        schedule.settle(step, !isBarred);
+      } else if (slots.isGroupFullFor(step)) {
+        this.parked.push(step);
+      } else {
+        slots.take(step);
+        chosen.push(step);
+      }
     }
+
+    // Nothing more can start until a step ends, so a step that is the only one now stays so.
+    const alone = this.running.size === 0 && chosen.length === 1;
+
+    for (const step of chosen)
+      void this.runStep(step, alone);
   }
 
   private async runStep(step: Step, alone: boolean): Promise<void> {
-    const {reporter, stockStdio} = this.options;
-    const slots = step.internal ? 0 : 1;
+    const {reporter, stdin, stockStdio} = this.options;
 
-    // Only a process in Yarn's own group can open the terminal, as password prompts do.
-    const attached = alone && isTerminal(this.options.stdin) && (getCurrentJob()?.spawnOptions.detached !== true);
-    const scope = new ProcessScope({attached, awaitPipes: stockStdio});
+    const turn = {alone, mayHaveTerminal: !step.internal && this.keyboardOwner === null && (alone || step.interactive === true)};
+    if (turn.mayHaveTerminal)
+      this.keyboardOwner = step;
 
-    this.scopes.set(step, scope);
+    // Only a process in Yarn's own session can open the terminal, as password prompts do.
+    const attached = this.sharesSession || (turn.mayHaveTerminal && isTerminal(stdin));
+    const scope = this.processes.open(step, {attached, awaitPipes: stockStdio});
+
     this.running.add(step);
-    this.usedSlots += slots;
 
-    const output = step.internal ? makeSilentOutput() : await reporter.start(step, alone);
-    const result = await this.measure(step, this.makeContext(step, scope, output, alone));
+    const output = step.internal ? makeSilentOutput() : await reporter.start(step, turn);
+    if (output.isTerminal && scope.isAttached)
+      this.terminalHolder = {step, hadCtrlC: false};
 
+    const result = await this.measure(step, this.makeContext(step, scope, output, turn));
     this.results.set(step, result);
 
-    if (result.status === `failed`)
-      this.recordFailure(result);
-    else if (result.status === `killed`)
-      await this.stopStep(step);
-    else if (this.options.finishLine?.has(step))
-      this.end([...this.running].filter(other => other !== step));
-
+    await this.react(result);
     await output.finish(result);
 
+    if (this.keyboardOwner === step)
+      this.keyboardOwner = null;
+
     this.running.delete(step);
-    this.usedSlots -= slots;
-    this.schedule.settle(step, result.status === `passed`);
+    this.slots.release(step);
+    this.schedule.settle(step, result.status === `passed` || (result.status === `killed` && this.excused.has(step)));
     this.wake();
   }
 
-  private makeContext(step: Step, scope: ProcessScope, {stdout, stderr, env}: StepOutput, alone: boolean): StepContext {
+  private makeContext(step: Step, scope: ProcessScope, {stdout, stderr}: StepOutput, turn: Turn): StepContext {
     const {stdin, stockStdio} = this.options;
+    const isStdinShared = stockStdio || !(isTerminal(stdin) || this.hasInteractiveStep);
 
     return {
       // Parallel steps would fight over the keyboard. Their stdin stays open, since watchers quit when it ends.
-      stdin: alone || stockStdio || !isTerminal(stdin) ? stdin : new PassThrough(),
+      stdin: turn.mayHaveTerminal || isStdinShared ? stdin : new PassThrough(),
       stdout,
       stderr,
-      env,
       scope,
       defer: cleanUp => this.cleanUps.push(cleanUp),
       revoke: (reason, reliant) => this.revoke(step, reason, reliant),
+      excuse: steps => this.excuse(steps),
+      getResult: other => this.results.get(other),
     };
   }
 
@@ -190,11 +228,53 @@ export class Run {
     return {step, status: exitCode === 0 ? `passed` : `failed`, ...scope.explainExit(exitCode), duration};
   }
 
+  /** Draws the consequences of a step's end for the other steps. */
+  private async react(result: StepResult): Promise<void> {
+    const {step, status} = result;
+
+    if (this.terminalHolder?.step === step)
+      this.releaseTerminal(result);
+
+    if (status === `killed`)
+      return await this.processes.stop(step);
+
+    if (status === `failed`)
+      this.recordFailure(result);
+
+    for (const {race} of this.groupsOf(step))
+      if (race?.finishers.has(step))
+        this.excuse(race.rivals);
+
+    const others = this.listRunningLabels();
+    if (step.interactive && others !== `` && !this.isEnding && isTerminal(this.options.stdin))
+      this.options.reporter.notify(`${step.label} has ended. Still running: ${others}.`);
+  }
+
+  private releaseTerminal({status}: StepResult): void {
+    const {hadCtrlC} = this.terminalHolder!;
+    this.terminalHolder = null;
+
+    if (!hadCtrlC || this.interruption !== null)
+      return;
+
+    // If the step has ended well and was the last, the Ctrl-C has cut nothing short.
+    const isComplete = status === `passed` && this.steps.every(step => step.internal || this.results.has(step));
+
+    this.stopEverything(`SIGINT`, {reachedGroup: Promise.resolve(true)});
+    this.interruption = isComplete ? null : `SIGINT`;
+  }
+
   private recordFailure(result: StepResult): void {
     this.failures.push(result);
 
-    if (this.options.afterFailure === `kill`)
-      this.end(this.running);
+    if (this.options.afterFailure !== `kill`)
+      return;
+
+    this.isEnding ||= !this.survives(result.step, result);
+
+    for (const step of this.running)
+      if (!this.survives(step, result))
+        void this.processes.stop(step);
   }
 
   private revoke(step: Step, reason: string, reliant: Iterable<Step>): void {
@@ -206,38 +286,82 @@ export class Run {
       this.cancelled.add(other);
 
       if (this.running.has(other))
-        void this.stopStep(other);
+        void this.processes.stop(other);
     }
 
     this.recordFailure(Object.assign(result, {status: `failed`, exitCode: 1, reason}));
   }
 
-  private interrupt(signal: NodeJS.Signals): void {
-    // A second Ctrl-C means that the user is done waiting.
-    if (this.interruption === `SIGINT` && signal === `SIGINT`)
-      this.hurry.abort();
+  private excuse(steps: Iterable<Step>): void {
+    for (const step of steps) {
+      if (step.isCleanUp || this.results.has(step))
+        continue;
 
-    this.interruption ??= signal;
-    this.end(this.scopes.keys());
+      this.excused.add(step);
+
+      if (this.running.has(step))
+        void this.processes.stop(step);
+    }
   }
 
-  private end(stepsToStop: Iterable<Step>): void {
+  private async handleSignal(signal: NodeJS.Signals, interruption: Interruption): Promise<void> {
+    const holder = this.terminalHolder;
+    const isFromOuterRun = interruption.hurry !== undefined;
+
+    if (signal === `SIGINT` && !isFromOuterRun && holder !== null && !this.processes.isBeingStopped(holder.step)) {
+      holder.hadCtrlC = true;
+      this.processes.passOnCtrlC(holder.step, interruption);
+
+      // If the signal went to Yarn alone, it was no key press, and the step knows nothing of it.
+      if (await interruption.reachedGroup !== false)
+        return;
+    }
+
+    if (interruption.hurry?.aborted)
+      this.processes.killStopping();
+
+    interruption.hurry?.addEventListener(`abort`, () => this.processes.killStopping());
+
+    if (signal === `SIGINT` && !isFromOuterRun)
+      this.answerCtrlC();
+
+    this.interrupt(signal, interruption);
+  }
+
+  private answerCtrlC(): void {
+    const {reporter} = this.options;
+    const labels = this.listRunningLabels();
+
+    if (this.interruption === `SIGINT`) {
+      reporter.notify(`Second Ctrl-C: killing ${labels || `what is left`}.`);
+      this.processes.killStopping();
+    } else if (labels !== ``) {
+      reporter.notify(`Stopping ${labels}. Press Ctrl-C again to kill at once.`);
+    }
+  }
+
+  private interrupt(signal: NodeJS.Signals, interruption: Interruption): void {
+    this.interruption ??= signal;
+
+    // SIGPIPE is only how a closed output is reported. Node would ignore it.
+    this.stopEverything(signal === `SIGPIPE` ? `SIGTERM` : signal, interruption);
+  }
+
+  private stopEverything(signal: NodeJS.Signals, interruption: Interruption): void {
     this.isEnding = true;
 
-    for (const step of stepsToStop)
-      void this.stopStep(step);
+    for (const step of this.processes.startedSteps)
+      void this.processes.stop(step, signal, interruption);
   }
 
-  private stopStep(step: Step): Promise<void> {
-    const timeout = (this.options.killTimeout ?? DEFAULT_KILL_TIMEOUT) * 1000;
-    const stop = this.scopes.get(step)!.stop({signal: `SIGTERM`, timeout, hurry: this.hurry.signal});
-
-    this.stops.push(stop);
-    return stop;
+  /** The steps that are running, and that nobody has excused. */
+  private listRunningLabels(): string {
+    const steps = [...this.running].filter(step => !step.internal && !this.results.has(step) && !this.excused.has(step));
+    return steps.map(({label}) => label).join(`, `);
   }
 }
 
 function makeSilentOutput(): StepOutput {
   const sink = new PassThrough().resume();
-  return {stdout: sink, stderr: sink, env: {}, finish: async () => {}};
+  return {stdout: sink, stderr: sink, finish: async () => {}};
 }

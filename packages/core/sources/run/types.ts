@@ -7,21 +7,42 @@ import type {Stdio} from '../process/runShell';
 
 export interface StepContext extends Stdio {
   scope: ProcessScope;
-  /** Variables that make the step's output suit where it goes. */
-  env: Record<string, string>;
   /** Registers clean-up for the end of the whole run, however it ends. */
   defer(cleanUp: () => Promise<void>): void;
   /** Fails a step that has already passed, and stops the steps that rely on it. */
   revoke(reason: string, reliant: Iterable<Step>): void;
+  /** Stops or skips steps that are no longer needed. What waits for them goes on. */
+  excuse(steps: Iterable<Step>): void;
+  /** Undefined until the step has ended. */
+  getResult(step: Step): StepResult | undefined;
 }
 
 export interface Step extends Schedulable<Step> {
   label: string;
+  /** What JSON events call it, if that isn't its label. */
+  name?: string;
   workspace: Workspace;
   /** Resolves with an exit code. */
   run(context: StepContext): Promise<number>;
   /** An internal step takes no job slot, and isn't reported. */
   internal?: boolean;
+  /** It winds up what an earlier step began, so it can't be excused. */
+  isCleanUp?: boolean;
+  /** It gets the keyboard and the terminal even while other steps run. */
+  interactive?: boolean;
+  /** Seconds between the signal that stops it and SIGKILL. */
+  killTimeout?: number;
+}
+
+/** Rules for a part of a run. A step may be in several groups. */
+export interface StepGroup {
+  members: Set<Step>;
+  /** The most members to run at once. */
+  jobs?: number;
+  /** A member's failure doesn't stop the other members. */
+  keepGoing?: boolean;
+  /** When one of the finishers ends, the rivals are excused. */
+  race?: {finishers: Set<Step>, rivals: Set<Step>};
 }
 
 export type StepStatus = `passed` | `failed` | `killed` | `skipped`;
@@ -50,16 +71,25 @@ export interface RunOutcome {
 export interface StepOutput {
   stdout: Writable;
   stderr: Writable;
-  env: Record<string, string>;
+  /** The streams are the terminal itself. */
+  isTerminal?: boolean;
   /** Called once the step has ended. */
   finish(result: StepResult): Promise<void>;
+}
+
+export interface Turn {
+  /** Nothing else runs until this step ends. */
+  alone: boolean;
+  /** No other step has a claim to the keyboard or the terminal. */
+  mayHaveTerminal: boolean;
 }
 
 /** Renders a run. Text, JSON and foreach's format are each one of these. */
 export interface Reporter {
   /** Aborted when nobody reads the output any more. */
   readonly closed: AbortSignal;
-  /** @param alone Nothing else runs until this step ends. */
-  start(step: Step, alone: boolean): Promise<StepOutput>;
+  start(step: Step, turn: Turn): Promise<StepOutput>;
+  /** Prints a line of Skein's own on stderr. */
+  notify(line: string): void;
   end(outcome: RunOutcome): Promise<void>;
 }

@@ -1,7 +1,7 @@
 import type {Hooks, Workspace} from '@yarnpkg/core';
 import type {PortablePath} from '@yarnpkg/fslib';
 
-import {BACKGROUND_VARIABLE} from '../process/processTree';
+import {BACKGROUND_VARIABLE} from '../process/findTree';
 import type {ProcessScope} from '../process/ProcessScope';
 import {runShell, type ShellOptions, type Stdio} from '../process/runShell';
 
@@ -19,6 +19,8 @@ export interface Script extends EnvironmentOptions {
   /** Overrides `INIT_CWD`. */
   initCwd?: string;
   builtins?: ShellOptions[`builtins`];
+  /** What the hooks wrap, in the place of running the command. */
+  execute?: () => Promise<number>;
 }
 
 /** Each script has its own bin folder, so the PATH gives away even a daemon that has left its session. */
@@ -43,7 +45,7 @@ export async function runScript(script: Script, {stdin, stdout, stderr, scope}: 
 
     env.INIT_CWD = script.initCwd ?? env.INIT_CWD;
 
-    const execute = (): Promise<number> => runShell(command, args, {cwd, env, stdin, stdout, stderr, builtins});
+    const execute = script.execute ?? ((): Promise<number> => runShell(command, args, {cwd, env, stdin, stdout, stderr, builtins}));
     if (name === undefined)
       return await execute();
 

@@ -9,15 +9,37 @@ import childProcess, {type ChildProcess, type SpawnOptions} from 'child_process'
 
 import {processWide} from './processWide';
 
+export interface SpawnRequest {
+  program: string;
+  args: Array<string>;
+  options: SpawnOptions;
+  /** Node's own `spawn`, for the same program and arguments. */
+  spawn(options: SpawnOptions): ChildProcess;
+}
+
+/** What comes with a signal that Yarn, or a job, has been sent. */
+export interface Interruption {
+  /** Whether the signal went to Yarn's whole process group, as a Ctrl-C does, and not to Yarn alone. */
+  reachedGroup?: Promise<boolean>;
+  /** From the owner of a job that is being stopped: the milliseconds until it kills, and its order to kill now. */
+  timeout?: number;
+  hurry?: AbortSignal;
+}
+
+export type InterruptHandler = (signal: NodeJS.Signals, interruption: Interruption) => void;
+
 export interface Job {
   /** Once aborted, spawning throws, and the shell unwinds instead of going on to its next command. */
   readonly signal: AbortSignal;
-  /** Overrides the options of each spawn. */
-  readonly spawnOptions: SpawnOptions;
-  adopt(child: ChildProcess): void;
+  /** Whether its processes share Yarn's group, and so its terminal. */
+  readonly isAttached: boolean;
+  /** For code inside the job that has processes of its own to stop. */
+  readonly interruptHandlers: Set<InterruptHandler>;
+  /** The child's "close" event is emitted when `finished` resolves. */
+  launch(request: SpawnRequest): {child: ChildProcess, finished: Promise<void>};
 }
 
-function obeyAbort(child: ChildProcess, signal: AbortSignal): void {
+function obeyJob(child: ChildProcess, finished: Promise<void>, signal: AbortSignal): void {
   const emit = child.emit.bind(child) as (event: string, ...args: Array<unknown>) => boolean;
   const kill = child.kill.bind(child);
 
@@ -25,42 +47,49 @@ function obeyAbort(child: ChildProcess, signal: AbortSignal): void {
   // rejection, which is the only thing that keeps builtins and redirections in `a ; b` from running.
   const rejection = {then: (_: unknown, reject: (reason: unknown) => void) => reject(signal.reason)};
 
-  child.emit = (event: string, ...args: Array<unknown>) => {
-    return event === `close` && signal.aborted ? emit(event, rejection, null) : emit(event, ...args);
-  };
+  child.emit = (event: string, ...args: Array<unknown>) => event === `close` || emit(event, ...args);
+  void finished.then(() => signal.aborted ? emit(`close`, rejection, null) : emit(`close`, child.exitCode, child.signalCode));
 
   // The shell forwards SIGTERM too, and many programs take a second one as an order to skip their clean-up.
   child.kill = name => !signal.aborted && kill(name);
 }
 
+/** Sends every call of `spawn` to `intercept`, in whichever of its forms it was made. */
+export function interceptSpawn(intercept: (request: SpawnRequest) => ChildProcess): void {
+  const spawn = childProcess.spawn;
+
+  childProcess.spawn = ((program: string, ...rest: Array<unknown>) => {
+    const args = Array.isArray(rest[0]) ? rest[0] as Array<string> : [];
+    const options = (Array.isArray(rest[0]) ? rest[1] : rest[1] ?? rest[0]) ?? {};
+
+    return intercept({program, args, options, spawn: finalOptions => spawn(program, args, finalOptions)});
+  }) as typeof childProcess.spawn;
+}
+
 function patchSpawn(): AsyncLocalStorage<Job | undefined> {
   const jobs = new AsyncLocalStorage<Job | undefined>();
-  const spawn = childProcess.spawn as (command: string, ...rest: Array<unknown>) => ChildProcess;
 
-  childProcess.spawn = ((command: string, ...rest: Array<unknown>) => {
+  interceptSpawn(request => {
     const job = jobs.getStore();
     if (!job)
-      return spawn(command, ...rest);
+      return request.spawn(request.options);
 
     job.signal.throwIfAborted();
 
-    const [args, options] = Array.isArray(rest[0]) ? rest : [[], rest[1] ?? rest[0]];
-    const child = spawn(command, args, {...options as SpawnOptions, ...job.spawnOptions});
-
-    obeyAbort(child, job.signal);
-    job.adopt(child);
+    const {child, finished} = job.launch(request);
+    obeyJob(child, finished, job.signal);
 
     return child;
-  }) as typeof childProcess.spawn;
+  });
 
   return jobs;
 }
 
 /** With no job, what `body` spawns belongs to nobody, even if the caller is inside one. */
 export function runInJob<T>(job: Job | undefined, body: () => T): T {
-  return processWide(`spawn`, patchSpawn).run(job, body);
+  return processWide(`jobs`, patchSpawn).run(job, body);
 }
 
 export function getCurrentJob(): Job | undefined {
-  return processWide(`spawn`, patchSpawn).getStore();
+  return processWide(`jobs`, patchSpawn).getStore();
 }

@@ -1,7 +1,7 @@
 import {parseNumberOption} from '@yarn-skein/core/commands/parseNumberOption';
 import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
 import {SkeinError} from '@yarn-skein/core/errors';
-import {DEFAULT_KILL_TIMEOUT} from '@yarn-skein/core/run/Run';
+import {DEFAULT_KILL_TIMEOUT} from '@yarn-skein/core/run/StepProcesses';
 import {Command, Option} from 'clipanion';
 
 import {runTasks} from '../runTasks';
@@ -27,10 +27,10 @@ export class RunCommand extends Subcommand {
   readonly forwardsTrailingArgs = true;
 
   serial = Option.Boolean(`-s,--serial`, false, {description: `Run the names in order`});
-  jobs = Option.String(`-j,--jobs`, `unlimited`, {description: `The most steps to run at once`});
+  jobs = Option.String(`-j,--jobs`, {description: `The most steps to run at once, or \`unlimited\`, which is the default`});
   keepGoing = Option.Boolean(`--continue`, false, {description: `After a failure, run all that doesn't depend on it`});
   race = Option.Boolean(`--race`, false, {description: `Stop everything when the first step ends`});
-  killTimeout = Option.String(`--kill-timeout`, `${DEFAULT_KILL_TIMEOUT}`, {description: `Seconds between SIGTERM and SIGKILL`});
+  killTimeout = Option.String(`--kill-timeout`, {description: `Seconds from the signal that stops a step to SIGKILL; by default ${DEFAULT_KILL_TIMEOUT}`});
   hideName = Option.Boolean(`--hide-name`, false, {description: `Don't start lines with the step's name`});
   group = Option.Boolean(`--group`, false, {description: `Print each step's output whole, when it ends`});
   errorsOnly = Option.Boolean(`--errors-only`, false, {description: `Only print the output of steps that fail`});
@@ -58,6 +58,7 @@ export class RunCommand extends Subcommand {
 
     await this.project.restoreInstallState();
 
-    return await runTasks(workspace, this.names, {args: this.trailingArgs}, this.context, {serial, jobs, keepGoing, race, killTimeout, hideName, group, errorsOnly, json, dryRun});
+    const invocation = {args: this.trailingArgs, isScript: false, stdio: this.context};
+    return await runTasks(workspace, this.names, invocation, {serial, jobs, keepGoing, race, killTimeout, hideName, group, errorsOnly, json, dryRun});
   }
 }

@@ -1,7 +1,7 @@
 import {sortTopologically} from '@yarn-skein/core/graph/traverse';
 import type {Paint} from '@yarn-skein/core/output/colors';
 
-import {getChildren, type PlanNode} from './types';
+import {getChildren, isGroup, type PlanNode} from './types';
 
 interface Branch {
   text: string;
@@ -9,7 +9,7 @@ interface Branch {
 }
 
 function isAnonymousGroup(node: PlanNode): boolean {
-  return (node.kind === `serial` || node.kind === `parallel`) && node.label === undefined && node.role === undefined;
+  return isGroup(node) && node.task === undefined && node.role === undefined;
 }
 
 /** Drops the groups that add nothing to a picture: the empty ones, and those around a single node. */
@@ -29,7 +29,8 @@ function simplify(plan: PlanNode): Array<PlanNode> {
 function describe(node: PlanNode, paint: Paint): Branch {
   if (node.kind === `command`) {
     const command = `${node.command} ${node.argumentText}`.trim().replaceAll(`\n`, ` `);
-    const env = Object.entries(node.env).map(([name, value]) => `${name}=${value} `).join(``);
+    const variables = [...Object.entries(node.env).map(([name, value]) => `${name}=${value}`), ...node.assignments];
+    const env = (node.cwd === null ? `` : `cd ${node.cwd.path} && `) + variables.map(text => `${text} `).join(``);
 
     return {text: `${paint.cyan(node.label)}${node.label === env + command ? `` : paint.gray(`: ${env}${command}`)}`, children: []};
   }
@@ -39,7 +40,7 @@ function describe(node: PlanNode, paint: Paint): Branch {
 
   // A task and the list that is its body share a line.
   const {kind, children} = node.children.length === 1 && isAnonymousGroup(node.children[0]) ? node.children[0] as typeof node : node;
-  const name = node.label === undefined ? node.role : paint.bold(node.label);
+  const name = node.task === undefined ? node.role : paint.bold(node.task.label);
 
   return {text: name === undefined ? kind : `${name}${children.length > 1 ? paint.gray(` (${kind})`) : ``}`, children};
 }

@@ -2,8 +2,10 @@ import {type Hooks, scriptUtils, type Workspace} from '@yarnpkg/core';
 import {npath} from '@yarnpkg/fslib';
 import fs from 'fs';
 
-/** The builtins of Yarn's shell, and the wrappers that every script has on its PATH. */
-const ALWAYS_PRESENT = new Set([`cd`, `pwd`, `:`, `true`, `false`, `exit`, `echo`, `sleep`, `unset`, `node`, `run`, `yarn`, `yarnpkg`, `node-gyp`]);
+const BUILTINS = new Set([`cd`, `pwd`, `:`, `true`, `false`, `exit`, `echo`, `sleep`, `unset`]);
+
+/** Every script has these on its PATH. */
+const WRAPPERS = new Set([`node`, `run`, `yarn`, `yarnpkg`, `node-gyp`]);
 
 export async function listBinaries(workspace: Workspace): Promise<Array<string>> {
   return [...(await scriptUtils.getWorkspaceAccessibleBinaries(workspace)).keys()];
@@ -11,11 +13,16 @@ export async function listBinaries(workspace: Workspace): Promise<Array<string>>
 
 /** Whether the shell could run the word. A path always counts, as an earlier step may create it; before an install, so does any word. */
 export async function isExecutable(workspace: Workspace, word: string, extraEnv: Record<string, string>): Promise<boolean> {
-  if (ALWAYS_PRESENT.has(word) || word.includes(`/`) || (await listBinaries(workspace)).includes(word))
+  if (WRAPPERS.has(word) || word.includes(`/`) || isSystemCommand(workspace, word, extraEnv) || (await listBinaries(workspace)).includes(word))
     return true;
 
-  if (await workspace.project.configuration.reduceHook((hooks: Hooks) => hooks.isAwaitingInstall, false as boolean, workspace.project))
-    return true;
+  return await workspace.project.configuration.reduceHook((hooks: Hooks) => hooks.isAwaitingInstall, false as boolean, workspace.project);
+}
+
+/** Whether the word is a builtin of Yarn's shell, or a program on the PATH that Yarn hasn't put there. */
+export function isSystemCommand(workspace: Workspace, word: string, extraEnv: Record<string, string>): boolean {
+  if (BUILTINS.has(word) || WRAPPERS.has(word))
+    return BUILTINS.has(word);
 
   const env = {...workspace.project.configuration.env, ...extraEnv};
   const folders = Object.entries(env).flatMap(([name, value]) => name.toUpperCase() === `PATH` ? value?.split(npath.delimiter) ?? [] : []);

@@ -1,6 +1,7 @@
 import {didYouMean} from '@yarn-skein/core/config/didYouMean';
 import {matchesNameGlob} from '@yarn-skein/core/config/nameGlob';
 import {SkeinError} from '@yarn-skein/core/errors';
+import {isRunningAbove} from '@yarn-skein/core/scripts/callers';
 import type {Workspace} from '@yarnpkg/core';
 
 import {readTaskEntries} from '../definition';
@@ -23,10 +24,12 @@ export function listNames(workspace: Workspace): Array<string> {
 export interface GlobOptions {
   exclusions: Array<string>;
   ownTask: string | null;
+  /** Whether the glob is reached through this task. */
+  isEnclosing(workspace: Workspace, name: string): boolean;
   origin: string;
 }
 
-export function matchNames(workspace: Workspace, pattern: string, {exclusions, ownTask, origin}: GlobOptions): Array<string> {
+export function matchNames(workspace: Workspace, pattern: string, {exclusions, ownTask, isEnclosing, origin}: GlobOptions): Array<string> {
   const names = listNames(workspace);
   const candidates = names.filter(name => name !== ownTask && !isPrePostScript(workspace.manifest.scripts, name));
   const matches = candidates.filter(name => matchesNameGlob(name, pattern));
@@ -37,9 +40,11 @@ export function matchNames(workspace: Workspace, pattern: string, {exclusions, o
     throw new SkeinError(`${origin}: "${pattern}" matches no script or task.${hint}`);
   }
 
-  const remaining = matches.filter(name => !exclusions.some(exclusion => matchesNameGlob(name, exclusion)));
+  const isExcluded = (name: string): boolean => exclusions.some(exclusion => matchesNameGlob(name, exclusion));
+
+  const remaining = matches.filter(name => !isExcluded(name) && !isEnclosing(workspace, name) && !isRunningAbove(workspace, name));
   if (remaining.length === 0)
-    throw new SkeinError(`${origin}: "${pattern}" matches no script or task that isn't excluded.`);
+    throw new SkeinError(`${origin}: "${pattern}" matches no script or task that isn't excluded, or running already.`);
 
   return remaining;
 }

@@ -8,8 +8,8 @@ import {type GlobOptions, listNames, matchNames} from './names';
 import {splitStep} from './stepText';
 
 export type ResolvedStep =
-  | {kind: `names`, workspace: Workspace, names: Array<string>, argumentText: string}
-  | {kind: `upstream`, name: string, argumentText: string}
+  | {kind: `names`, workspace: Workspace, names: Array<string>, assignmentText: string, argumentText: string}
+  | {kind: `upstream`, name: string, assignmentText: string, argumentText: string}
   | {kind: `shell`};
 
 export interface StepOptions extends GlobOptions {
@@ -22,11 +22,9 @@ function unknownName(workspace: Workspace, word: string, origin: string, what = 
   return new SkeinError(`${origin}: ${getWorkspaceName(workspace)} has no ${what} "${word}".${didYouMean(word, listNames(workspace)) || ` "yarn run" lists the scripts and tasks.`}`);
 }
 
-function resolveUpstream({project}: Workspace, name: string, argumentText: string, origin: string): ResolvedStep {
+function checkUpstream({project}: Workspace, name: string, origin: string): void {
   if (!project.workspaces.some(({manifest}) => manifest.scripts.has(name)))
     throw new SkeinError(`${origin}: no workspace has a script or task "${name}".${didYouMean(name, new Set(project.workspaces.flatMap(({manifest}) => [...manifest.scripts.keys()])))}`);
-
-  return {kind: `upstream`, name, argumentText};
 }
 
 /** Decides what the text of a step stands for. */
@@ -34,37 +32,39 @@ export async function resolveStep(workspace: Workspace, text: string, options: S
   const {origin, ownTask, allowShell} = options;
 
   // A name may hold spaces or quotes, so the whole text gets the first try.
-  const parts = workspace.manifest.scripts.has(text) ? {word: text, argumentText: ``} : splitStep(text, origin);
+  const parts = workspace.manifest.scripts.has(text) ? {assignmentText: ``, word: text, argumentText: ``} : splitStep(text, origin);
 
   if (parts !== null) {
-    const {word, argumentText} = parts;
+    const {assignmentText, word, argumentText} = parts;
 
-    // In `"jest": "jest --ci"`, the task means the binary.
-    if (word === ownTask && allowShell && (await listBinaries(workspace)).includes(word))
+    // In `"jest": "jest --ci"`, the task means the binary, and in `"make": "CC=clang make"` the program.
+    if (word === ownTask && allowShell && (assignmentText !== `` || (await listBinaries(workspace)).includes(word)))
       return {kind: `shell`};
 
     const owner = workspace.manifest.scripts.has(word) ? workspace : findGlobalScriptOwner(workspace.project, word);
     if (owner !== null)
-      return {kind: `names`, workspace: owner, names: [word], argumentText};
+      return {kind: `names`, workspace: owner, names: [word], assignmentText, argumentText};
 
-    if (word.startsWith(`^`))
-      return resolveUpstream(workspace, word.slice(1), argumentText, origin);
+    if (word.startsWith(`^`)) {
+      checkUpstream(workspace, word.slice(1), origin);
+      return {kind: `upstream`, name: word.slice(1), assignmentText, argumentText};
+    }
 
     const target = resolveReference(workspace, word, origin);
     const isReference = target.name !== word;
 
     if (target.name.includes(`*`) && !(allowShell && target.name.includes(`/`))) {
       const names = matchNames(target.workspace, target.name, {...options, ownTask: target.workspace === workspace ? ownTask : null});
-      return {kind: `names`, workspace: target.workspace, names, argumentText};
+      return {kind: `names`, workspace: target.workspace, names, assignmentText, argumentText};
     }
 
     if (target.workspace.manifest.scripts.has(target.name))
-      return {kind: `names`, workspace: target.workspace, names: [target.name], argumentText};
+      return {kind: `names`, workspace: target.workspace, names: [target.name], assignmentText, argumentText};
 
     if (isReference || !allowShell)
       throw unknownName(target.workspace, target.name, origin);
 
-    if (argumentText === `` && !await isExecutable(workspace, word, options.env))
+    if (text.trim() === word && !await isExecutable(workspace, word, options.env))
       throw unknownName(workspace, word, origin, `script, task or command`);
   }
 

@@ -1,27 +1,62 @@
 import type {Workspace} from '@yarnpkg/core';
 
+import type {ArgumentsMode} from '../definition';
+
+/** What the tasks around a step give it. The same name with other inputs is another step. */
+export interface StepInputs {
+  /** Arguments as they are written in the task, before the shell expands them. */
+  argumentText: string;
+  env: Record<string, string>;
+  /** Assignments such as `A=$B`, which the shell has to expand when the step starts. They come after `env`, outermost first. */
+  assignments: Array<string>;
+  /** The folder to run in, as it's written, and the field that says so. Null for the workspace's own. */
+  cwd: {path: string, origin: string} | null;
+}
+
+/** A task on the way to a step, and the one above it. */
+export interface EnclosingTask {
+  workspace: Workspace;
+  name: string;
+  parent: EnclosingTask | null;
+}
+
 /** A script or a shell command. */
-export interface PlanCommand {
+export interface PlanCommand extends StepInputs {
   kind: `command`;
   workspace: Workspace;
   label: string;
   /** The script's name, or that of the task in which the shell command is written. */
   name: string;
   command: string;
-  /** Arguments as they are written in the task, before the shell expands them. */
-  argumentText: string;
-  env: Record<string, string>;
+  /** The file and the field, if it's a shell command. */
+  shellOrigin: string | null;
+  enclosingTask: EnclosingTask | null;
+}
+
+/** The fields of a task that say how its steps are run. */
+export interface GroupSettings {
+  args?: ArgumentsMode;
+  jobs?: number;
+  keepGoing?: boolean;
+  killTimeout?: number;
+  /** The part that is over when its first step is. */
+  race?: PlanNode;
+  /** The part that gets the keyboard. */
+  interactive?: PlanNode;
 }
 
 export interface PlanGroup {
   kind: `serial` | `parallel`;
   children: Array<PlanNode>;
-  /** The name of the task that this is. */
-  label?: string;
+  /** The task that this is. */
+  task?: {workspace: Workspace, name: string, label: string, inputs: StepInputs};
   /** A prerequisite isn't given the invocation's arguments. */
   role?: `dependsOn` | `pre` | `post`;
+  /** It's a list that the user wrote, and not only the order of a prerequisite and its task. */
+  isList?: boolean;
   /** The children are only in order: one's failure doesn't block the next under `--continue`. */
   independent?: boolean;
+  settings?: GroupSettings;
 }
 
 /** Holds background scripts for as long as its body runs. */
@@ -36,6 +71,14 @@ export interface PlanServices {
 
 /** A node that several paths reach is one object, so a plan is a graph without cycles. */
 export type PlanNode = PlanCommand | PlanGroup | PlanServices;
+
+export function isGroup(node: PlanNode): node is PlanGroup {
+  return node.kind === `serial` || node.kind === `parallel`;
+}
+
+export function isPrerequisite(node: PlanNode): boolean {
+  return isGroup(node) && node.role !== undefined;
+}
 
 export function getChildren(node: PlanNode): Array<PlanNode> {
   return node.kind === `command` ? [] : node.children;

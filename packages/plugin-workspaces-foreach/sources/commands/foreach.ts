@@ -55,10 +55,11 @@ export class ForeachCommand extends BaseCommand {
   reverse = Option.Boolean(`--reverse`, false, {description: `Reverse the order; with -t, dependents go first`});
   bail = Option.Boolean(`--bail`, false, {description: `Kill the rest at the first failure`});
   keepGoing = Option.Boolean(`--continue`, false, {description: `After a failure, run all that doesn't depend on it`});
+  killTimeout = Option.String(`--kill-timeout`, {description: `Seconds from the signal that stops a script to SIGKILL; by default 5, and no limit after a Ctrl-C`});
 
   interlaced = Option.Boolean(`-i,--interlaced`, false, {description: `With -p, print lines as they come instead of buffering them`});
   verbose = Option.Counter(`-v,--verbose`, {description: `Once for prefixes, twice for timings too; both are the default on a terminal`});
-  prefix = Option.Boolean(`--prefix`, {description: `Start lines with the workspace's name whatever the verbosity; --no-prefix never does`});
+  prefix = Option.Boolean(`--prefix`, {description: `Start lines with the workspace's name whatever the verbosity; --no-prefix never does, and gives a serial run's scripts the terminal`});
   errorsOnly = Option.Boolean(`--errors-only`, false, {description: `Only print the output of workspaces that fail`});
   summary = Option.Boolean(`--summary`, false, {description: `End with each workspace's result and time, and the critical path`});
   json = Option.Boolean(`--json`, false, {description: `Print NDJSON events`});

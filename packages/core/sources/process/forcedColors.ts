@@ -1,0 +1,84 @@
+/**
+ * Tools turn their colours off when they write to a pipe, even if Skein shows that pipe on a terminal.
+ * Variables can turn them on again, but everything that a command starts inherits those. So they are given
+ * to one command at a time, and only if nothing suggests that its output, or its children's, is captured.
+ */
+import fs from 'fs';
+import path from 'path';
+import type {Writable} from 'stream';
+
+/** Gives a Yarn that a step has started the level, so that it can decide for each of its own commands. */
+export const COLOR_VARIABLE = `SKEIN_COLOR_LEVEL`;
+
+const COLOR_LEVEL = Symbol.for(`skein.colorLevel`);
+
+const YARN = /^(yarn|yarnpkg|run)$/;
+
+/** Programs that run command lines, in which there may be pipes and redirections that can't be seen from here. */
+const SHELL = /^((ba|da|a|k|z|fi|c|tc)?sh|cmd|powershell|pwsh|g?make|just|npm|pnpm|yarn|nps|run-[sp]|npm-run-all|concurrently|cross-env-shell)$/;
+
+/** Says that what is written to a stream ends up on a terminal. The level is a value for `FORCE_COLOR`. */
+export function setColorLevel(stream: Writable, level: string): void {
+  Object.assign(stream, {[COLOR_LEVEL]: level});
+}
+
+export function getColorLevel(stream: Writable): string | undefined {
+  return stream === process.stdout ? process.env[COLOR_VARIABLE] : (stream as {[COLOR_LEVEL]?: string})[COLOR_LEVEL];
+}
+
+function getProgramName(word: string): string {
+  return path.basename(word).replace(/\.(exe|cmd)$/i, ``);
+}
+
+function readFirstLine(file: string): string | null {
+  try {
+    const fd = fs.openSync(file, `r`);
+    const buffer = Buffer.alloc(128);
+
+    try {
+      return buffer.toString(`latin1`, 0, fs.readSync(fd, buffer)).split(`\n`)[0];
+    } finally {
+      fs.closeSync(fd);
+    }
+  } catch {
+    return null;
+  }
+}
+
+function isShellScript(program: string, cwd: string, env: NodeJS.ProcessEnv): boolean {
+  const folders = program.includes(`/`) ? [``] : (env.PATH ?? ``).split(path.delimiter);
+
+  for (const folder of folders) {
+    const firstLine = readFirstLine(path.resolve(cwd, folder, program));
+
+    // Yarn's wrappers are shell scripts too, but all they do is start a dependency's binary.
+    if (firstLine !== null)
+      return folder !== env.BERRY_BIN_FOLDER && /^#!.*sh\b/.test(firstLine);
+  }
+
+  return false;
+}
+
+/**
+ * Gives the environment for one command.
+ *
+ * @param level Undefined unless both of the command's outputs go straight to a terminal's pipes.
+ */
+export function applyColorLevel(argv: Array<string>, cwd: string, original: NodeJS.ProcessEnv, level: string | undefined): NodeJS.ProcessEnv {
+  const env = {...original};
+  delete env[COLOR_VARIABLE];
+
+  if (level === undefined || env.NO_COLOR || env.FORCE_COLOR !== undefined)
+    return env;
+
+  const [program] = argv;
+
+  if (YARN.test(getProgramName(program)))
+    return {...env, [COLOR_VARIABLE]: level};
+
+  // The shell may be an argument, as in `cross-env A=1 sh -c …`.
+  if (argv.some(word => SHELL.test(getProgramName(word))) || isShellScript(program, cwd, env))
+    return env;
+
+  return {...env, FORCE_COLOR: level, CLICOLOR_FORCE: `1`};
+}

@@ -1,0 +1,53 @@
+import type {ChildProcess, SpawnOptions, StdioOptions} from 'child_process';
+import fs from 'fs';
+
+import type {SpawnRequest} from '../seams/spawn';
+
+import {DirectOutput} from './DirectOutput';
+import {applyColorLevel, getColorLevel} from './forcedColors';
+import {tryOpenRealPipe} from './realPipes';
+
+type StdioEntry = Exclude<StdioOptions, string>[number];
+
+const OUTPUTS = [{fd: 1, name: `stdout`}, {fd: 2, name: `stderr`}] as const;
+
+/** Starts one command of a step. Every process of tasks, foreach and background scripts is started here. */
+export function launch({program, args, options, spawn}: SpawnRequest, overrides: SpawnOptions): ChildProcess {
+  if (!Array.isArray(options.stdio))
+    return spawn({...options, ...overrides});
+
+  const stdio: Array<StdioEntry> = [...options.stdio];
+
+  const outputs = OUTPUTS.map(({fd, name}) => {
+    const target = DirectOutput.unwrap(stdio[fd]);
+    const isPiped = target !== null || stdio[fd] === `pipe`;
+    const pipe = isPiped ? tryOpenRealPipe() : null;
+
+    if (isPiped)
+      stdio[fd] = pipe?.writeFd ?? `pipe`;
+
+    return {name, target, pipe};
+  });
+
+  const [stdout, stderr] = outputs;
+  const colorLevel = stdout.target && stderr.target ? getColorLevel(stdout.target) : undefined;
+  const env = applyColorLevel([program, ...args], `${options.cwd ?? `.`}`, options.env ?? process.env, colorLevel);
+
+  try {
+    const child = spawn({...options, ...overrides, stdio, env});
+
+    for (const {name, target, pipe} of outputs) {
+      if (pipe)
+        child[name] = pipe.reader;
+      if (target)
+        child[name]?.pipe(target, {end: false});
+    }
+
+    return child;
+  } catch (error) {
+    outputs.forEach(({pipe}) => pipe?.reader.destroy());
+    throw error;
+  } finally {
+    outputs.forEach(({pipe}) => pipe && fs.closeSync(pipe.writeFd));
+  }
+}

@@ -1,0 +1,8 @@
+import {getLauncherPid} from '../process/launcher';
+import {cooperateWithOuterYarn} from '../seams/nestedYarn';
+
+/** What a feature that runs steps has to do when it's activated, before any command starts. */
+export function enableSteps(): void {
+  getLauncherPid();
+  cooperateWithOuterYarn();
+}

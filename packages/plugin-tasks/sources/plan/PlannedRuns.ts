@@ -1,0 +1,48 @@
+import type {History} from './History';
+import type {PlanNode} from './types';
+
+/** Where in a plan a name is asked for. */
+export interface Position {
+  history: History;
+  asPrerequisite: boolean;
+  /** A list that names a step twice wants two runs, so its second mention only takes runs from this number on. */
+  firstUsableRun: number;
+}
+
+interface PlannedRun {
+  node: PlanNode;
+  number: number;
+}
+
+/** Remembers the runs of each script and task, and decides whether a further mention can share one. */
+export class PlannedRuns {
+  count = 0;
+
+  private readonly runsByKey = new Map<string, Array<PlannedRun>>();
+  private readonly histories = new Map<PlanNode, History>();
+
+  add(key: string, node: PlanNode, {history}: Position): void {
+    this.runsByKey.set(key, [...this.runsByKey.get(key) ?? [], {node, number: this.count++}]);
+    this.histories.set(node, history);
+  }
+
+  /** Null if the name has to run again, or for the first time. */
+  findShareable(key: string, {history, asPrerequisite, firstUsableRun}: Position): PlanNode | null {
+    const nodes = (this.runsByKey.get(key) ?? []).filter(({number}) => number >= firstUsableRun).map(({node}) => node);
+
+    const earlier = nodes.filter(node => history.has(node));
+    const fresh = earlier.find(node => history.isFresh(node, asPrerequisite));
+    if (fresh !== undefined)
+      return fresh;
+
+    // A run in a parallel branch can be made to wait for this branch too.
+    const beside = nodes.filter(node => !earlier.includes(node) && !history.hasStalePart(node, asPrerequisite));
+    if (nodes.length === 1)
+      return beside[0] ?? null;
+
+    const comesTooEarly = (node: PlanNode): boolean => history.listNodes().some(other => this.histories.get(other)?.has(node));
+
+    // If two branches ask for opposite orders, sharing a run is what gets that reported.
+    return beside.find(node => !comesTooEarly(node)) ?? (earlier.length === 0 ? beside.at(-1) : null) ?? null;
+  }
+}
