@@ -32,7 +32,7 @@ export function getCleanEnvironment() {
   }));
 
   const PATH = process.env.PATH.split(path.delimiter).filter(folder => folder !== process.env.BERRY_BIN_FOLDER).join(path.delimiter);
-  return {...env, PATH, TERM: `xterm-256color`, YARN_ENABLE_TELEMETRY: `0`};
+  return {...env, PATH, TERM: `xterm-256color`, YARN_ENABLE_TELEMETRY: `0`, SKEIN_PROCESS_TABLE: process.env.SKEIN_TEST_PROCESS_TABLE};
 }
 
 /** Plug'n'Play loses track of packages with peers if the path of the cache goes through a link. */

@@ -50,8 +50,14 @@ export async function readProcessTable(patience = Infinity): Promise<ProcessTabl
   return new Map(processes?.map(info => [info.pid, info]));
 }
 
+let ownIdentity: Promise<ProcessIdentity | null> | undefined;
+
 /** Null if the process is gone. If the system can't be scanned, a pid that is in use has a start time of 0. */
-export async function identifyProcess(pid: number): Promise<ProcessIdentity | null> {
+export function identifyProcess(pid: number): Promise<ProcessIdentity | null> {
+  return pid === process.pid ? ownIdentity ??= lookUpProcess(pid) : lookUpProcess(pid);
+}
+
+async function lookUpProcess(pid: number): Promise<ProcessIdentity | null> {
   if (!isPidInUse(pid))
     return null;
 
