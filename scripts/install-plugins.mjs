@@ -163,7 +163,8 @@ function importBundle(project, yarn, name) {
     if (!isUpgrade)
       rmSync(target);
 
-    fail(`Yarn couldn't import ${name}:\n${stdout}${stderr}`);
+    // When Yarn crashes, Node quotes the line of its minified source, which fills many screens.
+    fail(`Yarn couldn't import ${name}:\n${`${stdout}${stderr}`.replace(/^.{1000,}\n/gm, ``)}`);
   }
 
   console.log(`${isUpgrade ? `Updated` : `Imported`} @yarnpkg/${name} in ${project}`);

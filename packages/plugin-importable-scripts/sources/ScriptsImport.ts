@@ -1,6 +1,6 @@
 import {locateField} from '@yarn-skein/core/config/fields';
 import {SkeinError} from '@yarn-skein/core/errors';
-import {INSTALL_SCRIPTS, type ScriptListing, type ScriptSource} from '@yarn-skein/core/scripts/LayeredScripts';
+import {INSTALL_SCRIPTS, type ScriptLayer, type ScriptListing, type ScriptSource} from '@yarn-skein/core/scripts/LayeredScripts';
 import {getScriptLayers} from '@yarn-skein/core/seams/addedScripts';
 import type {Project, Workspace} from '@yarnpkg/core';
 import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
@@ -17,7 +17,7 @@ interface Contents {
   /** Those that Yarn may run. */
   scripts: Map<string, ImportedScript>;
   /** The same, for Yarn's shell on this machine. */
-  commands: Map<string, string>;
+  commands: ScriptLayer;
 }
 
 /** A workspace's scripts file. It's read at most once for each command, and only on demand. */
@@ -42,7 +42,7 @@ export class ScriptsImport implements ScriptSource {
     return this.read().scripts;
   }
 
-  load(): Map<string, string> {
+  load(): ScriptLayer {
     return this.read().commands;
   }
 
@@ -89,7 +89,16 @@ export class ScriptsImport implements ScriptSource {
         warnAbout(this, `"${name}" is ignored, as an install never reads this file. Move it to the "scripts" of package.json.`);
 
     const adapt = hasSh(project.configuration.env) ? toCommand : toCommandWithoutSh;
-    const commands = new Map([...scripts].map(([name, script]) => [name, adapt(script, `${label}, ${script.place}`)]));
+
+    // Adapting a script means parsing it, and most commands only need one of them.
+    const commands: ScriptLayer = {
+      has: name => scripts.has(name),
+      keys: () => scripts.keys(),
+      get: name => {
+        const script = scripts.get(name);
+        return script && adapt(script, `${label}, ${script.place}`);
+      },
+    };
 
     return {scripts, commands};
   }

@@ -11,11 +11,14 @@ export interface ScriptListing {
   isGenerated?: boolean;
 }
 
+/** Commands by their scripts' names. */
+export type ScriptLayer = Pick<Map<string, string>, `get` | `has` | `keys`>;
+
 export interface ScriptSource {
   /** The key of the `scripts` field that names the source, and so is no script. */
   key: string | null;
   /** Called when a lookup can't be answered otherwise. It may throw. */
-  load(): Map<string, string>;
+  load(): ScriptLayer;
   /** The loaded scripts that listings and globs see. */
   listNames?(): Iterable<string>;
   describe?(name: string): ScriptListing;
@@ -34,10 +37,10 @@ export class LayeredScripts extends Map<string, string> {
   }
 
   get size(): number {
-    return this.merge().size;
+    return this.listNames().size;
   }
 
-  getLayer(name: string): Map<string, string> | undefined {
+  getLayer(name: string): ScriptLayer | undefined {
     if (name !== this.source?.key && this.declared.has(name))
       return this.declared;
 
@@ -67,7 +70,7 @@ export class LayeredScripts extends Map<string, string> {
   }
 
   keys(): MapIterator<string> {
-    return this.merge().keys();
+    return this.listNames().values();
   }
 
   values(): MapIterator<string> {
@@ -86,11 +89,13 @@ export class LayeredScripts extends Map<string, string> {
     this.merge().forEach(callback);
   }
 
-  private merge(): Map<string, string> {
+  private listNames(): Set<string> {
     const imported = this.source?.listNames?.() ?? this.source?.load().keys() ?? [];
-    const names = [...this.declared.keys(), ...imported, ...this.added.keys()];
+    return new Set([...this.declared.keys(), ...imported, ...this.added.keys()].filter(name => this.has(name)));
+  }
 
-    return new Map(names.filter(name => this.has(name)).map(name => [name, this.get(name)!]));
+  private merge(): Map<string, string> {
+    return new Map([...this.listNames()].map(name => [name, this.get(name)!]));
   }
 }
 
