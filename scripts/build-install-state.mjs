@@ -1,6 +1,7 @@
 // The library is one file for each entry point, since Node takes longer to load many small ones than the check takes.
 import esbuild from 'esbuild';
 import {chmodSync, readFileSync, writeFileSync} from 'node:fs';
+import {createRequire} from 'node:module';
 import {join} from 'node:path';
 
 import {ROOT} from './toolchain.mjs';
@@ -23,10 +24,23 @@ const requireBuiltins = {
   },
 };
 
+/**
+ * Yarn's list of built-in extensions is only data, but depending on it would bring all of Yarn along as its peer.
+ * It's built into a file of its own, which only a check without a stamp loads.
+ *
+ * @type {import('esbuild').Plugin}
+ */
+const separateExtensions = {
+  name: `separate-extensions`,
+  setup(build) {
+    build.onResolve({filter: /^@yarnpkg\/extensions$/}, () => ({path: `./extensions.js`, external: true}));
+  },
+};
+
 export async function buildInstallState() {
   await esbuild.build({
     absWorkingDir: FOLDER,
-    entryPoints: [`sources/index.ts`, `sources/cli.ts`],
+    entryPoints: {index: `sources/index.ts`, cli: `sources/cli.ts`, extensions: createRequire(join(FOLDER, `package.json`)).resolve(`@yarnpkg/extensions`)},
     outdir: `dist`,
     bundle: true,
     minifySyntax: true,
@@ -34,7 +48,7 @@ export async function buildInstallState() {
     packages: `external`,
     platform: `node`,
     target: `node18.12`,
-    plugins: [requireBuiltins],
+    plugins: [requireBuiltins, separateExtensions],
   });
 
   chmodSync(join(FOLDER, `dist/cli.js`), 0o755);

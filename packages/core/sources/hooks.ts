@@ -61,7 +61,7 @@ export interface SkeinHooks {
   /** Completes a tree that has been linked and built, or restored from the install cache, without an error. */
   finishInstall?: (project: Project, options: InstallOptions) => Promise<void>;
 
-  /** The tree is complete. */
+  /** The tree is complete. The project's own hooks are yet to run. */
   recordInstall?: (project: Project, options: InstallOptions) => Promise<void>;
 }
 

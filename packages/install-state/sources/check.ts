@@ -3,15 +3,17 @@ import path from 'path';
 
 import {UnreadableError} from './errors';
 import {listAncestors, toProjectPath} from './files';
-import {inferReasons} from './inference/infer';
+import {compareTree, findStamp, type FoundStamp} from './findStamp';
+import {inferMissingWork, inferReasons} from './inference/infer';
 import {listChanges} from './inputs/changes';
 import {type Snapshot, takeSnapshot} from './inputs/snapshot';
 import {toMap} from './json';
 import {readLockfile} from './lockfile';
-import {getPlatformName} from './platform';
+import {checkMachine, knowsBuilds} from './machine';
 import {locateProject, type Location} from './projectRoot';
-import {INSTALLING_VARIABLE, type Outcome, readStamp, type Stamp} from './stamp';
-import {findForeignInstalls, getMainFile, identifyTree, statTree} from './tree/layout';
+import {INSTALLING_VARIABLE, type Outcome, type Stamp} from './stamp';
+import {listMissingDependencies} from './tree/directDependencies';
+import {findForeignInstalls, getMainFile} from './tree/layout';
 import {findMissingPackages, readTree} from './tree/readTree';
 import type {Reason, Verdict} from './verdict';
 
@@ -21,14 +23,13 @@ export interface CheckOptions {
 }
 
 /** The workspace that a folder belongs to. */
-export function findWorkspace({root, cwd}: Location, {snapshot}: Stamp): string {
-  return listAncestors(cwd).map(folder => toProjectPath(root, folder)).find(folder => Object.hasOwn(snapshot.workspaces, folder)) ?? `.`;
+export function findWorkspace({root, cwd}: Location, {workspaces}: Snapshot): string {
+  return listAncestors(cwd).map(folder => toProjectPath(root, folder)).find(folder => Object.hasOwn(workspaces, folder)) ?? `.`;
 }
 
 /** The root stands for the project, which is installed as it was asked to be. */
-function checkFocus(location: Location, stamp: Stamp): Array<Reason> {
-  const {focus} = stamp.recipe;
-  const workspace = focus === null ? `.` : findWorkspace(location, stamp);
+function checkFocus(location: Location, {recipe: {focus}, snapshot}: Stamp): Array<Reason> {
+  const workspace = focus === null ? `.` : findWorkspace(location, snapshot);
 
   return workspace === `.` || focus?.installed.includes(workspace)
     ? []
@@ -43,67 +44,89 @@ function listChangesSince({recipe, snapshot}: Stamp, {root, cwd}: Location): Arr
   return cwd !== root && changes.some(({code}) => code === `setting`) ? listFrom(cwd) : changes;
 }
 
-function checkMachine(root: string, outcome: Outcome): Array<Reason> {
-  const reasons: Array<Reason> = [];
-
-  if (outcome.root !== null && outcome.root !== root)
-    reasons.push({code: `tree`, message: `the project has moved from ${outcome.root}, and its tree holds absolute paths`});
-  if (outcome.platform !== null && outcome.platform !== getPlatformName())
-    reasons.push({code: `platform`, message: `packages were installed for ${outcome.platform}, and this is ${getPlatformName()}`});
-  if (outcome.abi !== null && outcome.abi !== process.versions.modules)
-    reasons.push({code: `platform`, message: `packages were built for Node ABI ${outcome.abi}, and Node ${process.version} has ${process.versions.modules}`});
-
-  return reasons;
-}
-
 /** The pnpm linker's state only has its store. */
 function listLinks({workspaces}: Snapshot): Array<string> {
   return Object.entries(workspaces).flatMap(([folder, {fields}]) => {
-    return [...toMap(fields.dependencies).keys(), ...toMap(fields.devDependencies).keys()].map(name => path.posix.join(folder, `node_modules`, name));
+    const names = [...toMap(fields.dependencies).keys(), ...toMap(fields.devDependencies).keys()];
+    return names.map(name => path.posix.join(folder, `node_modules`, name));
   });
 }
 
-function checkTree(root: string, snapshot: Snapshot, {layout, outputs, foreignDates}: Outcome, {deep}: CheckOptions): Array<Reason> {
-  const lostLinks = deep && layout.linker === `pnpm` ? listLinks(snapshot).filter(link => !fs.lstatSync(path.join(root, link), {throwIfNoEntry: false})) : [];
+function describeMissing(paths: Array<string>): Array<Reason> {
+  return [...new Set(paths)].map(missing => ({code: `tree`, message: `${missing} is missing`, path: missing}));
+}
 
-  const reasons = [
-    ...findForeignInstalls(root, (file, date) => date !== foreignDates[file]),
-    ...[...new Set([...outputs, ...lostLinks])].filter(output => !fs.existsSync(path.resolve(root, output))).map((output): Reason => ({code: `tree`, message: `${output} is missing`, path: output})),
-  ];
+function checkTree(location: Location, snapshot: Snapshot, outcome: Outcome, {deep}: CheckOptions): Array<Reason> {
+  const {root} = location;
+  const {layout, outputs, directDependencies, foreignDates} = outcome;
 
-  const tree = deep && reasons.length === 0 ? readTree(root, layout) : null;
-  return tree ? findMissingPackages(root, tree, readLockfile(root)) : reasons;
+  const foreignInstalls = findForeignInstalls(root, (file, date) => date !== foreignDates[file]);
+  const missing = outputs.filter(output => !fs.existsSync(path.resolve(root, output)));
+
+  if (deep && layout.linker === `pnpm`)
+    missing.push(...listLinks(snapshot).filter(link => !fs.lstatSync(path.join(root, link), {throwIfNoEntry: false})));
+
+  const tree = deep && foreignInstalls.length + missing.length === 0 ? readTree(root, layout) : null;
+  if (tree !== null)
+    return findMissingPackages(root, tree, readLockfile(root));
+
+  // What another package manager has removed would only repeat that it has been there.
+  if (directDependencies !== undefined && foreignInstalls.length === 0)
+    missing.push(...listMissingDependencies(root, directDependencies, findWorkspace(location, snapshot)));
+
+  return [...foreignInstalls, ...describeMissing(missing)];
+}
+
+/** For a stamp whose tree has the packages that it lists, or is gone. */
+function checkAgainstStamp(location: Location, found: FoundStamp, hasTree: boolean, options: CheckOptions): Array<Reason> {
+  const {root} = location;
+  const {stamp, bond} = found;
+
+  const outcome = stamp.outcome!;
+  const mainFile = getMainFile(outcome.layout)!;
+
+  const changes = listChangesSince(stamp, location);
+  const areBuildsKnown = knowsBuilds(root, found);
+
+  // A tree that came from elsewhere may have lost a part on its way.
+  const deep = (options.deep || bond !== `own`) && changes.length === 0;
+
+  const treeReasons: Array<Reason> = hasTree
+    ? checkTree(location, stamp.snapshot, outcome, {deep})
+    : [{code: `not-installed`, message: `${mainFile} is missing`, path: mainFile}];
+
+  const reasons = [...changes, ...treeReasons, ...areBuildsKnown ? checkMachine(root, outcome) : [], ...checkFocus(location, stamp)];
+  if (reasons.length > 0 || (bond !== `travelled` && areBuildsKnown))
+    return reasons;
+
+  return inferMissingWork(root, {focus: stamp.recipe.focus, areDependenciesBuilt: areBuildsKnown && !stamp.skipBuild});
 }
 
 function listReasons(location: Location, options: CheckOptions): Array<Reason> {
   const {root} = location;
 
-  const stamp = readStamp(root);
-  if (stamp === null)
+  const found = findStamp(root);
+  if (found === null)
     return inferReasons(root);
 
-  const {id, snapshot, outcome} = stamp;
+  const {id, isUnknown, outcome} = found.stamp;
 
-  // An install's own scripts must be let through, or it could never succeed.
-  if (outcome === null)
-    return process.env[INSTALLING_VARIABLE] === id ? [] : [{code: `incomplete-install`, message: `the last install failed, was interrupted, or is still running`}];
+  // An install's own scripts and hooks must be let through, or it could never succeed.
+  if (outcome === null) {
+    const isInside = process.env[INSTALLING_VARIABLE] === id;
+    return isInside ? [] : [{code: `incomplete-install`, message: `the last install failed, was interrupted, or is still running`}];
+  }
 
-  const isUntouched = outcome.treeStats !== null && outcome.treeStats === statTree(root, outcome.layout);
-  const tree = isUntouched ? outcome.tree : identifyTree(root, outcome.layout, Object.keys(snapshot.workspaces));
+  const comparison = compareTree(root, found.stamp);
 
   // Git, a CI cache or a Yarn without Skein has put another tree there, of which the stamp says nothing.
-  if (tree !== null && tree !== outcome.tree)
+  if (comparison === `other`)
     return inferReasons(root);
 
-  const changes = listChangesSince(stamp, location);
-  const mainFile = getMainFile(outcome.layout)!;
+  const reasons = checkAgainstStamp(location, found, comparison === `same`, options);
 
-  return [
-    ...changes,
-    ...tree === null ? [{code: `not-installed`, message: `${mainFile} is missing`, path: mainFile} as const] : checkTree(root, snapshot, outcome, {deep: options.deep && changes.length === 0}),
-    ...checkMachine(root, outcome),
-    ...checkFocus(location, stamp),
-  ];
+  // The stamp of an unknown install tells what has changed since, but not whether anything was left out.
+  return isUnknown && reasons.length === 0 ? inferReasons(root) : reasons;
 }
 
 /** Tells whether the project around a folder needs an install. It only reads. */

@@ -32,3 +32,8 @@ export function getPlainLocator(locator: string): string {
 export function getWorkspaceFolder(locator: string): string | null {
   return /^workspace:(.*)$/s.exec(splitLocator(locator).reference)?.[1] ?? null;
 }
+
+/** Whether a package is only linked to, and so is never copied or built. */
+export function isLinkLocator(locator: string): boolean {
+  return /^(workspace|link|portal):/.test(splitLocator(locator).reference);
+}

@@ -1,16 +1,28 @@
 import fs from 'fs';
 import path from 'path';
 
-import {makeIgnoredFolder, readText, writeAtomically} from './files';
+import {isReadOnlyError, listFolder, makeIgnoredFolder, readText, writeAtomically} from './files';
 import type {Recipe, Snapshot} from './inputs/snapshot';
 import {isPlainObject} from './json';
+import {retryWhileBusy} from './retryWhileBusy';
+import type {DirectDependencies} from './tree/directDependencies';
 import type {Layout} from './tree/layout';
 
 export const STAMP_FOLDER = `.yarn/needs-install`;
 
-/** Set for an install's own scripts, to the `id` of its stamp. */
+/** The stamp of the last install. Copying another checkout over this one replaces it. */
+const MAIN_STAMP = `${STAMP_FOLDER}/stamp.json`;
+
+/** A spare copy is named after its install, so it survives that. */
+const SPARE_SUFFIX = `.stamp.json`;
+
+/** This copy goes wherever node_modules goes. */
+export const STAMP_IN_TREE = `node_modules/.skein-stamp.json`;
+
+/** Set for an install's own scripts and hooks, to the `id` of its stamp. */
 export const INSTALLING_VARIABLE = `SKEIN_INSTALLING`;
 
+/** Fields may be added without a new version, but each must then be optional. */
 const STAMP_VERSION = 1;
 
 /** What a successful install has left. */
@@ -20,8 +32,13 @@ export interface Outcome {
   tree: string | null;
   /** See `statTree`. */
   treeStats: string | null;
+  /** See `getTreeDate`. */
+  treeDate?: number | null;
+  /** See `digestBuilds`. */
+  builds?: string;
   /** Paths that must still be there. */
   outputs: Array<string>;
+  directDependencies?: DirectDependencies;
   foreignDates: Record<string, number | null>;
   /** These three are null where the tree doesn't depend on them. */
   root: string | null;
@@ -33,10 +50,14 @@ export interface Outcome {
 export interface Stamp {
   id: string;
   skipBuild: boolean;
+  /** Nobody knows what the install was asked for, so its tree may lack any part of the project. */
+  isUnknown?: boolean;
   recipe: Recipe;
   snapshot: Snapshot;
-  /** Null until the install has succeeded. */
+  /** Null until the install and its hooks have succeeded. */
   outcome: Outcome | null;
+  /** What an install that one of its scripts or hooks ran has left. It becomes the outcome once the outer one succeeds. */
+  nestedOutcome?: Outcome;
 }
 
 function isStamp(data: unknown): data is Stamp {
@@ -45,27 +66,112 @@ function isStamp(data: unknown): data is Stamp {
 
   const {recipe, snapshot, outcome} = data as Partial<Stamp>;
 
-  return [recipe?.settings, snapshot?.workspaces, snapshot?.shortcuts?.parsedFiles].every(isPlainObject)
-    && [recipe?.fields, recipe?.sources].every(Array.isArray)
-    && (outcome === null || (isPlainObject(outcome?.layout) && isPlainObject(outcome.foreignDates) && Array.isArray(outcome.outputs)));
+  const objects: Array<unknown> = [recipe?.settings, snapshot?.workspaces, snapshot?.shortcuts?.parsedFiles];
+  const arrays: Array<unknown> = [recipe?.fields, recipe?.sources];
+
+  if (recipe?.extras !== undefined)
+    arrays.push(recipe.extras?.files, recipe.extras?.env);
+
+  if (outcome !== null) {
+    objects.push(outcome?.layout, outcome?.foreignDates);
+    arrays.push(outcome?.outputs);
+  }
+
+  if (outcome?.directDependencies !== undefined) {
+    objects.push(outcome.directDependencies?.byWorkspace);
+    arrays.push(outcome.directDependencies?.paths);
+  }
+
+  return objects.every(isPlainObject) && arrays.every(Array.isArray);
 }
 
 /** Null for a stamp that is missing, damaged or from a newer Skein. The project is then judged without one. */
-export function readStamp(root: string): Stamp | null {
+function readStampFile(file: string): Stamp | null {
   try {
-    const data: unknown = JSON.parse(readText(path.join(root, STAMP_FOLDER, `stamp.json`)) ?? ``);
+    // An exception is slow, and most projects have no stamp in their tree.
+    const data: unknown = fs.existsSync(file) ? JSON.parse(readText(file) ?? ``) : null;
     return isStamp(data) ? data : null;
   } catch {
     return null;
   }
 }
 
-/** It's as readable as the tree, since another user may run what one has installed. */
-export function writeStamp(root: string, stamp: Stamp): void {
-  writeAtomically(path.join(makeIgnoredFolder(path.join(root, STAMP_FOLDER)), `stamp.json`), JSON.stringify({...stamp, version: STAMP_VERSION}));
+function listSpareFiles(root: string): Array<string> {
+  const folder = path.join(root, STAMP_FOLDER);
+  return listFolder(folder).filter(name => name.endsWith(SPARE_SUFFIX)).map(name => path.join(folder, name));
 }
 
-/** Does what it can: it's called when a stamp couldn't be written. */
-export async function removeStamp(root: string): Promise<void> {
-  await fs.promises.rm(path.join(root, STAMP_FOLDER, `stamp.json`)).catch(() => {});
+/** It may be another tree's. `findStamp` tells. */
+export function readStamp(root: string): Stamp | null {
+  return readStampFile(path.join(root, MAIN_STAMP));
+}
+
+export function readSpareStamps(root: string): Array<Stamp> {
+  return listSpareFiles(root).flatMap(file => readStampFile(file) ?? []);
+}
+
+export function readStampInTree(root: string): Stamp | null {
+  return readStampFile(path.join(root, STAMP_IN_TREE));
+}
+
+function removeFile(file: string): void {
+  retryWhileBusy(() => fs.rmSync(file, {force: true}));
+}
+
+/** Yarn takes a node_modules that is newer than its record for one that the user has changed, and writes to it again. */
+function keepFolderDate(file: string, change: () => void): void {
+  const folder = path.dirname(file);
+  const {atime, mtimeMs} = fs.statSync(folder);
+
+  change();
+
+  try {
+    fs.utimesSync(folder, atime, new Date(Math.floor(mtimeMs)));
+  } catch (error) {
+    // Only the folder's owner may set its dates.
+    if (!isReadOnlyError(error))
+      throw error;
+  }
+}
+
+function removeStampInTree(root: string): void {
+  const file = path.join(root, STAMP_IN_TREE);
+
+  if (fs.existsSync(file))
+    keepFolderDate(file, () => removeFile(file));
+}
+
+/**
+ * Replaces every stamp of the project. Only that of an install which has succeeded gets copies. Each is as readable
+ * as the tree, since another user may run what one has installed.
+ */
+export function writeStamp(root: string, stamp: Stamp, {inTree}: {inTree: boolean}): void {
+  const folder = makeIgnoredFolder(path.join(root, STAMP_FOLDER));
+  const text = JSON.stringify({...stamp, version: STAMP_VERSION});
+
+  removeStampInTree(root);
+
+  for (const file of listSpareFiles(root))
+    removeFile(file);
+
+  writeAtomically(path.join(root, MAIN_STAMP), text);
+  if (stamp.outcome === null)
+    return;
+
+  writeAtomically(path.join(folder, stamp.id + SPARE_SUFFIX), text);
+
+  const fileInTree = path.join(root, STAMP_IN_TREE);
+  if (inTree && fs.existsSync(path.dirname(fileInTree)))
+    keepFolderDate(fileInTree, () => writeAtomically(fileInTree, text));
+}
+
+/** Does what it can: it's called when a stamp couldn't be written. A spare copy doesn't count without the main one. */
+export function removeStamps(root: string): void {
+  for (const file of [MAIN_STAMP, STAMP_IN_TREE]) {
+    try {
+      removeFile(path.join(root, file));
+    } catch {
+      continue;
+    }
+  }
 }

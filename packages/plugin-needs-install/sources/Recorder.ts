@@ -1,16 +1,18 @@
 import type {InstallOptions} from '@yarn-skein/core/hooks';
 import {readDeclaredInputs} from '@yarn-skein/core/install/declaredInputs';
-import {getCurrentFocus} from '@yarn-skein/core/install/focus';
+import {resolveFocus} from '@yarn-skein/core/install/focus';
 import {collectInputs, getLocation, getRoot, makeRecipe} from '@yarn-skein/core/install/recipe';
 import {getInstallRequest} from '@yarn-skein/core/install/request';
 import {hasFailed} from '@yarn-skein/core/seams/install';
+import {isReadOnlyError} from '@yarn-skein/install-state/sources/files';
+import {findStamp} from '@yarn-skein/install-state/sources/findStamp';
 import {takeSnapshot} from '@yarn-skein/install-state/sources/inputs/snapshot';
-import {INSTALLING_VARIABLE, readStamp, removeStamp, type Stamp, writeStamp} from '@yarn-skein/install-state/sources/stamp';
+import {INSTALLING_VARIABLE, type Outcome, readStamp, removeStamps, type Stamp, writeStamp} from '@yarn-skein/install-state/sources/stamp';
 import {InstallMode, MessageName, type Project} from '@yarnpkg/core';
 
-import {disownForeignTree} from './disownForeignTree';
 import {isGuardOn} from './guardCommand';
 import {describeOutcome} from './outcome';
+import {planRepair, type Repair} from './repair';
 
 function makeId(): string {
   return Math.random().toString(36).slice(2);
@@ -18,14 +20,27 @@ function makeId(): string {
 
 /** Keeps the stamp in step with one install. An install that fails before it links leaves the tree, and so the stamp, as they were. */
 export class Recorder {
+  private readonly root: string;
+
+  private last: Stamp | null = null;
+  private repair: Repair | null = null;
+
+  /** The stamp of this install, from its link step to its end. */
   private stamp: Stamp | null = null;
+  private outcome: Outcome | null = null;
 
-  constructor(private readonly project: Project, private readonly options: InstallOptions) {}
+  /** Why there will be no stamp. An install doesn't fail for want of one. */
+  private error: Error | null = null;
 
-  getVariables(): Record<string, string> {
-    return this.stamp?.outcome === null ? {[INSTALLING_VARIABLE]: this.stamp.id} : {};
+  constructor(private readonly project: Project, private readonly options: InstallOptions) {
+    this.root = getRoot(project);
   }
 
+  getVariables(): Record<string, string> {
+    return this.stamp === null ? {} : {[INSTALLING_VARIABLE]: this.stamp.id};
+  }
+
+  /** @param install Includes the hooks, so the project is stale until those have ended. */
   async watch(install: () => Promise<void>): Promise<void> {
     const {configuration} = this.project;
 
@@ -34,54 +49,124 @@ export class Recorder {
 
     const leave = isGuardOn(configuration) ? await (await import(`./installLock`)).announceInstall(configuration) : null;
 
+    await this.attempt(async () => {
+      const found = findStamp(this.root);
+
+      this.last = found?.stamp ?? null;
+      this.repair = await planRepair(this.project, found);
+    });
+
     let hasSucceeded = false;
 
     try {
       await install();
       hasSucceeded = !hasFailed(this.options);
     } finally {
-      // A new id ends the leave of any script that outlives the install.
-      if (!hasSucceeded)
-        await this.update(async stamp => stamp && {...stamp, id: makeId(), outcome: null});
+      await this.attempt(async () => hasSucceeded ? this.writeSuccess() : this.writeFailure());
 
+      this.stamp = null;
       leave?.();
     }
+
+    await this.reportError();
   }
 
   /** The inputs are read now, so that an edit during the builds counts as a change. */
   async begin(): Promise<void> {
-    const {project, options} = this;
+    const {project, options, last} = this;
 
-    await this.update(async () => {
-      const last = readStamp(getRoot(project));
-      disownForeignTree(getRoot(project), last?.outcome ?? null);
+    // Should this fail, so does the install, which would otherwise keep builds that it was meant to replace.
+    await this.repair?.();
 
-      const recipe = makeRecipe(project, await collectInputs(project), getCurrentFocus(project));
-      const snapshot = takeSnapshot(getLocation(project), recipe, JSON.stringify(recipe) === JSON.stringify(last?.recipe) ? last!.snapshot : undefined);
+    await this.attempt(async () => {
+      const request = getInstallRequest(project);
 
-      return {id: makeId(), skipBuild: options.mode === InstallMode.SkipBuild, recipe, snapshot, outcome: null};
+      const recipe = makeRecipe(project, await collectInputs(project), resolveFocus(project, request));
+      const previous = JSON.stringify(recipe) === JSON.stringify(last?.recipe) ? last!.snapshot : undefined;
+
+      this.stamp = {
+        id: this.isNested() ? last!.id : makeId(),
+        skipBuild: options.mode === InstallMode.SkipBuild,
+        isUnknown: request.kind === `unknown`,
+        recipe,
+        snapshot: takeSnapshot(getLocation(project), recipe, previous),
+        outcome: null,
+      };
+
+      this.write(this.stamp);
     });
   }
 
-  async succeed(): Promise<void> {
-    // Such an install may have left anything out, so the tree has to speak for itself.
-    if (getInstallRequest(this.project).kind === `unknown`)
-      return await removeStamp(getRoot(this.project));
-
-    await this.update(async stamp => stamp && {...stamp, outcome: await describeOutcome(this.project, this.options)});
+  async noteOutcome(): Promise<void> {
+    await this.attempt(async () => {
+      this.outcome = await describeOutcome(this.project, this.options);
+    });
   }
 
-  /** An install doesn't fail for want of a stamp. */
-  private async update(change: (stamp: Stamp | null) => Promise<Stamp | null>): Promise<void> {
-    try {
-      this.stamp = await change(this.stamp);
-      if (this.stamp !== null)
-        writeStamp(getRoot(this.project), this.stamp);
-    } catch (error) {
-      this.stamp = null;
-      this.options.report.reportWarning(MessageName.UNNAMED, `This install couldn't be recorded for needs-install: ${(error as Error).message}`);
+  /** Whether a script or a hook of another install, which is still running, has started this one. */
+  private isNested(): boolean {
+    return this.last?.outcome === null && this.last.id === process.env[INSTALLING_VARIABLE];
+  }
 
-      await removeStamp(getRoot(this.project));
+  private writeSuccess(): void {
+    const {stamp, outcome} = this;
+    if (stamp === null || outcome === null)
+      return;
+
+    const {nestedOutcome, ...latest} = readStamp(this.root) ?? stamp;
+
+    // Another install has begun or failed in the meantime, and has the last word.
+    if (latest.id !== stamp.id)
+      return;
+
+    if (this.isNested())
+      this.write({...latest, nestedOutcome: nestedOutcome ?? outcome});
+    else
+      this.write({...latest, outcome: nestedOutcome ?? outcome});
+  }
+
+  /** A script that outlives a failed install must not pass the guard as one of its own, so the stamp gets a new id. */
+  private writeFailure(): void {
+    if (this.stamp !== null)
+      this.write({...this.stamp, id: makeId()});
+  }
+
+  private write(stamp: Stamp): void {
+    // Only a project that has asked for the guard gets a file of Skein's in its node_modules.
+    writeStamp(this.root, stamp, {inTree: stamp.recipe.linker !== `pnp` && isGuardOn(this.project.configuration)});
+  }
+
+  private async attempt(step: () => Promise<void>): Promise<void> {
+    try {
+      if (this.error === null)
+        await step();
+    } catch (error) {
+      this.error = error as Error;
+      this.stamp = null;
+
+      removeStamps(this.root);
+    }
+  }
+
+  /** In a read-only checkout with nothing to do, stock Yarn succeeds without a word, and nothing needs recording. */
+  private async reportError(): Promise<void> {
+    if (this.error === null)
+      return;
+
+    if (isReadOnlyError(this.error) && await this.isFresh())
+      return;
+
+    this.options.report.reportWarning(MessageName.UNNAMED, `This install couldn't be recorded for needs-install: ${this.error.message}`);
+  }
+
+  private async isFresh(): Promise<boolean> {
+    const {check} = await import(`@yarn-skein/install-state/sources/check`);
+
+    try {
+      return check(this.root).upToDate;
+    } catch {
+      // The check has met the same file that couldn't be read for the stamp.
+      return false;
     }
   }
 }

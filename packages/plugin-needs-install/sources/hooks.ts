@@ -15,7 +15,7 @@ export const hooks: Hooks = {
   },
 
   beforeLink: async project => await recorders.get(project)?.begin(),
-  recordInstall: async project => await recorders.get(project)?.succeed(),
+  recordInstall: async project => await recorders.get(project)?.noteOutcome(),
 
   setupScriptEnvironment: async (project, env) => {
     Object.assign(env, recorders.get(project)?.getVariables(), isGuardOn(project.configuration) && {[VERIFIED_VARIABLE]: project.cwd});

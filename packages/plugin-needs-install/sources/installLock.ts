@@ -1,7 +1,8 @@
+import {SkeinError} from '@yarn-skein/core/errors';
 import {reachableFrom} from '@yarn-skein/core/graph/traverse';
 import {readProcessTable} from '@yarn-skein/core/process/processTable';
 import {joinHolders, listHolders, tryLock} from '@yarn-skein/core/state/lock';
-import {makeIgnoredFolder} from '@yarn-skein/install-state/sources/files';
+import {isReadOnlyError, makeIgnoredFolder} from '@yarn-skein/install-state/sources/files';
 import {STAMP_FOLDER} from '@yarn-skein/install-state/sources/stamp';
 import type {CommandContext, Configuration} from '@yarnpkg/core';
 import {npath} from '@yarnpkg/fslib';
@@ -21,12 +22,24 @@ function makeLockFolder(configuration: Configuration): string {
 
 /** An install that the user has asked for doesn't wait, but automatic ones wait for it. Resolves with the function that ends this. */
 export async function announceInstall(configuration: Configuration): Promise<(() => void) | null> {
-  return await joinHolders(makeLockFolder(configuration));
+  try {
+    return await joinHolders(makeLockFolder(configuration));
+  } catch {
+    // No automatic install can take the lock either, as in a read-only checkout.
+    return null;
+  }
 }
 
 /** Whether an install of the project has started this process. It goes by ancestry, which a script can't clear as it can its environment. */
 export async function isInsideInstall(configuration: Configuration): Promise<boolean> {
-  const holders = await listHolders(getLockFolder(configuration));
+  const holders = await listHolders(getLockFolder(configuration)).catch(error => {
+    // Another user's install hasn't started this process.
+    if (isReadOnlyError(error))
+      return [];
+
+    throw error;
+  });
+
   if (holders.length === 0)
     return false;
 
@@ -37,9 +50,20 @@ export async function isInsideInstall(configuration: Configuration): Promise<boo
   return holders.some(({pid}) => ancestors.has(pid));
 }
 
+async function tryInstallLock(configuration: Configuration): Promise<(() => void) | null> {
+  try {
+    return await tryLock(makeLockFolder(configuration));
+  } catch (error) {
+    if (!isReadOnlyError(error))
+      throw error;
+
+    throw new SkeinError(`The project can't be installed here, as ${STAMP_FOLDER} can't be written to. Set SKEIN_NEEDS_INSTALL=warn to go on without it.`);
+  }
+}
+
 export async function waitForLock(configuration: Configuration, {stderr}: CommandContext): Promise<() => void> {
   for (let attempt = 0; ; attempt++) {
-    const unlock = await tryLock(makeLockFolder(configuration));
+    const unlock = await tryInstallLock(configuration);
     if (unlock !== null)
       return unlock;
 

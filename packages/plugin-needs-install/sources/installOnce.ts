@@ -1,39 +1,59 @@
 import {getWorkspaceName} from '@yarn-skein/core/config/workspaces';
 import {check, findWorkspace} from '@yarn-skein/install-state/sources/check';
-import {locateProject} from '@yarn-skein/install-state/sources/projectRoot';
-import {readStamp} from '@yarn-skein/install-state/sources/stamp';
+import {describeLastInstall, type LastInstall} from '@yarn-skein/install-state/sources/lastInstall';
+import {locateProject, type Location} from '@yarn-skein/install-state/sources/projectRoot';
 import type {BaseCommand} from '@yarnpkg/cli';
-import {type CommandContext, type Configuration, Project} from '@yarnpkg/core';
+import {type Configuration, Project} from '@yarnpkg/core';
 import {npath, type PortablePath} from '@yarnpkg/fslib';
 
 import {waitForLock} from './installLock';
+import {refuseNewBuilds, withScriptsOff} from './keepBuildsOff';
 
 /** Repeats the mode of the last install. A focus grows by the workspace that the command is run in. */
-async function getInstallArguments(configuration: Configuration, {cwd}: CommandContext): Promise<Array<string>> {
-  const location = locateProject(npath.fromPortablePath(cwd));
-  const stamp = readStamp(location.root);
+async function getInstallArguments(configuration: Configuration, location: Location, {stamp, focus, skipBuild}: LastInstall): Promise<Array<string>> {
+  if (focus === null)
+    return skipBuild ? [`install`, `--mode=skip-build`] : [`install`];
 
-  if (!stamp?.recipe.focus)
-    return stamp?.skipBuild ? [`install`, `--mode=skip-build`] : [`install`];
+  const command = [`workspaces`, `focus`, ...focus.production ? [`--production`] : []];
+  if (focus.requested === null || stamp === null)
+    return [...command, `--all`];
 
-  const {requested, installed, production} = stamp.recipe.focus;
+  const current = findWorkspace(location, stamp.snapshot);
+  const folders = current === `.` || focus.installed.includes(current) ? focus.requested : [...focus.requested, current];
+
   const {project} = await Project.find(configuration, configuration.projectCwd!);
-
-  const current = findWorkspace(location, stamp);
-  const folders = requested === null ? [] : [...requested, ...current === `.` || installed.includes(current) ? [] : [current]];
   const names = folders.flatMap(folder => project.tryWorkspaceByCwd(folder as PortablePath) ?? []).map(getWorkspaceName);
 
-  return [`workspaces`, `focus`, ...production ? [`--production`] : [], ...names.length > 0 ? [`--`, ...names] : [`--all`]];
+  return names.length > 0 ? [...command, `--`, ...names] : [...command, `--all`];
+}
+
+async function repeatLastInstall({cli, context}: BaseCommand, configuration: Configuration): Promise<number> {
+  const location = locateProject(npath.fromPortablePath(context.cwd));
+  const last = describeLastInstall(location.root);
+
+  const installIfStale = async (): Promise<number> => {
+    if (check(location.cwd).upToDate)
+      return 0;
+
+    refuseNewBuilds(location.root, last);
+
+    const args = await getInstallArguments(configuration, location, last);
+    return await cli.run(args, {cwd: configuration.projectCwd!, stdout: context.stderr});
+  };
+
+  if (!last.hadScriptsOff || !configuration.get(`enableScripts`))
+    return await installIfStale();
+
+  context.stderr.write(`Builds stay off, as they were in the last install. Run "yarn install" to turn them on.\n`);
+  return await withScriptsOff(installIfStale);
 }
 
 /** Installs, unless another command has done so meanwhile. Resolves with the exit code. */
-export async function installOnce({cli, context}: BaseCommand, configuration: Configuration): Promise<number> {
-  const unlock = await waitForLock(configuration, context);
+export async function installOnce(command: BaseCommand, configuration: Configuration): Promise<number> {
+  const unlock = await waitForLock(configuration, command.context);
 
   try {
-    return check(npath.fromPortablePath(context.cwd)).upToDate
-      ? 0
-      : await cli.run(await getInstallArguments(configuration, context), {cwd: configuration.projectCwd!, stdout: context.stderr});
+    return await repeatLastInstall(command, configuration);
   } finally {
     unlock();
   }

@@ -1,4 +1,9 @@
-import {findFreePort, LINKERS, makeProject, on, parseLines, Puppets, YARN_RELEASES} from '../rig';
+import {execFileSync} from 'child_process';
+import {once} from 'events';
+import fs from 'fs';
+import http from 'http';
+
+import {findFreePort, LINKERS, makeProject, on, onCleanUp, parseLines, Puppets, YARN_RELEASES} from '../rig';
 
 const bundles = [`install-hooks`];
 
@@ -138,4 +143,82 @@ test(`the pre-fetch hook runs beside a broken or stale tree, and for commands th
 
   project.editManifest({bin: undefined});
   expect(await listRuns(project, [`install`, `--pre-fetch-script`, `yarn prepare`])).toEqual([`script install false false`]);
+});
+
+test(`hooks are told the mode and the focus`, async () => {
+  const tell = `echo "[$SKEIN_INSTALL_MODE] [$SKEIN_FOCUS] $SKEIN_PRODUCTION" >> log`;
+  const project = await makeProject({}, {bundles, install: false, settings: {preFetchScript: tell, postInstallScript: tell}, workspaces: {a: {}, b: {}}});
+
+  for (const [command, cwd, told] of [
+    [`install --mode=skip-build`, `.`, `[skip-build] [] false`],
+    [`workspaces focus --production`, `packages/b`, `[] [b] true`],
+    [`workspaces focus -A`, `.`, `[] [a b root] false`],
+  ])
+    expect(await listRuns(project, command, {cwd})).toEqual([told, told]);
+});
+
+test(`the changed hooks compare with the last install that succeeded, and no skip passes over one that failed`, async () => {
+  const project = await makeProject({scripts: {postinstall: `test ! -e fail`}}, {bundles, settings: {
+    nodeLinker: `node-modules`,
+    preFetchScript: `test ! -e skip || ${SKIP}`,
+    lockfileChangedScript: `echo lockfile >> log`,
+    treeChangedScript: [`test ! -e fail-hook`, `echo tree >> log`],
+  }});
+
+  const failWith = async (file, command) => {
+    project.write(file, ``);
+    expect((await project.yarn(command)).code).toBe(1);
+    project.remove(file);
+  };
+
+  await failWith(`fail`, `add greeter@1.0.0`);
+
+  project.write(`skip`, ``);
+  project.write(`log`, ``);
+  expect([await project.output(`install`), project.read(`log`)]).toEqual([expect.stringContaining(`ignored: the last install failed`), `lockfile\ntree\n`]);
+
+  // This one fails before it touches the tree.
+  expect([(await project.yarn(`add no-such-package@1`)).code, await project.output(`install`)]).toEqual([1, expect.stringContaining(`was skipped`)]);
+
+  project.remove(`node_modules/greeter`);
+  await failWith(`fail-hook`, `install`);
+  expect(await listRuns(project, `install`)).toEqual([`tree`]);
+
+  // As after a pull, the lockfile has changed before the install begins.
+  project.remove(`skip`);
+  await project.output(`up greeter@^1.0.0 --mode=update-lockfile`);
+  expect([await listRuns(project, `install`), await listRuns(project, `install`)]).toEqual([[`lockfile`], []]);
+});
+
+test(`the project is stale until the hooks have ended, even after one of them has run an install`, async () => {
+  const puppets = await Puppets.start();
+  const project = await makeProject({}, {install: false, settings: {verifyDepsBeforeRun: `error`, postInstallScript: [`yarn add greeter`, `yarn greet`, puppets.command(`hook`)]}});
+
+  const install = project.output(`install`);
+  const hook = await puppets.next(`hook`);
+  expect((await project.yarn(`needs-install`)).stderr).toContain(`is still running`);
+
+  await hook.exit(0);
+  expect([await install, (await project.yarn(`needs-install`)).code]).toEqual([expect.stringContaining(`hello from greeter 2`), 0]);
+});
+
+test.each(Object.keys(YARN_RELEASES))(`Skein's YARN_ variables reach scripts, but not the Yarn that packs a git dependency, on Yarn %s`, async yarn => {
+  const repository = await makeProject({name: `from-git`, version: `1.0.0`}, {yarn, bundles: [], settings: {nodeLinker: `node-modules`}});
+  repository.commitAll();
+  execFileSync(`git`, [`update-server-info`], {cwd: repository.root});
+
+  const server = http.createServer((request, response) => {
+    const file = repository.path(request.url.replace(/^\/repository|\?.*/g, ``));
+    fs.readFile(file, (error, body) => response.writeHead(error ? 404 : 200).end(body));
+  });
+
+  await once(server.listen(0, `127.0.0.1`), `listening`);
+  onCleanUp(() => server.close().closeAllConnections());
+
+  const dependencies = {'from-git': `http://127.0.0.1:${server.address().port}/repository.git#main`};
+  const settings = {enableStrictSettings: false, approvedGitRepositories: [`**`]};
+  const project = await makeProject({dependencies}, {yarn, install: false, settings});
+
+  const env = {YARN_POST_INSTALL_SCRIPT: `echo "kept $YARN_VERIFY_DEPS_BEFORE_RUN"`, YARN_VERIFY_DEPS_BEFORE_RUN: `warn`, yarn_install_cache: `.yarn/trees`};
+  expect(await project.output(`install`, {env})).toContain(`kept warn`);
 });

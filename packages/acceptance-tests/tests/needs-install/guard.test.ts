@@ -1,6 +1,6 @@
 import {makeProject, on, Puppets, testOnLinux, testOnTerminal, YARN_RELEASES} from '../rig';
 
-import {listReasons} from './setUp';
+import {listReasons, PACKAGES} from './setUp';
 
 const REASON = `greeter in dependencies was added`;
 
@@ -128,4 +128,24 @@ testOnTerminal(`prompt installs on a yes, and runs the script either way`, async
     expect(await run.result).toMatchObject({code: 0, stdout: expect.stringMatching(/hello\r\n$/)});
     expect(await listReasons(project)).toHaveLength(reasonCount);
   }
+});
+
+test(`an automatic install never turns on builds that the last one had off`, async () => {
+  const project = await makeProject({scripts: {hello: `echo hello`}, dependencies: {built: `1.0.0`}}, {install: false, packages: PACKAGES, settings: {
+    verifyDepsBeforeRun: `install`, nodeLinker: `node-modules`, enableScripts: true,
+  }});
+
+  await project.output(`install`, {env: {YARN_ENABLE_SCRIPTS: `0`}});
+  project.editManifest({dependencies: {built: `1.0.0`, greeter: `1.0.0`}});
+
+  expect(await project.yarn(`hello`)).toEqual({code: 0, stdout: `hello\n`, stderr: expect.stringMatching(/Builds stay off[^]*Link step/)});
+  expect((await project.yarn(`hello`)).stderr).not.toContain(`Link step`);
+
+  project.editManifest({dependenciesMeta: {built: {built: true}}});
+  expect(await project.yarn(`hello`)).toEqual({code: 1, stdout: ``, stderr: expect.stringContaining(`An install would now build built`)});
+
+  await project.output(`install --mode=skip-build`);
+  project.editManifest({bin: `root.js`});
+
+  expect([await project.output(`hello`), await listReasons(project), project.exists(`node_modules/built/built.txt`)]).toEqual([`hello\n`, [], false]);
 });

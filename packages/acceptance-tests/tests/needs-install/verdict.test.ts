@@ -98,11 +98,14 @@ describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
   });
 });
 
-test.each(LINKERS)(`a moved %s project is fresh if its tree still works`, async linker => {
+test.each(LINKERS)(`a moved %s project is fresh if its tree still works and has no builds`, async linker => {
   const project = await makeMonorepo(linker, {settings: {enableGlobalCache: false}});
-  const moved = project.copy();
+  const hasMoved = [expect.stringContaining(`has moved`)];
 
-  expect(await listReasons(moved)).toEqual(linker === `pnpm` ? [expect.stringContaining(`has moved`)] : []);
+  expect(await listReasons(project.copy())).toEqual(hasMoved);
+
+  await project.output(`workspace a remove built`);
+  expect(await listReasons(project.copy())).toEqual(linker === `pnpm` ? hasMoved : []);
 });
 
 test(`a move breaks the way from .pnp.cjs to the global cache`, async () => {
@@ -160,6 +163,26 @@ test(`--deep finds a link that a workspace has lost under pnpm`, async () => {
   fs.unlinkSync(project.path(`packages/a/node_modules/c`));
 
   expect(await listReasons(project, [`--deep`])).toEqual([`packages/a/node_modules/c is missing`]);
+});
+
+test.each(LINKERS)(`a direct dependency of the current workspace that is gone is noticed under %s, and put back`, async nodeLinker => {
+  const project = await makeProject({dependencies: {'greeter': `1.0.0`, '@scope/plugin': `1.0.0`}}, {bundles, packages: PACKAGES, settings: {nodeLinker}, workspaces: {
+    a: {dependencies: {'greeter': `2.0.0`, 'alias': `npm:greeter@2.0.0`, 'nowhere': `link:./nowhere`}, optionalDependencies: {'native-elsewhere': `1.0.0`}},
+  }});
+
+  const check = () => Promise.all([`.`, `packages/a`].map(cwd => listReasons(project, [], {cwd})));
+  expect(await check()).toEqual([[], []]);
+
+  // The root's other version of the package doesn't stand in, and nor does an emptied folder.
+  if (nodeLinker === `pnp`)
+    project.remove(`../global/cache/${fs.readdirSync(project.path(`../global/cache`)).find(name => name.startsWith(`greeter-npm-2`))}`);
+  else
+    project.remove(`packages/a/node_modules/greeter${nodeLinker === `pnpm` ? `` : `/package.json`}`);
+
+  expect(await check()).toEqual([[], [expect.stringMatching(/greeter.* is missing$/)]]);
+
+  await project.output(`install`);
+  expect(await check()).toEqual([[], []]);
 });
 
 test(`another Node ABI or platform only counts where packages were built or chosen for it`, async () => {

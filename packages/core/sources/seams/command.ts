@@ -39,7 +39,6 @@ interface Commands {
   recovered: Execution | null;
   hasSeenCommand: boolean;
   lastActivated: Configuration | null;
-  running: Array<BaseCommand>;
 }
 
 /** Puts a command through the wrappers that it hasn't been through yet. The one that was added last is the outermost. */
@@ -83,7 +82,6 @@ async function recoverExecution(commands: Commands, configuration: Configuration
 
   commands.recovered = beginExecution(commands, command);
   commands.executions.set(configuration, commands.recovered);
-  commands.running.push(command);
 }
 
 /** Runs the wrappers of the plugins that were loaded after their command began. Rejects if one of them stops it. */
@@ -106,7 +104,7 @@ async function catchUp(commands: Commands, configuration: Configuration): Promis
 }
 
 function patchCommands(): Commands {
-  const commands: Commands = {wrappers: new Map(), executions: new WeakMap(), recovered: null, hasSeenCommand: false, lastActivated: null, running: []};
+  const commands: Commands = {wrappers: new Map(), executions: new WeakMap(), recovered: null, hasSeenCommand: false, lastActivated: null};
 
   const {validateAndExecute} = BaseCommand.prototype;
   if (typeof validateAndExecute !== `function`) {
@@ -115,13 +113,7 @@ function patchCommands(): Commands {
   }
 
   BaseCommand.prototype.validateAndExecute = async function () {
-    commands.running.push(this);
-
-    try {
-      return await executeWrapped(commands, beginExecution(commands, this), () => validateAndExecute.call(this));
-    } finally {
-      commands.running.splice(commands.running.lastIndexOf(this), 1);
-    }
+    return await executeWrapped(commands, beginExecution(commands, this), () => validateAndExecute.call(this));
   };
 
   const findConfiguration = Configuration.find;
@@ -173,11 +165,6 @@ export function getCommand(configuration: Configuration): BaseCommand | null {
 export function listCallers(command: BaseCommand): Array<BaseCommand> {
   const caller = getCommands().executions.get(command)?.caller;
   return caller ? [caller.command, ...listCallers(caller.command)] : [];
-}
-
-/** @deprecated Use `getInstallRequest` or `getCommand`. */
-export function getRunningCommands(): ReadonlyArray<BaseCommand> {
-  return getCommands().running;
 }
 
 /** Such as `workspaces focus`. Empty for a bare `yarn`, and for `yarn <script>` before it has become `run`. */

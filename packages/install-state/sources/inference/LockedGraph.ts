@@ -6,11 +6,19 @@ import {lazy} from '../lazy';
 import {parseReference, splitLocator} from '../locators';
 import type {LockedPackage} from '../lockfile';
 
+import {Extensions} from './extensions';
+
 export interface Dependency {
   name: string;
   range: string;
   /** Undefined if the lockfile lacks it. */
   pkg?: LockedPackage;
+  /** What other extensions of the same package ask for under this name. */
+  alternatives: Array<LockedPackage>;
+  /** It's a peer too, and so only a fallback. */
+  isPeer: boolean;
+  /** Only a built-in extension asks for it, which an older Yarn may not have. */
+  isUncertain: boolean;
 }
 
 /** Writes a range as the lockfile does. */
@@ -34,6 +42,7 @@ export class LockedGraph {
   /** By descriptor, without the parent that a relative path is bound to. */
   private readonly candidates = new Map<string, Array<{parent: string | null, pkg: LockedPackage}>>();
   private readonly resolutions: Array<Resolution & {range: unknown}>;
+  private readonly extensions: Extensions;
 
   constructor(lockfile: Map<string, LockedPackage>, rootManifest: Fields, private readonly settings: Fields) {
     for (const [descriptor, pkg] of lockfile) {
@@ -42,28 +51,41 @@ export class LockedGraph {
     }
 
     this.resolutions = parseResolutions(rootManifest.resolutions);
+    this.extensions = new Extensions(settings);
   }
 
   listDependencies(parent: LockedPackage, version: unknown): Array<Dependency> {
-    return [...new Map([...this.listExtensions(parent, version), ...toMap(parent.dependencies)])].map(([name, declared]) => {
-      const range = this.applyCatalog(name, this.applyResolutions(parent, name, this.normalize(declared)));
-      const candidates = this.candidates.get(`${name}@${range.replace(/^(?=\.{0,2}\/)/, `file:`).split(`::`)[0]}`);
+    const additions = this.extensions.getAdditions(splitLocator(parent.resolution).name, `${version}`);
+    const peers = new Set([...additions.peers, ...toMap(parent.peerDependencies).keys(), ...toMap(parent.peerDependenciesMeta).keys()]);
 
-      return {name, range, pkg: (candidates?.find(candidate => candidate.parent === parent.resolution) ?? candidates?.[0])?.pkg};
+    // An extension never replaces what the package itself declares.
+    const declared = toMap(parent.dependencies);
+    const names = new Set([...additions.dependencies.keys(), ...declared.keys()]);
+
+    return [...names].flatMap(name => {
+      const ranges = declared.has(name) ? [declared.get(name)] : additions.dependencies.get(name)!;
+      const options = ranges.map(range => this.lookUp(parent, name, range));
+      const locked = options.filter(({pkg}) => pkg !== undefined);
+
+      const isUncertain = !declared.has(name) && additions.uncertain.has(name);
+      const {range, pkg} = locked[0] ?? options.at(-1)!;
+
+      if (isUncertain && pkg === undefined)
+        return [];
+
+      return [{name, range, pkg, alternatives: locked.slice(1).map(option => option.pkg!), isPeer: peers.has(name), isUncertain}];
     });
+  }
+
+  private lookUp(parent: LockedPackage, name: string, declared: unknown): Pick<Dependency, `range` | `pkg`> {
+    const range = this.applyCatalog(name, this.applyResolutions(parent, name, this.normalize(declared)));
+    const candidates = this.candidates.get(`${name}@${range.replace(/^(?=\.{0,2}\/)/, `file:`).split(`::`)[0]}`);
+
+    return {range, pkg: (candidates?.find(candidate => candidate.parent === parent.resolution) ?? candidates?.[0])?.pkg};
   }
 
   private normalize(range: unknown): string {
     return normalizeRange(range, this.settings.defaultProtocol);
-  }
-
-  private listExtensions({resolution}: LockedPackage, version: unknown): Array<[string, unknown]> {
-    return [...toMap(this.settings.packageExtensions)].flatMap(([descriptor, extension]) => {
-      const {name, reference} = splitLocator(descriptor);
-      const applies = name === splitLocator(resolution).name && lazy.semver().satisfies(`${version}`, reference, {includePrerelease: true});
-
-      return applies ? [...toMap(toMap(extension).get(`dependencies`))] : [];
-    });
   }
 
   private applyResolutions({resolution}: LockedPackage, name: string, range: string): string {

@@ -1,34 +1,94 @@
+import fs from 'fs';
+import path from 'path';
+
+import {readText} from '../files';
 import {INSTALL_SCRIPTS} from '../inputs/fields';
+import type {Focus} from '../inputs/snapshot';
 import {type Fields, toMap} from '../json';
-import {getPlainLocator, getWorkspaceFolder, splitLocator} from '../locators';
-import {readInstallState} from '../tree/installState';
-import type {Layout} from '../tree/layout';
+import {getPlainLocator, getWorkspaceFolder, isLinkLocator, splitLocator} from '../locators';
+import {readLockfileText} from '../lockfile';
+import {hasLinked, type InstallState} from '../tree/installState';
 import type {Tree} from '../tree/Tree';
 import type {Reason} from '../verdict';
 
-/** Finds the install scripts of which Yarn's own state has no successful run. */
-export function findMissingBuilds(root: string, layout: Layout, tree: Tree, manifests: Map<string, Fields>): Array<Reason> {
-  const state = readInstallState(root, layout);
+import type {ProjectFiles} from './project';
 
-  const toLocators = (hashes: Iterable<string>): Array<string> => [...hashes].flatMap(hash => {
+/** The Yarn that began to write this version of the lockfile also turned `enableScripts` off by default. */
+const FIRST_LOCKFILE_WITHOUT_SCRIPTS = 9;
+
+function toLocators(state: InstallState | null, hashes: Iterable<string> = []): Array<string> {
+  return [...hashes].flatMap(hash => {
     const pkg = state?.storedPackages.get(hash);
     return pkg ? [getPlainLocator(`${pkg.scope ? `@${pkg.scope}/` : ``}${pkg.name}@${pkg.reference}`)] : [];
   });
+}
 
-  const built = toLocators(state?.storedBuildState.keys() ?? []);
-  const excused = new Set([...built, ...toLocators(state?.skippedBuilds ?? []), ...toLocators(state?.optionalBuilds ?? [])]);
+function hasInstallScripts({scripts}: Fields): boolean {
+  return INSTALL_SCRIPTS.some(name => toMap(scripts).has(name));
+}
 
-  const workspaces = [...manifests].filter(([folder, {scripts}]) => {
-    return INSTALL_SCRIPTS.some(name => toMap(scripts).has(name)) && !built.some(locator => getWorkspaceFolder(locator) === folder);
-  });
+function hasBuildOnDisk(manifestPath: string): boolean {
+  try {
+    return fs.existsSync(path.join(manifestPath, `../binding.gyp`)) || hasInstallScripts(JSON.parse(readText(manifestPath) ?? `{}`));
+  } catch {
+    // Yarn has read the manifest from the package's archive, and this copy is damaged.
+    return false;
+  }
+}
 
+/** The installed dependencies that have a build, whether or not it may run. */
+export function listBuildablePackages(tree: Tree, state: InstallState | null): Array<string> {
   const stored = [...state?.linkersCustomData.values() ?? []].flatMap(({store}) => [...store ?? []]);
-  const buildable = toLocators(stored.filter(([, {manifest, misc}]) => manifest.scripts.size > 0 || misc.hasBindingGyp).map(([hash]) => hash));
+  const hashes = stored.filter(([, {manifest, misc}]) => manifest.scripts.size > 0 || misc.hasBindingGyp).map(([hash]) => hash);
 
-  return [
-    ...workspaces.map(([workspace]): Reason => ({code: `incomplete-install`, message: `the install scripts of the workspace ${workspace} haven't run`, workspace})),
-    ...buildable.filter(locator => tree.packages.has(locator) && !excused.has(locator)).map((locator): Reason => {
-      return {code: `incomplete-install`, message: `${locator} hasn't been built`, dependency: splitLocator(locator).name};
-    }),
-  ];
+  if (stored.length > 0)
+    return [...new Set(toLocators(state, hashes))].filter(locator => !isLinkLocator(locator) && tree.packages.has(locator));
+
+  // The pnpm linker keeps no such record, and nor does a node_modules that was copied alone.
+  return [...tree.packages].flatMap(([locator, [location]]) => {
+    return !isLinkLocator(locator) && path.basename(location) === `package.json` && hasBuildOnDisk(location) ? [locator] : [];
+  });
+}
+
+function areScriptsEnabled({root, settings}: ProjectFiles): boolean {
+  if (settings.enableScripts !== undefined)
+    return settings.enableScripts === `true` || settings.enableScripts === `1`;
+
+  const [, version] = /^__metadata:\s+version: (\d+)/m.exec(readLockfileText(root)) ?? [];
+  return Number(version) < FIRST_LOCKFILE_WITHOUT_SCRIPTS;
+}
+
+/** What the root's `dependenciesMeta` says of a package's build. An entry for one version comes first. */
+function getBuiltFlag({manifests}: ProjectFiles, locator: string): unknown {
+  const meta = toMap(manifests.get(`.`)!.dependenciesMeta);
+  const keys = [locator.replace(`@npm:`, `@`), splitLocator(locator).name];
+
+  return keys.map(key => toMap(meta.get(key)).get(`built`)).find(flag => flag !== undefined);
+}
+
+/** Finds the dependencies of whose builds Yarn's own state has no successful run. */
+export function findUnbuiltDependencies(project: ProjectFiles, tree: Tree, state: InstallState | null): Array<Reason> {
+  const describe = (locator: string, message: string): Reason => ({code: `incomplete-install`, message, dependency: splitLocator(locator).name});
+  const buildable = listBuildablePackages(tree, state);
+
+  if (hasLinked(state)) {
+    const excused = new Set(toLocators(state, [...state.storedBuildState.keys(), ...state.skippedBuilds, ...state.optionalBuilds]));
+    return buildable.filter(locator => !excused.has(locator)).map(locator => describe(locator, `${locator} hasn't been built`));
+  }
+
+  const isOnByDefault = buildable.length > 0 && areScriptsEnabled(project);
+
+  return buildable.filter(locator => getBuiltFlag(project, locator) ?? isOnByDefault).map(locator => {
+    return describe(locator, `nothing shows that ${locator} was built here, as the tree came without ${project.layout.installState}`);
+  });
+}
+
+/** Their scripts write outside the tree, so a tree that was made elsewhere doesn't bring their work along. */
+export function findUnbuiltWorkspaces({manifests}: ProjectFiles, state: InstallState | null, focus: Focus | null): Array<Reason> {
+  const built = new Set(toLocators(state, state?.storedBuildState.keys()).map(getWorkspaceFolder));
+
+  return [...manifests].flatMap(([workspace, manifest]): Array<Reason> => {
+    const isDue = hasInstallScripts(manifest) && !built.has(workspace) && (focus?.installed.includes(workspace) ?? true);
+    return isDue ? [{code: `incomplete-install`, message: `the install scripts of the workspace ${workspace} haven't run`, workspace}] : [];
+  });
 }

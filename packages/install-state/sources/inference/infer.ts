@@ -3,45 +3,23 @@ import path from 'path';
 
 import {walk} from '../digest';
 import {getModifiedTime, readText, toProjectPath} from '../files';
-import {readSettings} from '../inputs/settings';
+import type {Focus} from '../inputs/snapshot';
 import {findSources, getLocalPath} from '../inputs/sources';
-import {parseManifest, readManifests} from '../inputs/workspaces';
+import {parseManifest} from '../inputs/workspaces';
 import type {Fields} from '../json';
-import {getWorkspaceFolder, splitLocator} from '../locators';
+import {splitLocator} from '../locators';
 import {type LockedPackage, LOCKFILE, readLockfile} from '../lockfile';
-import {findForeignInstalls, getMainFile, type Layout} from '../tree/layout';
+import {hasLinked, type InstallState, readInstallState} from '../tree/installState';
+import {findForeignInstalls, getMainFile} from '../tree/layout';
 import {findMissingPackages, readTree} from '../tree/readTree';
+import type {Tree} from '../tree/Tree';
 import type {Reason} from '../verdict';
 
-import {findMissingBuilds} from './builds';
+import {findUnbuiltDependencies, findUnbuiltWorkspaces} from './builds';
 import {LockedGraph} from './LockedGraph';
 import {compareWithLockfile} from './manifests';
-import {compareLinks, comparePackages, type LockedWorkspace, walkLockfile} from './packages';
-
-const SETTINGS = {
-  nodeLinker: null,
-  installStatePath: null,
-  pnpmStoreFolder: null,
-  defaultProtocol: null,
-  packageExtensions: null,
-  catalog: null,
-  catalogs: null,
-  enableTransparentWorkspaces: `true`,
-};
-
-function matchWorkspaces(manifests: Map<string, Fields>, packages: Array<LockedPackage>): {workspaces: Array<LockedWorkspace>, reasons: Array<Reason>} {
-  const locked = new Map(packages.flatMap(pkg => {
-    const folder = getWorkspaceFolder(pkg.resolution);
-    return folder === null ? [] : [[folder, pkg]];
-  }));
-
-  return {
-    workspaces: [...manifests].flatMap(([folder, manifest]) => locked.has(folder) ? [{folder, manifest, pkg: locked.get(folder)!}] : []),
-    reasons: [...new Set([...manifests.keys(), ...locked.keys()])].filter(folder => manifests.has(folder) !== locked.has(folder)).map(workspace => {
-      return {code: `workspace`, message: `the workspace ${workspace} was ${locked.has(workspace) ? `removed` : `added`}`, workspace};
-    }),
-  };
-}
+import {compareLinks, comparePackages, matchWorkspaces, walkLockfile} from './packages';
+import {parseManifests, type ProjectFiles, readLayout} from './project';
 
 function comparePortals(root: string, packages: Array<LockedPackage>, settings: Fields): Array<Reason> {
   return packages.flatMap(pkg => {
@@ -70,15 +48,44 @@ function findFirst(checks: Array<() => Array<Reason>>): Array<Reason> {
   return checks.reduce<Array<Reason>>((reasons, check) => reasons.length > 0 ? reasons : check(), []);
 }
 
+/** Hooks work on the checkout. Where Yarn has never linked anything, they haven't run. */
+function findMissedHooks({settings}: ProjectFiles, state: InstallState | null): Array<Reason> {
+  if (hasLinked(state) || process.env.SKEIN_HOOKS === `off`)
+    return [];
+
+  return [`postInstallScript`, `treeChangedScript`].filter(name => settings[name]).map(setting => {
+    return {code: `incomplete-install`, message: `the hook ${setting} hasn't run in this checkout`, setting};
+  });
+}
+
+function findUnrecordedInputs({settings}: ProjectFiles, state: InstallState | null): Array<Reason> {
+  return settings.installInputs === undefined || hasLinked(state)
+    ? []
+    : [{code: `setting`, message: `nothing shows which installInputs the tree was made from`, setting: `installInputs`}];
+}
+
+interface Knowledge {
+  focus: Focus | null;
+  areDependenciesBuilt: boolean;
+}
+
+function findMissingWork(project: ProjectFiles, tree: Tree | null, state: InstallState | null, {focus, areDependenciesBuilt}: Knowledge): Array<Reason> {
+  return [
+    ...findUnbuiltWorkspaces(project, state, focus),
+    ...areDependenciesBuilt || tree === null ? [] : findUnbuiltDependencies(project, tree, state),
+    ...findMissedHooks(project, state),
+  ];
+}
+
+/** For a tree that has the right packages, but may come from elsewhere: what else an install would do in this checkout. */
+export function inferMissingWork(root: string, knowledge: Knowledge): Array<Reason> {
+  const project = {root, ...readLayout(root), manifests: parseManifests(root)};
+  return findMissingWork(project, readTree(root, project.layout), readInstallState(root, project.layout), knowledge);
+}
+
 /** Judges a tree that has no stamp: the manifests must agree with the lockfile, and the lockfile with the tree. */
 export function inferReasons(root: string): Array<Reason> {
-  const {settings} = readSettings({root, cwd: root}, SETTINGS);
-
-  const layout: Layout = {
-    linker: `${settings.nodeLinker ?? `pnp`}`,
-    installState: `${settings.installStatePath ?? `.yarn/install-state.gz`}`,
-    pnpmStore: `${settings.pnpmStoreFolder ?? `node_modules/.store`}`,
-  };
+  const {settings, layout} = readLayout(root);
 
   const mainFile = getMainFile(layout);
   const tree = mainFile !== null && fs.existsSync(path.resolve(root, mainFile)) ? readTree(root, layout) : null;
@@ -93,10 +100,13 @@ export function inferReasons(root: string): Array<Reason> {
   const lockfile = readLockfile(root);
   const packages = [...new Set(lockfile.values())];
 
-  const manifests = new Map([...readManifests(root)].map(([folder, text]) => [folder, parseManifest(folder, text)]));
+  const manifests = parseManifests(root);
   const {workspaces, reasons} = matchWorkspaces(manifests, packages);
 
-  const walked = walkLockfile(new LockedGraph(lockfile, manifests.get(`.`)!, settings), workspaces, settings);
+  const walked = walkLockfile(new LockedGraph(lockfile, manifests.get(`.`)!, settings), workspaces, settings, tree);
+
+  const project = {root, settings, layout, manifests};
+  const state = readInstallState(root, layout);
 
   // Each of these would only repeat the findings of the ones before it.
   return findFirst([
@@ -105,6 +115,7 @@ export function inferReasons(root: string): Array<Reason> {
     () => comparePackages(tree, walked.reached, lockfile),
     () => findMissingPackages(root, tree, lockfile),
     () => compareLinks(tree, walked.reached),
-    () => findMissingBuilds(root, layout, tree, manifests),
+    () => findMissingWork(project, tree, state, {focus: null, areDependenciesBuilt: false}),
+    () => findUnrecordedInputs(project, state),
   ]);
 }

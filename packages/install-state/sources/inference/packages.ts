@@ -1,5 +1,5 @@
 import {acceptsVersion} from '../inputs/versions';
-import {type Fields, toMap} from '../json';
+import type {Fields} from '../json';
 import {getPlainLocator, getWorkspaceFolder, splitLocator} from '../locators';
 import {type LockedPackage, LOCKFILE} from '../lockfile';
 import {meetsConditions} from '../platform';
@@ -20,19 +20,36 @@ function isLink({linkType}: LockedPackage): boolean {
   return linkType === `soft`;
 }
 
-function isForThisPlatform({conditions}: LockedPackage): boolean {
+export function isForThisPlatform({conditions}: LockedPackage): boolean {
   return conditions === undefined || meetsConditions(conditions);
 }
 
+export function matchWorkspaces(manifests: Map<string, Fields>, packages: Array<LockedPackage>): {workspaces: Array<LockedWorkspace>, reasons: Array<Reason>} {
+  const locked = new Map(packages.flatMap(pkg => {
+    const folder = getWorkspaceFolder(pkg.resolution);
+    return folder === null ? [] : [[folder, pkg]];
+  }));
+
+  return {
+    workspaces: [...manifests].flatMap(([folder, manifest]) => locked.has(folder) ? [{folder, manifest, pkg: locked.get(folder)!}] : []),
+    reasons: [...new Set([...manifests.keys(), ...locked.keys()])].filter(folder => manifests.has(folder) !== locked.has(folder)).map(workspace => {
+      return {code: `workspace`, message: `the workspace ${workspace} was ${locked.has(workspace) ? `removed` : `added`}`, workspace};
+    }),
+  };
+}
+
 /** Walks the lockfile from the workspaces. Tells what it lacks, and what it leads to. */
-export function walkLockfile(graph: LockedGraph, workspaces: Array<LockedWorkspace>, settings: Fields): {reasons: Array<Reason>, reached: Reached} {
+export function walkLockfile(graph: LockedGraph, workspaces: Array<LockedWorkspace>, settings: Fields, tree: Tree): {reasons: Array<Reason>, reached: Reached} {
+  // A fallback for a peer is left out where the peer is provided.
+  const isInstalled = ({resolution}: LockedPackage): boolean => tree.packages.has(getPlainLocator(resolution));
+
   const reasons: Array<Reason> = [];
   const reached: Reached = new Map(workspaces.map(({pkg, manifest}) => [pkg, graph.listDependencies(pkg, manifest.version ?? `0.0.0`)]));
 
   const byName = new Map(workspaces.map(workspace => [workspace.manifest.name, workspace]));
 
   for (const dependencies of reached.values()) {
-    for (const {name, range, pkg} of dependencies) {
+    for (const {name, range, pkg, isPeer, isUncertain} of dependencies) {
       const workspace = range.startsWith(`workspace:`) || settings.enableTransparentWorkspaces !== `false` ? byName.get(name) : undefined;
       const isAccepted = workspace ? acceptsVersion(range, workspace.manifest.version as string | undefined ?? null) : null;
 
@@ -40,7 +57,7 @@ export function walkLockfile(graph: LockedGraph, workspaces: Array<LockedWorkspa
         reasons.push({code: `lockfile`, message: `${name}@${range} isn't in ${LOCKFILE}`, dependency: name, path: LOCKFILE});
       else if (workspace && isAccepted !== null && isAccepted !== (pkg === workspace.pkg))
         reasons.push({code: `manifest`, message: `the version of ${name} ${isAccepted ? `now meets` : `no longer meets`} ${range}`, workspace: workspace.folder});
-      else if (isForThisPlatform(pkg) && !reached.has(pkg))
+      else if (isForThisPlatform(pkg) && !reached.has(pkg) && (!(isPeer || isUncertain) || isInstalled(pkg)))
         reached.set(pkg, graph.listDependencies(pkg, pkg.version));
     }
   }
@@ -67,13 +84,12 @@ export function compareLinks(tree: Tree, reached: Reached): Array<Reason> {
     if (workspace === undefined && isLink(parent))
       return [];
 
-    // A dependency that is also a peer is only a fallback.
-    const wrong = dependencies.filter(({name, pkg}) => {
-      if (!pkg || pkg === parent || !isForThisPlatform(pkg) || (workspace === undefined && toMap(parent.peerDependencies).has(name)))
+    const wrong = dependencies.filter(({name, pkg, alternatives, isPeer, isUncertain}) => {
+      if (!pkg || pkg === parent || !isForThisPlatform(pkg) || isUncertain || (workspace === undefined && isPeer))
         return false;
 
       const actual = tree.resolve(locator, name);
-      return actual !== getPlainLocator(pkg.resolution) && !(actual === LINKED && isLink(pkg));
+      return ![pkg, ...alternatives].some(expected => actual === getPlainLocator(expected.resolution) || (actual === LINKED && isLink(expected)));
     });
 
     const extra = workspace === undefined ? [] : tree.listDependencies(locator).filter(name => !dependencies.some(dependency => dependency.name === name));

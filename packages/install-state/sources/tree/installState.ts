@@ -1,6 +1,7 @@
 import fs from 'fs';
 import path from 'path';
 
+import {digest} from '../digest';
 import {lazy} from '../lazy';
 
 import type {Layout} from './layout';
@@ -28,4 +29,14 @@ export function readInstallState(root: string, {installState}: Layout): InstallS
   } catch {
     return null;
   }
+}
+
+/** Any command may write a state where there is none, but only an install adds the linker's data. */
+export function hasLinked(state: InstallState | null): state is InstallState {
+  return state !== null && state.linkersCustomData.size > 0;
+}
+
+/** Yarn's hash of a build holds its path and Node's version, so this tells one checkout's builds from another's. */
+export function digestBuilds(storedBuildState: ReadonlyMap<string, string>): string {
+  return digest(JSON.stringify([...storedBuildState].sort()));
 }

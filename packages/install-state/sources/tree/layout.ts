@@ -64,6 +64,12 @@ export function statTree(root: string, {linker}: Layout): string | null {
   }));
 }
 
+/** When the linker last wrote the tree. Two installs of the same packages differ in this, and most copies keep it. */
+export function getTreeDate(root: string, layout: Layout): number | null {
+  const files = layout.linker === `pnpm` ? [PACKAGE_MAP, layout.pnpmStore] : [getMainFile(layout) ?? layout.installState];
+  return files.map(file => getModifiedTime(path.resolve(root, file))).find(date => date !== null) ?? null;
+}
+
 /** The same content twice may be two installs, so these files are told apart by their dates. */
 export function readForeignDates(root: string): Record<string, number | null> {
   return Object.fromEntries(Object.keys(FOREIGN_FILES).map(file => [file, getModifiedTime(path.join(root, file))]));

@@ -6,7 +6,7 @@ import {check} from '@yarn-skein/install-state/sources/check';
 import {digest, digestTextFile} from '@yarn-skein/install-state/sources/digest';
 import {isReadOnlyError} from '@yarn-skein/install-state/sources/files';
 import {LOCKFILE} from '@yarn-skein/install-state/sources/lockfile';
-import {readInstallState} from '@yarn-skein/install-state/sources/tree/installState';
+import {hasLinked, readInstallState} from '@yarn-skein/install-state/sources/tree/installState';
 import {identifyTree} from '@yarn-skein/install-state/sources/tree/layout';
 import {MessageName, type Project} from '@yarnpkg/core';
 import path from 'path';
@@ -31,6 +31,10 @@ function readDigests(project: Project): Digests {
   };
 }
 
+function wasLinkedHere(project: Project): boolean {
+  return hasLinked(readInstallState(getRoot(project), getLayout(project)));
+}
+
 /** Whether an install will put packages back, or build them again, and yet may leave the tree's digest as it is. */
 function needsRepair(project: Project): boolean {
   const {reasons} = check(getRoot(project), {deep: true});
@@ -45,7 +49,9 @@ export class ChangeTracker {
   /** Call it before the install begins. */
   constructor(private readonly project: Project, private readonly options: InstallOptions) {
     const now = readDigests(project);
-    const last = readHistory(getRoot(project)) ?? {...now, isRepairPending: false, isUnfinished: false};
+
+    // With no history, a tree is new to the hooks unless Yarn has linked it in this checkout.
+    const last = readHistory(getRoot(project)) ?? {...now, isRepairPending: !wasLinkedHere(project), isUnfinished: false};
 
     // What a failed install has done to the tree may be undone by this one, which then is no change.
     const wasReplaced = now.tree === null || (now.tree !== last.tree && !last.isUnfinished);

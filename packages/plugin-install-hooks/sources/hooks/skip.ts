@@ -2,7 +2,7 @@ import type {InstallOptions} from '@yarn-skein/core/hooks';
 import {getRoot} from '@yarn-skein/core/install/recipe';
 import {type InstallRequest, isPlainRequest} from '@yarn-skein/core/install/request';
 import {check} from '@yarn-skein/install-state/sources/check';
-import {readStamp} from '@yarn-skein/install-state/sources/stamp';
+import {findStamp} from '@yarn-skein/install-state/sources/findStamp';
 import {MessageName, Project, ThrowReport} from '@yarnpkg/core';
 
 import {isLockfileCurrent} from '../isLockfileCurrent';
@@ -23,7 +23,7 @@ async function passesImmutableCheck({configuration, cwd, lockfileNeedsRefresh}: 
 
 /** A hook goes by a mark of its own, which a later install that fails halfway leaves in place. */
 function findHalfMadeTree(root: string): string | null {
-  if (readHistory(root)?.isUnfinished || readStamp(root)?.outcome === null)
+  if (readHistory(root)?.isUnfinished || findStamp(root)?.stamp.outcome === null)
     return `the last install failed or was interrupted`;
 
   const damage = check(root, {deep: true}).reasons.find(({code, path}) => code === `tree` && path !== undefined);
