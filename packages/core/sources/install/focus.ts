@@ -4,7 +4,7 @@ import {type Project, structUtils, type Workspace} from '@yarnpkg/core';
 import {getWorkspaceDependencies} from '../config/workspaces';
 import {reachableFrom} from '../graph/traverse';
 
-import {getInstallRequest, type InstallRequest} from './request';
+import type {InstallRequest} from './request';
 
 export interface FocusSelection {
   /** Null for all. */
@@ -40,9 +40,4 @@ export function resolveFocus(project: Project, request: InstallRequest): Focus |
     : [project.tryWorkspaceByFilePath(cwd)];
 
   return describeFocus(project, {workspaces: workspaces.filter(workspace => workspace !== null), production});
-}
-
-/** @deprecated Use `resolveFocus`. */
-export function getCurrentFocus(project: Project): Focus | null {
-  return resolveFocus(project, getInstallRequest(project));
 }
