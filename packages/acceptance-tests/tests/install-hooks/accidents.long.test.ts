@@ -1,23 +1,8 @@
 import fs from 'fs';
-import path from 'path';
 
-import {LINKERS, makeFolder, readFiles} from '../rig';
+import {LINKERS, readFiles} from '../rig';
 
-import {checkOut, HIT, LOCAL, makeCachedProject, MISS, observe} from './setUp';
-
-/** Options that have Yarn run some code first, with `fs` and `die` at hand. */
-function preload(code) {
-  const file = path.join(makeFolder(), `preload.cjs`);
-  fs.writeFileSync(file, `delete process.env.NODE_OPTIONS; const fs = require('fs'), die = () => process.kill(process.pid, 'SIGKILL'); ${code}`);
-
-  return {env: {NODE_OPTIONS: `--require ${file}`}};
-}
-
-/** Runs the code in place of each move out of the staging folder. */
-function onMove(code) {
-  return preload(`const {renameSync} = fs; let count = 0;
-    fs.renameSync = (from, to) => { if (from.includes('.yarn/restoring/')) { count++; ${code} } renameSync(from, to); };`);
-}
+import {checkOut, HIT, LOCAL, makeCachedProject, MISS, observe, onMove, preload} from './setUp';
 
 test(`a save that is killed leaves nothing to restore from`, async () => {
   const project = await makeCachedProject(`node-modules`);

@@ -25,8 +25,8 @@ export function listRebuilt(output) {
   return Object.fromEntries([...line.matchAll(/(\S+) \((.*?)\)/g)].map(([, name, reason]) => [name, reason]));
 }
 
-export const MISS = /Install cache miss: saved [\d.]+ K?i?B in \d/;
-export const HIT = /Install cache hit: restored [\d.]+ K?i?B in \d/;
+export const MISS = /Install cache miss: saved [\d.]+ [KM]?i?B in \d/;
+export const HIT = /Install cache hit: restored [\d.]+ [KM]?i?B in \d/;
 
 /** What differs between two checkouts of one tree. */
 export const LOCAL = /^\.yarn\/(install-state\.gz|needs-install)$|^\.pnp\.cjs$/;
@@ -75,4 +75,18 @@ export async function expectFallback(project, warning, options) {
   expect([builds, output]).toEqual([[`a`, `built`, `peered`], expect.stringContaining(`Done with warnings`)]);
 
   return output;
+}
+
+/** Options that have Yarn run some code first, with `fs` and `die` at hand. */
+export function preload(code) {
+  const file = path.join(makeFolder(), `preload.cjs`);
+  fs.writeFileSync(file, `delete process.env.NODE_OPTIONS; const fs = require('fs'), die = () => process.kill(process.pid, 'SIGKILL'); ${code}`);
+
+  return {env: {NODE_OPTIONS: `--require ${file}`}};
+}
+
+/** Runs the code in place of each move out of the staging folder. */
+export function onMove(code) {
+  return preload(`const {renameSync} = fs; let count = 0;
+    fs.renameSync = (from, to) => { if (from.includes('.yarn/restoring/')) { count++; ${code} } renameSync(from, to); };`);
 }

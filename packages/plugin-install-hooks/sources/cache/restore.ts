@@ -77,6 +77,7 @@ export async function restoreTree(project: Project, {cache}: InstallOptions, key
 
   const staging = path.join(getRoot(project), STAGING_FOLDER);
   const cacheFolder = npath.fromPortablePath(cache.cwd);
+  const followsKilledRestore = fs.existsSync(staging);
 
   try {
     remove(staging);
@@ -102,7 +103,7 @@ export async function restoreTree(project: Project, {cache}: InstallOptions, key
     if (!cache.immutable)
       addPackages(path.join(staging, PACKAGES_PART), cacheFolder);
 
-    const {holdsUsersFiles} = replaceTree(project, staging);
+    const {holdsUsersFiles} = replaceTree(project, {staging, followsKilledRestore});
     const isClean = index.records !== undefined && reruns.size === 0 && !holdsUsersFiles;
 
     return {index, state, reruns, seal: isClean ? makeSeal(project, index.records!) : null};

@@ -71,14 +71,9 @@ function carryOverAdditions({root, folders}: InstalledTree, record: LinkerRecord
 }
 
 /** What a normal install would remove or replace in a folder. Hidden folders, such as tools' caches, always stay. */
-function listOutdatedEntries(tree: InstalledTree, folder: string, {isRefilled, isTrusted}: {isRefilled: boolean, isTrusted: boolean}): Array<string> {
-  const recorded = tree.record?.listChildren(folder) ?? [];
-
-  // The node-modules linker starts afresh in a folder that it has no record of.
-  const startsAfresh = tree.linker === `node-modules` && isRefilled && !(isTrusted && recorded.length > 0);
-  const unrecorded = startsAfresh ? [...listPackages(folder), `.bin`, `.store`].map(name => path.join(folder, name)) : [];
-
-  return [...tree.listEntries(folder), ...recorded, ...unrecorded];
+function listOutdatedEntries(tree: InstalledTree, folder: string, {startsAfresh}: {startsAfresh: boolean}): Array<string> {
+  const unrecorded = startsAfresh && tree.linker === `node-modules` ? [...listPackages(folder), `.bin`, `.store`] : [];
+  return [...tree.listEntries(folder), ...tree.record?.listChildren(folder) ?? [], ...unrecorded.map(name => path.join(folder, name))];
 }
 
 /** The folder itself stays, as it may be a volume or a link. With the linker's record comes its trust in the rest, so that is the last. */
@@ -103,8 +98,15 @@ function markBinaries(root: string, folder: string): void {
   }
 }
 
+export interface ReplaceOptions {
+  /** The folder that an archive has been unpacked to. */
+  staging: string;
+  /** Such a restore may have left packages in any folder, and no record of them. */
+  followsKilledRestore: boolean;
+}
+
 /** Until it's done, the project looks as if it had never been installed. It tells whether any package holds something of the user's. */
-export function replaceTree(project: Project, staging: string): {holdsUsersFiles: boolean} {
+export function replaceTree(project: Project, {staging, followsKilledRestore}: ReplaceOptions): {holdsUsersFiles: boolean} {
   const tree = new InstalledTree(project);
   const {root, linker, record, folders} = tree;
 
@@ -127,7 +129,11 @@ export function replaceTree(project: Project, staging: string): {holdsUsersFiles
   const formerFolders = linker === `pnp` ? [] : record?.listFolders().filter(folder => isInside(folder, root) && isOutermost(folder)) ?? [];
 
   for (const folder of new Set([...formerFolders, ...folders.map(folder => folder.path)])) {
-    removeEntries(folder, listOutdatedEntries(tree, folder, {isRefilled: refilled.has(folder), isTrusted}));
+    // The node-modules linker starts afresh in a folder that it's to fill and has no record of.
+    const isRecorded = isTrusted && record !== null && record.listChildren(folder).length > 0;
+    const startsAfresh = refilled.has(folder) ? !isRecorded : followsKilledRestore && record === null;
+
+    removeEntries(folder, listOutdatedEntries(tree, folder, {startsAfresh}));
 
     if (!refilled.has(folder))
       removeIfEmpty(folder);
