@@ -12,11 +12,14 @@ export const validateProject: Hooks[`validateProject`] = async (project, report)
 };
 
 export function afterAllInstalled(project: Project, {mode, persistProject, report}: InstallOptions): void {
-  // `workspaces focus` leaves dependencies out, so a sound pattern may match nothing.
-  if (mode === InstallMode.UpdateLockfile || persistProject === false)
+  const record = getRecord(project);
+  if (record === undefined || mode === InstallMode.UpdateLockfile)
     return;
 
-  for (const warning of getRecord(project)?.unmatched ?? [])
+  // `workspaces focus` leaves dependencies out, so a sound pattern may match nothing.
+  const unmatched = persistProject === false ? [] : record.unmatched;
+
+  for (const warning of [...unmatched, ...record.splits ?? []])
     report.reportWarning(MessageName.UNNAMED, warning);
 }
 

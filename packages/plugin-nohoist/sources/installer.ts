@@ -1,5 +1,5 @@
-import {withTreeBuilder} from '@yarn-skein/core/seams/bundledInstaller';
-import type {Installer, LinkOptions} from '@yarnpkg/core';
+import {registerLinkedPackage, withTreeBuilder} from '@yarn-skein/core/seams/bundledInstaller';
+import {type Installer, type LinkOptions, structUtils} from '@yarnpkg/core';
 // eslint-disable-next-line @typescript-eslint/no-require-imports -- an `import` would get a copy of the exports
 import nm = require('@yarnpkg/nm');
 
@@ -26,6 +26,10 @@ export function makeInstaller(options: LinkOptions, customData: unknown): Instal
     const result = await withTreeBuilder(project.configuration, nm, (pnp, treeOptions) => {
       const outcome = buildTree(project, pnp, treeOptions, buildStockTree);
       record = outcome.record;
+
+      for (const [locator, pkg] of outcome.linkedPackages ?? [])
+        registerLinkedPackage(installer, structUtils.parseLocator(locator), pkg);
+
       return outcome;
     }, finalizeInstall);
 

@@ -1,6 +1,7 @@
 // Yarn looks a binary up by its package alone, whoever asks. With a copy in each of several workspaces,
 // a script could get the copy of another, and with it that workspace's plugins and peers.
 import {hasErrorCode} from '@yarn-skein/core/errors';
+import {rename} from '@yarn-skein/core/files/rename';
 import {findScriptWorkspace} from '@yarn-skein/core/scripts/findScriptWorkspace';
 import {addWrapper, type Wrappers} from '@yarn-skein/core/scripts/wrappers';
 import {makeIgnoredFolder} from '@yarn-skein/install-state/sources/files';
@@ -64,7 +65,7 @@ function storeWrappers(project: Project, wrappers: Wrappers): PortablePath {
     for (const [name, content] of wrappers)
       xfs.writeFileSync(ppath.join(draft, name), content, {mode: 0o755});
 
-    xfs.renameSync(draft, folder);
+    rename(npath.fromPortablePath(draft), npath.fromPortablePath(folder));
   } catch (error) {
     // Either another Yarn was first, or the project is read-only and the script is left with Yarn's choice.
     if (!hasErrorCode(error, `EEXIST`, `ENOTEMPTY`, `EPERM`, `EACCES`, `EROFS`))

@@ -12,7 +12,7 @@ export interface KeptCopy {
    * - `chain`: it leads to `cause`, which the pattern matches.
    * - `peer`: it has `cause` as a peer, and must get the workspace's copy.
    * - `conflict`: the copy that it replaces is hidden by another version.
-   * - `link`: it is a peer of the workspace, and a link to the copy of the workspace `cause`.
+   * - `link`: it is a workspace's peer, and a link to the copy of the workspace `cause`.
    * - `all`: the install had `--nohoist-all`.
    */
   reason: `match` | `chain` | `peer` | `conflict` | `link` | `all`;
@@ -29,6 +29,8 @@ export interface NohoistRecord {
   copies: Array<KeptCopy>;
   /** A warning for each pattern that matched nothing. */
   unmatched: Array<string>;
+  /** The lines of the warnings for apps that load two copies of a package. The first release's records lack it. */
+  splits?: Array<string>;
 }
 
 /** Where the record is in Yarn's install state. Yarn drops it at an install that doesn't write it again. */

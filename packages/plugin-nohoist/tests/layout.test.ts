@@ -4,6 +4,7 @@ import path from 'path';
 
 import {findBrokenEdges, findMatches} from '../../acceptance-tests/tests/nohoist/checkTree';
 import {makeRandomProject} from '../../acceptance-tests/tests/nohoist/randomProject';
+import {makeRandom} from '../../acceptance-tests/tests/rig/random';
 import {buildTree} from '../sources/layout/buildTree';
 
 import {resolveInMemory} from './resolveInMemory';
@@ -72,6 +73,72 @@ test(`on random graphs every edge resolves rightly, and every match is inside it
   }
 
   expect(matchCount).toBeGreaterThanOrEqual(SEEDS.length - 1);
+});
+
+/** Makes every workspace but the first a library that has some packages as peers, and mostly as devDependencies too. */
+function makeLibrariesProject(seed) {
+  const {pick, chance} = makeRandom(seed);
+  const fixture = makeRandomProject(seed);
+
+  const [app, ...others] = Object.values(fixture.manifests).slice(1);
+  const peers = Object.entries(app.dependencies).filter(([, range]) => !range.startsWith(`workspace:`));
+
+  for (const manifest of others) {
+    const user = pick([app, app, ...others.filter(other => other !== manifest)]);
+    user.dependencies[manifest.name] = `workspace:*`;
+
+    for (const [name, range] of peers) {
+      delete manifest.dependencies[name];
+
+      if (chance(30))
+        manifest.dependencies[name] = range;
+      else
+        manifest.peerDependencies[name] = `*`;
+
+      if (!manifest.dependencies[name] && chance(60))
+        manifest.devDependencies = {...manifest.devDependencies, [name]: range};
+    }
+  }
+
+  return fixture;
+}
+
+test(`on random graphs an app and its libraries share each kept peer, or a warning names them`, async () => {
+  const counts = {shared: 0, warned: 0};
+
+  for (const seed of SEEDS.slice(0, 100)) {
+    const result = await tryLayOut(makeLibrariesProject(seed));
+    if (result === null)
+      continue;
+
+    const {disk, workspaces, record} = result;
+
+    // Where a devDependency is a link, the copy has the peers that the app gives it. Those aren't the library's to decide.
+    const read = folder => ({...disk.read(folder), dependencies: {...disk.read(folder).devDependencies, ...disk.read(folder).dependencies}});
+    const isLibrarysOwn = problem => workspaces.some(folder => disk.read(folder).devDependencies && problem.includes(`parent ${folder} from`));
+
+    expect({seed, broken: findBrokenEdges({...disk, read}, workspaces).filter(problem => !isLibrarysOwn(problem))}).toEqual({seed, broken: []});
+
+    const kept = record.copies.filter(({reason}) => reason === `match`).map(({location}) => path.join(workspaces[0], location));
+
+    for (const folder of workspaces) {
+      const {name: app, dependencies} = disk.read(folder);
+
+      for (const library of workspaces.filter(other => dependencies[disk.read(other).name])) {
+        const peers = Object.keys(disk.read(library).peerDependencies).filter(peer => dependencies[peer]);
+
+        for (const peer of peers.filter(peer => kept.includes(disk.resolve(folder, peer)))) {
+          const isShared = disk.resolve(library, peer) === disk.resolve(folder, peer);
+          const isWarned = record.splits.some(line => [`of ${peer} are`, app, disk.read(library).name].every(part => line.includes(part)));
+
+          expect({seed, app, peer, isKnown: isShared || isWarned}).toEqual({seed, app, peer, isKnown: true});
+          counts[isShared ? `shared` : `warned`]++;
+        }
+      }
+    }
+  }
+
+  expect(Math.min(counts.shared, counts.warned)).toBeGreaterThanOrEqual(Math.floor(SEEDS.length / 25));
 });
 
 /** Rungs of two packages that both depend on both of the next, so that 2^height chains lead to `goal`. */

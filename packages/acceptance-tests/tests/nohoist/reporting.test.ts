@@ -32,9 +32,19 @@ test(`yarn nohoist shows what was kept where, why, and by which pattern`, async 
   }]);
 
   expect(await project.yarn(`nohoist natvie`)).toEqual({code: 1, stdout: ``, stderr: `No workspace keeps "natvie". Did you mean "native"?\n`});
+  expect(await project.yarn(`nohoist leaf`)).toEqual({code: 1, stdout: ``, stderr: `No workspace keeps "leaf". leaf is hoisted to the root's node_modules.\n`});
 
   setPatterns(project, [`**/leaf`]);
   expect((await project.yarn(`nohoist`)).stderr).toContain(`The patterns have changed since the last install`);
+});
+
+test(`yarn nohoist suggests no other name for a package that the project has`, async () => {
+  const project = await makeMonorepo([`app/ping`], {
+    app: {dependencies: needs(`ping@1`), optionalDependencies: {pig: `npm:exotic@1.0.0`}},
+  });
+
+  expect((await project.yarn(`nohoist pong`)).stderr).toBe(`No workspace keeps "pong". pong is hoisted to the root's node_modules.\n`);
+  expect((await project.yarn(`nohoist pig`)).stderr).toBe(`No workspace keeps "pig". The project depends on it, and "yarn why pig" shows how.\n`);
 });
 
 test(`yarn nohoist asks for an install, has examples, and gives way to a script of its name`, async () => {

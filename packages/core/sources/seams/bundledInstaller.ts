@@ -1,18 +1,24 @@
 /**
- * Seam: `buildNodeModulesTree`, as a bundled copy of Yarn's node-modules installer calls it.
+ * Seam: `buildNodeModulesTree`, as a bundled copy of Yarn's node-modules installer calls it, and that installer's `localStore`.
  *
  * The installer goes from hoisting to writing with no hook in between, and the copy inside Yarn's own
  * binary is out of reach. The bundled copy comes from the newest Yarn and writes a package map. An older
  * Yarn lacks the setting and the enum for that, and would never update the file, so it gets none.
  */
 import {getPluginConfiguration} from '@yarnpkg/cli';
-import type {Configuration} from '@yarnpkg/core';
+import type {Configuration, Installer, Locator, LocatorHash, Package} from '@yarnpkg/core';
 import {ppath, xfs} from '@yarnpkg/fslib';
 
 import {warnMissingSeam} from './processWide';
 
 const PACKAGE_MAP_SETTING = `nodePackageMapType`;
 const PACKAGE_MAP_FILE = `.package-map.json`;
+
+/** What the installer knows of a package. */
+interface Slot {
+  pkg: Package;
+  customPackageData: {manifest: {scripts: Map<string, string>}, misc: {hasBindingGyp: boolean}};
+}
 
 /** Returns a function that undoes it. */
 function override(object: object, key: string, value: unknown): () => void {
@@ -34,6 +40,17 @@ function disablePackageMap({values}: Configuration): Array<() => void> {
         await changeFilePromise(...args);
     }),
   ];
+}
+
+/** Has the installer link the binaries of a symlink to a package. The package itself is built where it really is. */
+export function registerLinkedPackage(installer: Installer, link: Locator, target: Locator): void {
+  const {localStore} = installer as unknown as {localStore: Map<LocatorHash, Slot>};
+
+  const slot = localStore.get(target.locatorHash)!;
+  const {manifest, misc} = slot.customPackageData;
+
+  const customPackageData = {manifest: {...manifest, scripts: new Map()}, misc: {...misc, hasBindingGyp: false}};
+  localStore.set(link.locatorHash, {...slot, pkg: {...slot.pkg, ...link}, customPackageData});
 }
 
 /**

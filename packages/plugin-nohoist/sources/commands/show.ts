@@ -1,5 +1,4 @@
 import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
-import {didYouMean} from '@yarn-skein/core/config/didYouMean';
 import {SkeinError} from '@yarn-skein/core/errors';
 import {makePaint, type Paint} from '@yarn-skein/core/output/colors';
 import {formatTable} from '@yarn-skein/core/output/table';
@@ -11,6 +10,8 @@ import {compileSegment} from '../patterns/glob';
 import {describeRule, readRules} from '../patterns/rules';
 import {getRecord, type KeptCopy} from '../record';
 import {describeOtherLinker, hasPatterns} from '../request';
+
+import {explainNotKept} from './explainNotKept';
 
 function describeReason({reason, cause}: KeptCopy): string {
   return {
@@ -63,7 +64,7 @@ export class ShowCommand extends Subcommand {
     const shown = packageName ? copies.filter(this.makeFilter(packageName)) : copies;
 
     if (packageName && shown.length === 0) {
-      stderr.write(`No workspace keeps "${packageName}".${didYouMean(packageName, copies.map(({name}) => name))}\n`);
+      stderr.write(`${explainNotKept(project, packageName, copies)}\n`);
       return 1;
     }
 
@@ -71,6 +72,9 @@ export class ShowCommand extends Subcommand {
       stdout.write(formatJsonLines(shown));
     else if (shown.length > 0)
       stdout.write(formatCopies(shown, makePaint(project.configuration, stdout)));
+
+    if (!packageName)
+      stderr.write((getRecord(project)?.splits ?? []).map(line => `${line}\n`).join(``));
 
     return 0;
   }

@@ -34,7 +34,7 @@ export class PackageFolder extends Folder {
   /** For a link that ends a cycle of conflicting versions, the ancestor that it leads back to. */
   original: PackageFolder | null = null;
 
-  /** For a link that gives a workspace its peer, the workspace whose copy it leads to. */
+  /** For a link that lets workspaces share a peer, the workspace whose copy it leads to. */
   provider: Site | null = null;
 
   constructor(parent: Folder, readonly name: string, readonly dependent: PackageNode) {

@@ -1,3 +1,4 @@
+import {reachableFrom} from '@yarn-skein/core/graph/traverse';
 import {MessageName, miscUtils, ReportError} from '@yarnpkg/core';
 import {type PortablePath, ppath} from '@yarnpkg/fslib';
 
@@ -24,6 +25,8 @@ export interface Plan {
   promotions: Map<string, PackageNode>;
   /** For each site, the peers to link to the copies of other sites. */
   peerLinks: Map<Site, Map<string, Site>>;
+  /** The hoisted packages to replace with a link to the copy that a site keeps. */
+  rootLinks: Map<string, Site>;
 }
 
 function provides({dependencies, peers}: Dependent, name: string): boolean {
@@ -72,6 +75,23 @@ export class Layout {
       for (const child of children.values())
         if (child.provider || child.dependent.site?.workspace)
           use(child, child.dependent);
+
+    for (const [name, provider] of plan.rootLinks)
+      this.replaceWithLink(this.sites.get(plan.graph.root)!.children.get(name)!, provider);
+  }
+
+  /** The copy that a link to another site's leads to. Any other folder is its own. */
+  followLink(folder: PackageFolder): PackageFolder {
+    return folder.provider ? this.followLink(this.sites.get(folder.provider)!.resolve(folder.name)!) : folder;
+  }
+
+  /** Whatever resolved to the folder still does, so nothing else has to move. */
+  private replaceWithLink(folder: PackageFolder, provider: Site): void {
+    for (const nested of reachableFrom(folder.children.values(), ({children}) => children.values()))
+      this.used.delete(nested);
+
+    folder.children.clear();
+    folder.provider = provider;
   }
 
   private getSiteFolder(site: Site): SiteFolder {

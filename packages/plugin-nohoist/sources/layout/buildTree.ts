@@ -9,13 +9,17 @@ import {describeRule, readRules} from '../patterns/rules';
 import type {NohoistRecord} from '../record';
 import {isNohoistAll} from '../request';
 
+import {describeSplit} from './describeSplit';
+import {findPromotions} from './findPromotions';
 import {buildGraph, type Graph, lendDependency, type Site} from './graph';
 import {Layout, type Plan} from './Layout';
 import {listCopies} from './listCopies';
-import {getSource, type PnpApi, readStockTree, registerLinks, writeTree} from './nodeModulesTree';
-import {findPeerLinks, findPromotions} from './refine';
+import {getSource, type LinkedPackages, listLinkedPackages, type PnpApi, readStockTree, registerLinks, writeTree} from './nodeModulesTree';
+import {SharedPeers} from './SharedPeers';
 
 type BuildStockTree = typeof buildNodeModulesTree;
+
+type Outcome = ReturnType<BuildStockTree> & {record?: NohoistRecord, linkedPackages?: LinkedPackages};
 
 /** By the workspace's folder, from the project's root. */
 type Limits = Map<PortablePath, NodeModulesHoistingLimits>;
@@ -56,9 +60,11 @@ function makePlan(graph: Graph, stock: Plan[`stock`], keeps: Map<Site, Keeps>, l
     sealed: new Set(sites.filter(site => getLimit(site) === DEPENDENCIES)),
     promotions: new Map(),
     peerLinks: new Map(),
+    rootLinks: new Map(),
   };
 }
 
+/** What can only be told once there is a layout goes into the plan of the next. */
 function layOut(plan: Plan): Layout {
   let layout = new Layout(plan);
 
@@ -66,12 +72,12 @@ function layOut(plan: Plan): Layout {
   if (plan.promotions.size > 0)
     layout = new Layout(plan);
 
-  plan.peerLinks = findPeerLinks(plan, layout);
-  return plan.peerLinks.size > 0 ? new Layout(plan) : layout;
+  Object.assign(plan, new SharedPeers(plan, layout).findLinks());
+  return plan.peerLinks.size + plan.rootLinks.size > 0 ? new Layout(plan) : layout;
 }
 
 /** Lets Yarn hoist as it always does, then moves what the patterns match back into the workspaces. */
-export function buildTree(project: Project, pnp: PnpApi, options: NodeModulesTreeOptions, buildStockTree: BuildStockTree): ReturnType<BuildStockTree> & {record?: NohoistRecord} {
+export function buildTree(project: Project, pnp: PnpApi, options: NodeModulesTreeOptions, buildStockTree: BuildStockTree): Outcome {
   const nohoistAll = isNohoistAll(project);
   const limits = getLimits(options, nohoistAll);
 
@@ -89,12 +95,16 @@ export function buildTree(project: Project, pnp: PnpApi, options: NodeModulesTre
   for (const [site, siteKeeps] of keeps)
     borrowDependencies(site, siteKeeps);
 
-  const layout = layOut(makePlan(graph, readStockTree(graph, stockResult.tree), keeps, limits));
+  const plan = makePlan(graph, readStockTree(graph, stockResult.tree), keeps, limits);
+  const layout = layOut(plan);
+  const splits = new SharedPeers(plan, layout).findSplits().flatMap(split => describeSplit(split, graph.root));
+
   registerLinks(pnp);
 
   return {
     ...stockResult,
     tree: writeTree(graph, layout, stockResult.tree),
-    record: {rules: rules.map(describeRule), copies: listCopies(layout, graph.root, keeps, nohoistAll), unmatched},
+    record: {rules: rules.map(describeRule), copies: listCopies(layout, graph.root, keeps, nohoistAll), unmatched, splits},
+    linkedPackages: listLinkedPackages(graph, layout),
   };
 }

@@ -30,6 +30,10 @@ export interface Site extends Dependent {
   name: string;
   cwd: PortablePath;
   workspace: Workspace | null;
+  /** Its `peers`, and those that it has as a dependency too. */
+  declaredPeers: Set<string>;
+  /** The peers that it only has a copy of for development: by `devDependencies`, or from the peers plugin. */
+  devPeers: Set<string>;
 }
 
 export interface Graph {
@@ -53,6 +57,10 @@ export function lendDependency({dependencies, peers, lent}: Dependent, name: str
     dependencies.set(name, node);
     lent.add(name);
   }
+}
+
+export function declares({dependencies, lent}: Dependent, name: string): boolean {
+  return dependencies.has(name) && !lent.has(name);
 }
 
 export function getDeclaredDependencies({dependencies, lent}: Dependent): Array<[string, PackageNode]> {
@@ -84,6 +92,22 @@ function findPeers(project: Project, pkg: Package, parent: Package | null): Set<
   return new Set([...peerDependencies.values()].filter(({identHash}) => isProvided(identHash) || !pkg.dependencies.has(identHash)).map(structUtils.stringifyIdent));
 }
 
+function makeSite(project: Project, pkg: Package, cwd: PortablePath, peers: Set<string>): Site {
+  const workspace = project.tryWorkspaceByLocator(pkg);
+
+  const declared = [...pkg.peerDependencies.values()];
+  const forDevelopment = declared.filter(({identHash}) => pkg.dependencies.has(identHash) && workspace?.manifest.dependencies.has(identHash) === false);
+
+  return {
+    ...makeDependent(peers),
+    name: structUtils.stringifyIdent(pkg),
+    cwd,
+    workspace,
+    declaredPeers: new Set([...peers, ...declared.map(structUtils.stringifyIdent)]),
+    devPeers: new Set(forDevelopment.map(structUtils.stringifyIdent)),
+  };
+}
+
 /** @param getSource Gives the folder that holds a package's files. */
 export function buildGraph(project: Project, getSource: (pkg: Package) => PortablePath): Graph {
   const architectures = project.configuration.getSupportedArchitectures();
@@ -107,7 +131,7 @@ export function buildGraph(project: Project, getSource: (pkg: Package) => Portab
     const cwd = ppath.resolve(node.source);
 
     node.site = miscUtils.getFactoryWithDefault(sites, cwd, () => {
-      const site = {...makeDependent(peers), name: structUtils.stringifyIdent(pkg), cwd, workspace: project.tryWorkspaceByLocator(pkg)};
+      const site = makeSite(project, pkg, cwd, peers);
       dependents.set(site, node);
       return site;
     });

@@ -34,7 +34,7 @@ export function listCopies({used}: Layout, root: Site, keeps: Map<Site, Keeps>, 
   };
 
   return miscUtils.sortMap(used.keys(), ({location}) => location).flatMap(folder => {
-    const explanation = folder.site === root ? null : explain(folder);
+    const explanation = folder.site === root && !folder.provider ? null : explain(folder);
     if (!explanation)
       return [];
 

@@ -10,6 +10,9 @@ import type {Layout, Plan} from './Layout';
 
 export type PnpApi = Parameters<typeof buildNodeModulesTree>[0];
 
+/** By the locator of a link that brings binaries, the package that it leads to. */
+export type LinkedPackages = Map<string, Package>;
+
 type LinkType = NodeModulesPackageNode[`linkType`];
 
 const SEPARATOR = `/node_modules/`;
@@ -40,16 +43,33 @@ export function readStockTree({nodes, root}: Graph, tree: NodeModulesTree): Plan
   return stock;
 }
 
-function describePackage(nodes: Set<PackageNode>, {pkg, source}: PackageNode): NodeModulesPackageNode {
-  const [reference, ...aliases] = [...new Set([...nodes].map(node => node.pkg.reference))].sort();
+function listReferences(nodes: Iterable<PackageNode>): Array<string> {
+  return [...nodes].map(({pkg}) => pkg.reference).sort();
+}
+
+/** @param linked The nodes of the links to the copy. Yarn finds a workspace's binaries by those. */
+function describePackage({pkg, source}: PackageNode, nodes: Set<PackageNode>, linked: Array<PackageNode>): NodeModulesPackageNode {
+  const [reference, ...aliases] = new Set([...listReferences(nodes), ...listReferences(linked)]);
   return {locator: `${structUtils.stringifyIdent(pkg)}@${reference}`, aliases, target: source, linkType: pkg.linkType as string as LinkType, nodePath: ``};
 }
 
-function describeLink(root: PortablePath, {name}: PackageFolder, target: PackageFolder): NodeModulesPackageNode {
-  const {dependent, location} = target.original ?? target;
-  const source = dependent.kind === `copy` ? location : dependent.source;
+/** Yarn links no binaries of a `link:`. A link that takes the place of a dependency has to bring them, so it gets another protocol. */
+function bringsBinaries({name, dependent, provider, parent}: PackageFolder): boolean {
+  return provider !== null && !parent.dependent.peers.has(name) && dependent.pkg.bin.size > 0;
+}
 
-  return {locator: `${name}@link:${ppath.relative(root, source)}${LINK_MARK}`, aliases: [], target: source, linkType: `SOFT` as LinkType, nodePath: ``};
+function describeLink(root: PortablePath, link: PackageFolder, target: PackageFolder): NodeModulesPackageNode {
+  const {dependent, location} = target.original ?? target;
+
+  const source = dependent.kind === `copy` ? location : dependent.source;
+  const locator = `${link.name}@${bringsBinaries(link) ? `shared` : `link`}:${ppath.relative(root, source)}${LINK_MARK}`;
+
+  return {locator, aliases: [], target: source, linkType: `SOFT` as LinkType, nodePath: ``};
+}
+
+export function listLinkedPackages({root}: Graph, layout: Layout): LinkedPackages {
+  const links = [...layout.used.keys()].filter(bringsBinaries);
+  return new Map(links.map(link => [describeLink(root.cwd, link, layout.followLink(link)).locator, link.dependent.pkg]));
 }
 
 /** The installer treats the layout's own links as `link:` dependencies, and looks each up for the package map. */
@@ -60,10 +80,18 @@ export function registerLinks(pnp: PnpApi): void {
   pnp.getPackageInformation = locator => locator.reference?.endsWith(LINK_MARK) ? link : getPackageInformation(locator);
 }
 
-export function writeTree({root}: Graph, {used, sites}: Layout, stockTree: NodeModulesTree): NodeModulesTree {
-  const entries = new Map([...used].map(([folder, nodes]) => {
-    const target = folder.provider ? sites.get(folder.provider)!.resolve(folder.name) : folder.original;
-    return [folder.location, target ? describeLink(root.cwd, folder, target) : describePackage(nodes, folder.dependent)];
+export function writeTree({root}: Graph, layout: Layout, stockTree: NodeModulesTree): NodeModulesTree {
+  const linked = new Map<PackageFolder, Array<PackageNode>>();
+
+  for (const [folder, nodes] of layout.used)
+    if (folder.provider)
+      miscUtils.getArrayWithDefault(linked, layout.followLink(folder)).push(...nodes);
+
+  const entries = new Map([...layout.used].map(([folder, nodes]) => {
+    const target = folder.provider ? layout.followLink(folder) : folder.original;
+    const entry = target ? describeLink(root.cwd, folder, target) : describePackage(folder.dependent, nodes, linked.get(folder) ?? []);
+
+    return [folder.location, entry];
   }));
 
   // The order decides between binaries of one name, so the hoister's is kept. Its first entry is the project itself.

@@ -13,15 +13,25 @@ function tidy(pattern: string): string {
   return pattern.trim().split(/[/\\]/).filter(segment => ![``, `.`, `node_modules`].includes(segment)).join(`/`);
 }
 
+/** Whether the start of a pattern names a workspace as it should, although a folder may be called the same. */
+function isWorkspaceName({sites}: Graph, segments: Array<string>): boolean {
+  const start = segments.join(`/`);
+  return [...sites.values()].some(({name}) => start === name || start === `**/${name.split(`/`).at(-1)}`);
+}
+
 /** The pattern with a workspace's name in place of the folder that it starts with. */
-function replaceFolder({sites, root}: Graph, {workspace}: Rule, pattern: string): Array<string> {
+function replaceFolder(graph: Graph, {workspace}: Rule, pattern: string): Array<string> {
+  const {sites, root} = graph;
   const segments = pattern.split(`/`);
 
   return [...sites.values()].filter(site => site !== root).flatMap(({name, cwd}) => {
     const folders = [ppath.relative(workspace.cwd, cwd).split(`/`), [ppath.basename(cwd)], [`**`, ppath.basename(cwd)]];
     const folder = folders.find(parts => parts.every((part, index) => part === segments[index] || (index > 0 && segments[index] === `*`)));
 
-    return folder ? [segments[folder.length - 1] === `*` ? `**` : name, ...segments.slice(folder.length)].join(`/`) : [];
+    if (folder === undefined || isWorkspaceName(graph, segments.slice(0, folder.length)))
+      return [];
+
+    return [segments[folder.length - 1] === `*` ? `**` : name, ...segments.slice(folder.length)].join(`/`);
   });
 }
 

@@ -1,4 +1,5 @@
 import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
+import {shorten} from '@yarn-skein/core/output/shorten';
 import {formatCount, formatJsonLines} from '@yarn-skein/core/output/text';
 import {Cache, InstallMode, structUtils} from '@yarnpkg/core';
 import {Command, Option} from 'clipanion';
@@ -7,7 +8,6 @@ import {addMissingPeers} from '../policy/addMissingPeers';
 import {countProblems, formatFinding, groupByCause} from '../policy/findings';
 import {formatPackage} from '../policy/formatPackage';
 import {inspectLockfile, type Inspection} from '../policy/inspect';
-import {shorten} from '../policy/shorten';
 import type {PeerInstallOptions} from '../resolution/resolveProject';
 import {usesPeerFeatures} from '../usesPeerFeatures';
 

@@ -1,9 +1,9 @@
+import {shorten, type Verbosity} from '@yarn-skein/core/output/shorten';
 import {formatCount} from '@yarn-skein/core/output/text';
 import {type Configuration, formatUtils, miscUtils} from '@yarnpkg/core';
 
 import type {Diagnosis} from './problems';
 import {formatFix} from './remedies';
-import {shorten, type Verbosity} from './shorten';
 
 /** The unmet peers that one fix settles. */
 export type Finding = Array<Diagnosis>;

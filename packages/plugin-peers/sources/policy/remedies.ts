@@ -1,5 +1,6 @@
 import {getManifestName} from '@yarn-skein/core/config/fields';
 import {toWrittenRange} from '@yarn-skein/core/config/packageNames';
+import {formatShortList, type Verbosity} from '@yarn-skein/core/output/shorten';
 import {type Package, type Project, structUtils} from '@yarnpkg/core';
 import semver from 'semver';
 
@@ -11,7 +12,6 @@ import type {PeerRequest, PeerRequirement} from '../resolution/PeerTree';
 import {moveRange} from '../sharing/rebaseRange';
 
 import {findOwner, locateVersion} from './locateVersion';
-import {formatShortList, type Verbosity} from './shorten';
 
 /** A change to a file, in the parts of a sentence. Edits that only differ in their place are told as one. */
 interface Edit {
