@@ -216,7 +216,10 @@ test.each(Object.keys(YARN_RELEASES))(`Skein's YARN_ variables reach scripts, bu
   onCleanUp(() => server.close().closeAllConnections());
 
   const dependencies = {'from-git': `http://127.0.0.1:${server.address().port}/repository.git#main`};
-  const project = await makeProject({dependencies}, {yarn, install: false});
+
+  // The older Yarns have no such setting, and allow any repository.
+  const settings = [`4.0.2`, `4.5.3`].includes(yarn) ? {} : {approvedGitRepositories: [`**`]};
+  const project = await makeProject({dependencies}, {yarn, install: false, settings});
 
   const env = {YARN_POST_INSTALL_SCRIPT: `echo "kept $YARN_VERIFY_DEPS_BEFORE_RUN"`, YARN_VERIFY_DEPS_BEFORE_RUN: `warn`, yarn_install_cache: `.yarn/trees`};
   expect(await project.output(`install`, {env})).toContain(`kept warn`);
