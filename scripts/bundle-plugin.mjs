@@ -5,6 +5,8 @@ import {isBuiltin} from 'node:module';
 import {basename} from 'node:path';
 import {rollup} from 'rollup';
 
+import {embedPrograms} from './bundle-program.mjs';
+
 /** What Yarn hands to plugins. */
 const PROVIDED = [...[`cli`, `core`, `fslib`, `libzip`, `parsers`, `shell`, `plugin-*`].map(name => `@yarnpkg/${name}`), `clipanion`, `semver`, `typanion`];
 
@@ -113,6 +115,7 @@ export async function bundlePlugin(folder, name) {
     minify: false,
     outdir: `chunks`,
     write: false,
+    plugins: [embedPrograms(OPTIONS)],
   });
 
   const linked = await relink(new Map(outputFiles.map(({path, text}) => [`./${basename(path)}`, text])));
