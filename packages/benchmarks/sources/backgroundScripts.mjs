@@ -24,7 +24,7 @@ export async function benchmarkBackgroundScripts(bench) {
     await delay(IDLE_SECONDS * 1000);
 
     const idleMemory = readMemory(pid, `VmRSS`);
-    bench.check(`supervisor's memory with ten idle scripts`, idleMemory, 120, ` MB`);
+    bench.check(`supervisor's memory with ten idle scripts`, idleMemory, 65, ` MB`);
     bench.check(`supervisor's CPU with ten idle scripts`, (readCpuSeconds(pid) - cpuBefore) / IDLE_SECONDS * 100, 1, `%`);
 
     const times = await bench.compare(21, {'stock no-op yarn run': bench.stock(`bg`, `run noop`), 'bg status': bench.skein(`bg`, `bg status`)});

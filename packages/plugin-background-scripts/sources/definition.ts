@@ -1,11 +1,17 @@
 import {fieldPath, isPlainObject, locateField} from '@yarn-skein/core/config/fields';
 import {expecting, isChoice, isDescription, isEnvironment, isFields, isListOf, isNames, isText, isValid, readNamedEntries, reject, rejectValue, validateField} from '@yarn-skein/core/config/schema';
+import {SkeinError} from '@yarn-skein/core/errors';
 import {checkSyntax} from '@yarn-skein/core/process/runShell';
 import {hashUtils, type Workspace} from '@yarnpkg/core';
 import type * as t from 'typanion';
 
+import {isPortNumber} from './ports/variables';
+
 const FIELD = `backgroundScripts`;
 const PROBES = [`port`, `http`, `log`, `command`];
+
+const PORT_NUMBER = `a port number from 1 to 65535`;
+const LONE_VARIABLE = /^\$\{[A-Za-z_]\w*\}$/;
 
 /** Timers can't be set much further ahead. */
 const MAX_SECONDS = 1_000_000;
@@ -24,21 +30,48 @@ const isPattern = isValid<string>((value, state) => {
 
 function isHttpUrl(value: unknown): boolean {
   try {
-    return typeof value === `string` && /^https?:$/.test(new URL(value).protocol);
+    return typeof value === `string` && /^https?:$/.test(new URL(value.replace(/\$\{\w+\}/g, `1`)).protocol);
   } catch {
     return false;
   }
 }
 
-const isReadyFields = isFields({
-  port: expecting<number>(`a port number from 1 to 65535`, value => Number.isInteger(value) && Number(value) >= 1 && Number(value) <= 65535),
-  http: expecting<string>(`a URL such as "http://localhost:4000/health"`, isHttpUrl),
-  log: isPattern,
-  command: isText,
-  timeout: isSeconds(0.001),
+function isCount(min: number): t.StrictValidator<unknown, number> {
+  return expecting(`a whole number of at least ${min}`, value => Number.isInteger(value) && Number(value) >= min);
+}
+
+const isFlag = expecting<boolean>(`true or false`, value => typeof value === `boolean`);
+
+const isFiles = isValid<string | Array<string>>((value, state) => {
+  return typeof value === `string` ? isText(value, state) : isListOf(`a path or an array of paths`, isText)(value, state);
 });
 
+const isPorts = isValid<Record<string, number | `auto`>>((value, state) => {
+  if (!isPlainObject(value))
+    return rejectValue(state, `an object such as {"PORT": "auto"}`, value);
+
+  return Object.entries(value).every(([name, port]) => {
+    const entryState = {...state, p: fieldPath(state?.p ?? ``, name)};
+    if (!/^[A-Za-z_]\w*$/.test(name))
+      return reject(entryState, `expected the name of a variable, such as PORT.`);
+
+    return port === `auto` || isPortNumber(port) || rejectValue(entryState, `"auto" or ${PORT_NUMBER}`, port);
+  });
+});
+
+/** The probes that can be repeated. */
+const ACTIVE_PROBES = {
+  port: expecting<number | string>(PORT_NUMBER, value => typeof value === `string` ? LONE_VARIABLE.test(value) : isPortNumber(value)),
+  http: expecting<string>(`a URL such as "http://localhost:4000/health"`, isHttpUrl),
+  command: isText,
+};
+
+const isReadyFields = isFields({...ACTIVE_PROBES, log: isPattern, timeout: isSeconds(0.001)});
+const isHealth = isFields({interval: isSeconds(0.001), failures: isCount(1), timeout: isSeconds(0.001), ...ACTIVE_PROBES});
+
 export type Readiness = t.InferType<typeof isReadyFields>;
+export type Health = t.InferType<typeof isHealth>;
+export type ProbeFields = Omit<Readiness, `timeout`>;
 
 const isReadiness = isValid<Readiness>((value, state) => {
   return isReadyFields(value, state) && (PROBES.filter(probe => probe in value).length === 1 || reject(state, `give exactly one of "port", "http", "log" and "command".`));
@@ -47,12 +80,21 @@ const isReadiness = isValid<Readiness>((value, state) => {
 const isScriptFields = isFields({
   command: isText,
   description: isDescription,
+  cwd: isText,
   env: isEnvironment,
+  envFile: isFiles,
+  ports: isPorts,
+  tty: isFlag,
+  autoStart: isFlag,
   dependsOn: isNames,
   ready: isReadiness,
+  health: isHealth,
   restart: isChoice([`no`, `on-failure`, `always`]),
-  maxRestarts: expecting<number>(`a whole number of at least 0`, value => Number.isInteger(value) && Number(value) >= 0),
+  maxRestarts: isCount(0),
   watch: isListOf(`an array of globs`, expecting<string>(`a glob of at most 1000 characters`, value => isText(value) && value.length <= 1000)),
+  pidFile: isText,
+  stopCommand: isText,
+  stopTarget: isChoice([`all`, `main`]),
   stopSignal: isChoice([`SIGTERM`, `SIGINT`, `SIGHUP`, `SIGQUIT`, `SIGKILL`, `SIGUSR1`, `SIGUSR2`, `SIGWINCH`, `SIGABRT`]),
   stopTimeout: isSeconds(0),
 });
@@ -79,6 +121,12 @@ export function peekScripts(workspace: Workspace): Map<string, unknown> {
   return new Map(isPlainObject(field) ? Object.entries(field) : []);
 }
 
+/** Whether a command with no names starts it. Never throws. */
+export function startsByDefault(workspace: Workspace, name: string): boolean {
+  const definition = peekScripts(workspace).get(name);
+  return !isPlainObject(definition) || definition.autoStart !== false;
+}
+
 export function locateScript(workspace: Workspace, name: string, field = ``): string {
   return locateField(workspace, fieldPath(FIELD, name) + field);
 }
@@ -87,16 +135,40 @@ export function readDefinition(workspace: Workspace, name: string): Definition {
   const value = validateField(workspace, fieldPath(FIELD, name), workspace.manifest.raw[FIELD][name], isScript);
   const definition = typeof value === `string` ? {command: value} : value;
 
-  checkSyntax(definition.command, locateScript(workspace, name));
-  if (definition.ready?.command !== undefined)
-    checkSyntax(definition.ready.command, locateScript(workspace, name, `.ready.command`));
+  const commands = {
+    '': definition.command,
+    '.ready.command': definition.ready?.command,
+    '.health.command': definition.health?.command,
+    '.stopCommand': definition.stopCommand,
+  };
+
+  for (const [field, command] of Object.entries(commands))
+    if (command !== undefined)
+      checkSyntax(command, locateScript(workspace, name, field));
 
   return definition;
 }
 
-/** Stays the same when keys are reordered, or when only the description changes. */
+/** Throws if fields that are each valid don't go together. */
+export function checkCombination(workspace: Workspace, name: string, {ports = {}, env = {}, ready, health}: Definition): void {
+  const refuse = (field: string, message: string): never => {
+    throw new SkeinError(`${locateScript(workspace, name, field)}: ${message}`);
+  };
+
+  for (const variable of Object.keys(ports).filter(variable => Object.hasOwn(env, variable)))
+    refuse(`.ports.${variable}`, `"env" sets ${variable} too. Take it out of one of them.`);
+
+  const healthProbes = PROBES.filter(probe => probe in (health ?? {}));
+
+  if (healthProbes.length > 1)
+    refuse(`.health`, `give at most one of "port", "http" and "command".`);
+  if (health !== undefined && healthProbes.length === 0 && (ready === undefined || `log` in ready))
+    refuse(`.health`, `there is no probe to repeat. Give "port", "http" or "command", here or in "ready".`);
+}
+
+/** Stays the same when keys are reordered, or when what changes has no effect on a running script. */
 export function hashDefinition(value: unknown): string {
-  const definition = isPlainObject(value) ? {...value, description: undefined} : {command: value};
+  const definition = isPlainObject(value) ? {...value, description: undefined, autoStart: undefined} : {command: value};
 
   return hashUtils.makeHash(JSON.stringify(definition, (_, item: unknown) => {
     return isPlainObject(item) ? Object.fromEntries(Object.entries(item).sort(([a], [b]) => a < b ? -1 : 1)) : item;

@@ -1,10 +1,10 @@
 import type {} from '@yarn-skein/core/hooks';
+import {enableSteps} from '@yarn-skein/core/run/enableSteps';
 import {type Feature, makeBundle} from '@yarn-skein/core/seams/bundle';
 import {type Hooks, SettingsType} from '@yarnpkg/core';
 import {ppath} from '@yarnpkg/fslib';
 
 import {BgCommand} from './commands/BgCommand';
-import {SuperviseCommand} from './commands/SuperviseCommand';
 
 declare module '@yarnpkg/core' {
   interface ConfigurationValueMap {
@@ -27,8 +27,9 @@ export const feature: Feature = {
       default: `20MB`,
     },
   },
-  commands: [BgCommand, SuperviseCommand],
+  commands: [BgCommand],
   hooks,
+  activate: enableSteps,
 };
 
 export default makeBundle([feature]);

@@ -3,10 +3,25 @@ import type {Socket} from 'net';
 import {createInterface} from 'readline';
 
 import type {Definition} from './definition';
+import type {Ports} from './ports/variables';
 import type {ScriptRecord} from './state/records';
 
-/** A supervisor may outlive an upgrade of Skein. Every later version must keep `status` and `stop` as they are. */
-export const PROTOCOL_VERSION = 1;
+/**
+ * A supervisor may outlive an upgrade of Skein, so versions only add, and either side ignores a message that it
+ * doesn't know. A request carries the lowest version that understands it, and an older supervisor refuses it.
+ * Version 1 lacks what is optional in `ScriptSpec`, and the fields of a definition that aren't listed below.
+ */
+export const PROTOCOL_VERSION = 2;
+
+export const FIELDS_OF_VERSION_1 = [
+  `command`, `description`, `env`, `dependsOn`, `ready`, `restart`, `maxRestarts`, `watch`, `stopSignal`, `stopTimeout`,
+];
+
+/** How every version words that refusal. */
+export const OTHER_VERSION = `The running scripts were started by another version of Skein. Run "yarn bg stop -A" first.`;
+
+/** The supervisor's own program, which a script with a terminal has among its wrappers. */
+export const RUNNER_FILE = `.skein-runner.cjs`;
 
 /** A script environment as the client prepared it. It goes over the socket, and never to the disk. */
 export interface PortableEnvironment {
@@ -35,6 +50,11 @@ export interface ScriptSpec {
   prerequisites: Array<Prerequisite>;
   environment: PortableEnvironment;
   logLimit: number;
+  installHash?: string;
+  /** The definition's, with the caller's overrides. */
+  ports?: Record<string, number | `auto`>;
+  /** Whether it has `tty`, on a system that allows it. */
+  hasTerminal?: boolean;
 }
 
 export interface StartRequest {
@@ -51,25 +71,51 @@ export interface StartRequest {
   caller: string | null;
 }
 
-export type Request = {type: `status`} | {type: `stop`, ids: Array<string>} | StartRequest;
+export interface StopRequest {
+  type: `stop`;
+  ids: Array<string>;
+  /** For scripts that have lost their supervisor and have a `stopCommand`, since commands aren't stored. */
+  specs?: Array<ScriptSpec>;
+}
+
+export type Request = {type: `status`} | {type: `terminal`, id: string} | StopRequest | StartRequest;
+
+export interface TerminalSize {
+  columns: number;
+  rows: number;
+}
 
 export type ClientMessage =
   | (Request & {version: number})
   | {type: `release`}
+  | {type: `input`, base64: string}
+  | ({type: `resize`} & TerminalSize)
   | ({type: `exited`} & Exit);
 
 export type StartOutcome =
-  | {result: `ready` | `exited`}
-  | {result: `failed`, error: string, since: number};
+  | {result: `ready` | `exited`, ports?: Ports}
+  | {result: `failed`, error: string, since: number, willRestart?: boolean};
+
+export interface StopProblem {
+  text: string;
+  /** False if the script was ended in another way. */
+  mayBeRunning: boolean;
+}
+
+export interface StopOutcome {
+  wasRunning: boolean;
+  problem?: StopProblem;
+}
 
 export type SupervisorMessage =
   | {type: `status`, records: Array<ScriptRecord>}
   | {type: `accepted`, alreadyRunning: Array<string>}
-  | {type: `progress`, id: string, text: string}
+  | {type: `progress` | `warning`, id: string, text: string}
   | ({type: `outcome`, id: string} & StartOutcome)
-  | {type: `stopped`, id: string, wasRunning: boolean}
+  | ({type: `stopped`, id: string} & StopOutcome)
   | {type: `died`, id: string, error: string | null, since: number}
-  | {type: `attach`}
+  | {type: `output`, base64: string}
+  | {type: `attach`, env?: Record<string, string>}
   | {type: `detach`}
   | {type: `refused`, error: string}
   | {type: `done`};
@@ -84,6 +130,11 @@ export class Channel<Incoming, Outgoing> {
     // An error is followed by `close`, which is all that either side needs to know.
     socket.on(`error`, () => {}).on(`close`, () => reader.close());
     this.lines = reader[Symbol.asyncIterator]();
+  }
+
+  /** The bytes that have been sent, and that the other side hasn't taken yet. */
+  get backlog(): number {
+    return this.socket.writableLength;
   }
 
   send(message: Outgoing): void {

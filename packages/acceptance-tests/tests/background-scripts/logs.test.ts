@@ -11,6 +11,7 @@ function listLogFiles(project) {
 }
 
 const getLogSize = project => listLogFiles(project).reduce((total, file) => total + (fs.statSync(file, {throwIfNoEntry: false})?.size ?? 0), 0);
+const STOPPED = `Skein: it was stopped by "yarn bg stop".\n`;
 const numbered = (from, to) => Array.from({length: to - from}, (_, index) => `line ${from + index}\n`).join(``);
 
 test(`logs are merged in time order with labels, and can be cut by count and by time`, async () => {
@@ -24,7 +25,6 @@ test(`logs are merged in time order with labels, and can be cut by count and by 
     await follower.printed(text);
   }
 
-  await project.output(`bg stop`);
   const events = parseLines(await project.output(`bg logs --json -n 2`));
 
   expect(await project.output(`bg logs -n 3`)).toBe(`[a]    one é\n[long] two\n[a]    three\n`);
@@ -45,7 +45,7 @@ test(`a log stays under its limit, and keeps the newest lines`, async () => {
 
   const kept = await project.output(`bg logs`);
   expect(getLogSize(project)).toBeLessThanOrEqual(20 * 1024);
-  expect([kept.length > 4000, numbered(0, 20_000).endsWith(kept)]).toEqual([true, true]);
+  expect([kept.length > 4000, (numbered(0, 20_000) + STOPPED).endsWith(kept)]).toEqual([true, true]);
 });
 
 test(`a follower drops no line through rotation and restarts, even if it's stalled`, async () => {
@@ -64,7 +64,7 @@ test(`a follower drops no line through rotation and restarts, even if it's stall
   await again.print(numbered(20_000, 40_000));
   await follower.printed(`line 39999\n`);
 
-  expect(follower.stdout === `ready\n${numbered(0, 20_000)}ready\n${numbered(20_000, 40_000)}`).toBe(true);
+  expect(follower.stdout === `ready\n${numbered(0, 20_000)}${STOPPED}ready\n${numbered(20_000, 40_000)}`).toBe(true);
   await until(() => getLogSize(project) <= 20 * 1024);
 });
 
@@ -109,4 +109,38 @@ test(`logs in format 1 are read`, async () => {
     {name: `api`, workspace: `root`, time: `2023-11-14T22:13:20.000Z`, stream: `stderr`, text: `warn`},
     {name: `api`, workspace: `root`, time: `2023-11-14T22:13:20.000Z`, stream: `stdout`, text: `hello`},
   ]);
+});
+
+test(`the log tells of each exit and restart with its cause, marked as Skein's, and ready.log ignores that`, async () => {
+  const {puppets, project, ready, start} = await setUp({a: {restart: `on-failure`, maxRestarts: 1, watch: [`src`], ready: {log: `^ready|Skein`}}});
+
+  const [first] = await start(`bg start`, [`a`]);
+  process.kill(first.pid, `SIGKILL`);
+
+  const second = await puppets.next(`a`);
+  expect((await project.status()).a.state).toBe(`starting`);
+  await second.exit(3);
+  await until(async () => (await project.status()).a.state === `failed`);
+
+  project.write(`src/a.js`, ``);
+  await ready(`a`);
+  await start(`bg restart`, [`a`]);
+
+  expect(parseLines(await project.output(`bg logs --json`)).filter(({stream}) => stream === `skein`).map(({text}) => text)).toEqual([
+    `Skein: it ended with signal SIGKILL; it is restarting in 250ms.`,
+    `Skein: it ended with exit code 3 before it was ready; it has no restarts left.`,
+    `Skein: it is restarting, as src/a.js changed.`,
+    `Skein: it was stopped by "yarn bg restart".`,
+  ]);
+});
+
+test(`logs keep colours and drop what moves the cursor, each line that is seen has its label, and --json has the raw text`, async () => {
+  const {project, start} = await setUp({a: {}, b: {}});
+  const [a] = await start(`bg start a`, [`a`]);
+
+  const raw = `\x1b[2J\x1b[3J\x1b[H\x1bc\x1b[32mbuilt\x1b[39m\x1b[1A10%\r100%`;
+  await a.print(`${raw}\n`);
+  await until(async () => parseLines(await project.output(`bg logs --json`)).at(-1).text === raw);
+
+  expect(await project.output(`bg logs -n 1`)).toBe(`[a] \x1b[32mbuilt\x1b[39m\n[a] 100%\n`);
 });

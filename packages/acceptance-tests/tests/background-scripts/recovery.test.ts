@@ -1,4 +1,5 @@
 import {execFileSync, spawn} from 'child_process';
+import {createHash} from 'crypto';
 import fs from 'fs';
 
 import {isRunning, kill, onCleanUp, Project, testOnLinux, until} from '../rig';
@@ -126,4 +127,66 @@ test(`simultaneous starts give one instance`, async () => {
 
   await Promise.all([ready(`api`), ...Array.from({length: 6}, () => project.output(`bg start`))]);
   expect(puppets.started).toEqual([`api`]);
+});
+
+test(`status, logs and stop work whatever is broken in the project, and mention other workspaces`, async () => {
+  const {project, start} = await setUp({api: {dependsOn: [`store#db`]}}, undefined, {workspaces: {store: {db: {}}}});
+  const [db, api] = await start(`bg start`, [`db`, `api`]);
+
+  const notice = `Running in other workspaces: store#db. Add -A to include it.\n`;
+  expect((await project.yarn(`bg status`)).stderr).toBe(notice);
+
+  project.editSettings({noSuchSetting: true});
+  expect(await project.yarn(`bg logs`)).toEqual({code: 0, stdout: `ready\n`, stderr: notice});
+
+  project.write(`yarn.lock`, `<<<<<<< HEAD\n{`);
+  expect(await project.status(`-A`)).toMatchObject({api: {state: `running`, pid: api.pid, definition: `unknown`}, db: {workspace: `store`}});
+
+  project.write(`package.json`, `{"name": `);
+  expect(await project.output(`bg logs`, {cwd: `packages/store`})).toBe(`ready\n`);
+  expect(await project.yarn(`bg stop`)).toEqual({code: 0, stdout: `✓ api has stopped\n`, stderr: expect.stringMatching(`^The project can't be loaded.*\n${notice}`)});
+
+  project.remove(`yarn.lock`);
+  await project.output(`bg stop store#d*`);
+  expect([api.isRunning, db.isRunning]).toEqual([false, false]);
+});
+
+testOnLinux(`a cleaner of the temporary folder takes nothing from a script, and a deleted bin folder comes back`, async () => {
+  const {project, start} = await setUp({api: {}}, () => ({dependencies: {greeter: `1.0.0`}}));
+  const [api] = await start(`bg start`, [`api`]);
+
+  const greet = () => execFileSync(`greet`, {env: api.env, cwd: api.cwd, encoding: `utf8`});
+  const runtimeFolder = `/tmp/skein-${process.getuid()}`;
+  const key = api.env.SKEIN_BG_ID.split(`:`)[0];
+
+  for (const name of fs.readdirSync(runtimeFolder).filter(name => name.startsWith(key)))
+    fs.rmSync(`${runtimeFolder}/${name}`, {recursive: true});
+
+  expect(greet()).toBe(`hello from greeter 1\n`);
+  expect((await project.status()).api).toMatchObject({pid: api.pid, supervised: true});
+
+  project.remove(`.yarn/bg/bin`);
+  await until(() => fs.existsSync(`${api.env.BERRY_BIN_FOLDER}/greet`));
+});
+
+// Only root can give a file away, and only root can read another user's state.
+(process.getuid?.() === 0 ? testOnLinux : test.skip)(`another user's scripts are shown as supervised, and left to that user`, async () => {
+  const {project, start} = await setUp({api: {}});
+  const [api] = await start(`bg start`, [`api`]);
+
+  // The copy has no socket, as if it were in another user's folder.
+  const copy = project.copy();
+  const {dev, ino} = fs.statSync(copy.root, {bigint: true});
+
+  editState(copy, state => state.project = createHash(`sha256`).update(`${dev}:${ino}`).digest(`hex`).slice(0, 16));
+  fs.chownSync(copy.path(`.yarn/bg/state.json`), 4321, 4321);
+
+  const status = await copy.yarn(`bg status`);
+  expect(status).toMatchObject({code: 0, stdout: expect.stringMatching(/api +running/), stderr: expect.stringContaining(`another user (uid 4321)`)});
+  expect(status.stdout).not.toContain(`supervisor was killed`);
+
+  for (const command of [`bg stop`, `bg start`])
+    expect(await copy.yarn(command)).toMatchObject({code: 1, stderr: expect.stringContaining(`another user`)});
+
+  expect(api.isRunning).toBe(true);
 });

@@ -1,15 +1,22 @@
 import {SkeinError} from '@yarn-skein/core/errors';
 import type {Paint} from '@yarn-skein/core/output/colors';
 import {formatDuration} from '@yarn-skein/core/output/formatDuration';
+import {TerminalFilter} from '@yarn-skein/core/output/TerminalFilter';
 import {BACKGROUND_VARIABLE} from '@yarn-skein/core/process/processTree';
 
 import {decodeLine, MergedLogs} from '../logs/MergedLogs';
-import type {ClientChannel, StartRequest, SupervisorMessage} from '../protocol';
+import type {Ports} from '../ports/variables';
+import {type ClientChannel, OTHER_VERSION, type ScriptSpec, type StartOutcome, type StartRequest, type SupervisorMessage} from '../protocol';
 import type {ProjectHome} from '../state/ProjectHome';
+import type {ScriptRecord} from '../state/records';
 import {parseMarker} from '../state/survey';
 
-import {request} from './request';
-import {makeSpec, type PlannedScript} from './startPlan';
+import {hashInstall} from './hashInstall';
+import {getRequiredVersion, makeSpec} from './makeSpec';
+import {type Reply, request} from './request';
+import type {PlannedScript} from './startPlan';
+import {stopScripts} from './stopScripts';
+import {describeOtherUser, readRecords} from './surveyScripts';
 
 const TAIL_LINES = 20;
 const MAX_TAIL_LINE_LENGTH = 2000;
@@ -18,7 +25,45 @@ export interface StartupOptions extends Pick<StartRequest, `restart` | `lease` |
   home: ProjectHome;
   scripts: Array<PlannedScript>;
   paint: Paint;
+  /** Set where the logs are being shown, so that a failure needn't quote them and an exit needn't be told. */
+  showsLogs?: boolean;
   report(line: string, isError?: boolean): void;
+}
+
+/** A supervisor from before an upgrade runs what it can. If all of its scripts are to be restarted anyway, it's replaced. */
+async function send(home: ProjectHome, message: StartRequest, records: Array<ScriptRecord>): Promise<Reply> {
+  const version = Math.max(1, ...message.specs.map(getRequiredVersion));
+
+  try {
+    return await request(home, message, version);
+  } catch (error) {
+    const ids = records.filter(({supervised}) => supervised).map(({id}) => id);
+    if ((error as Error).message !== OTHER_VERSION || !ids.every(id => message.restart?.includes(id)))
+      throw error;
+
+    await stopScripts(home, {ids}, () => {});
+    return await request(home, message, version);
+  }
+}
+
+/** What a user should know about a script that is left running as it is. */
+function listReuseWarnings(spec: ScriptSpec, label: string, record: ScriptRecord): Array<string> {
+  const changes = [
+    ...record.definitionHash === spec.definitionHash ? [] : [`its definition`],
+    ...record.installHash === undefined || record.installHash === spec.installHash ? [] : [`the install`],
+  ];
+
+  const outdated = `${changes.join(` and `)} ${changes.length > 1 ? `have` : `has`} changed since it started`;
+
+  return [
+    ...changes.length > 0 ? [`${outdated}. Run "yarn bg restart ${label}" to apply that`] : [],
+    ...record.health === `unhealthy` ? [`${record.error}`] : [],
+  ];
+}
+
+function formatPorts(ports: Ports = {}): string {
+  const list = Object.entries(ports).map(([variable, port]) => `${variable}=${port}`).join(`, `);
+  return list === `` ? `` : `, with ${list}`;
 }
 
 /** A start request, from the client's side. It tells the user how it goes. */
@@ -27,28 +72,43 @@ export class Startup {
   private readonly startedAt = performance.now();
   private readonly alreadyRunning = new Set<string>();
 
+  /** Those of the scripts that are ready. */
+  readonly ports = new Map<string, Ports | undefined>();
+
   hasFailed = false;
 
-  private constructor(readonly channel: ClientChannel, private readonly options: StartupOptions) {
+  private constructor(
+    readonly channel: ClientChannel,
+    readonly specs: Array<ScriptSpec>,
+    /** As they were before the request. */
+    private readonly records: Array<ScriptRecord>,
+    private readonly options: StartupOptions,
+  ) {
     this.labels = new Map(options.scripts.map(({id, label}) => [id, label]));
   }
 
   static async begin(options: StartupOptions): Promise<Startup> {
     const {home, scripts, restart, lease, foreground} = options;
+    const installHash = hashInstall(home.root);
 
     const specs = [];
     for (const script of scripts)
-      specs.push(await makeSpec(script));
+      specs.push(await makeSpec(script, installHash));
 
-    const {channel, first} = await request(home, {type: `start`, specs, restart, lease, foreground, caller: parseMarker(home, process.env[BACKGROUND_VARIABLE])});
+    const {records, otherUser} = await readRecords(home);
+    if (otherUser !== null)
+      throw new SkeinError(describeOtherUser(otherUser));
 
-    const startup = new Startup(channel, options);
+    const caller = parseMarker(home, process.env[BACKGROUND_VARIABLE]);
+    const {channel, first} = await send(home, {type: `start`, specs, restart, lease, foreground, caller}, records);
+
+    const startup = new Startup(channel, specs, records, options);
     startup.handle(first);
     return startup;
   }
 
-  /** Reports progress until a message of one of these types, and returns which it was. */
-  async until<T extends SupervisorMessage[`type`]>(...types: Array<T>): Promise<T> {
+  /** Reports progress until a message of one of these types, and returns it. */
+  async until<T extends SupervisorMessage[`type`]>(...types: Array<T>): Promise<Extract<SupervisorMessage, {type: T}>> {
     while (true) {
       const message = await this.channel.receive();
       if (message === null)
@@ -57,53 +117,106 @@ export class Startup {
       this.handle(message);
 
       if (types.includes(message.type as T))
-        return message.type as T;
+        return message as Extract<SupervisorMessage, {type: T}>;
     }
   }
 
   /** What happened to a script, with the end of its log. */
   explain(verb: string, {id, error, since}: {id: string, error: string | null, since: number}): string {
-    const {home, paint} = this.options;
+    const {paint, showsLogs} = this.options;
 
-    const logs = new MergedLogs(home, [id]);
-    const tail = logs.readLast(TAIL_LINES, since).map(line => `${paint.gray(`  │`)} ${decodeLine(line).slice(0, MAX_TAIL_LINE_LENGTH)}`);
-    logs.close();
+    const tail = showsLogs ? [] : this.readTail(id, since).map(line => `${paint.gray(`  │`)} ${line}`);
+    const headline = `${paint.red(`✗`)} ${this.labels.get(id)} ${verb}: ${error ?? `it exited`}.`;
 
-    return [`${paint.red(`✗`)} ${this.labels.get(id)} ${verb}: ${error ?? `it exited`}.${tail.length > 0 ? ` Its log ends with:` : ``}`, ...tail].join(`\n`);
+    return tail.length > 0 ? [`${headline} Its log ends with:`, ...tail].join(`\n`) : headline;
   }
 
-  private handle(message: SupervisorMessage): void {
-    const {paint, report, foreground} = this.options;
+  /** Tells the user of a message. */
+  handle(message: SupervisorMessage): void {
+    const {paint, report, lease, showsLogs} = this.options;
 
     switch (message.type) {
       case `accepted`:
         message.alreadyRunning.forEach(id => this.alreadyRunning.add(id));
-
-        for (const [id, label] of this.labels)
-          report(this.alreadyRunning.has(id) ? `${paint.green(`✓`)} ${label} is already running` : paint.gray(`… ${label} is starting`));
+        this.specs.forEach(spec => this.introduce(spec));
         break;
 
       case `progress`:
         report(paint.gray(`… ${this.labels.get(message.id)} is ${message.text}`));
         break;
 
+      case `warning`:
+        if (!showsLogs)
+          this.warn(message.id, message.text);
+        break;
+
+      case `stopped`:
+        if (message.problem && !showsLogs)
+          this.warn(message.id, message.problem.text);
+        if (message.wasRunning && showsLogs && !message.problem?.mayBeRunning)
+          report(`${paint.green(`✓`)} ${this.labels.get(message.id)} has stopped`);
+        break;
+
       case `died`:
         // A script may simply be done, but a task can't use it then.
-        if (message.error !== null || this.options.lease) {
+        if (!showsLogs && (message.error !== null || lease)) {
           this.hasFailed = true;
           report(this.explain(`died`, message), true);
         }
         break;
 
       case `outcome`:
-        if (message.result === `failed`) {
-          this.hasFailed = true;
-          report(this.explain(`failed to start`, message), true);
-        } else if (!this.alreadyRunning.has(message.id) && message.id !== foreground) {
-          const duration = paint.gray(`(${formatDuration(performance.now() - this.startedAt)})`);
-          report(`${paint.green(`✓`)} ${this.labels.get(message.id)} ${message.result === `ready` ? `is ready` : `has exited with code 0`} ${duration}`);
-        }
+        this.conclude(message.id, message);
         break;
     }
+  }
+
+  private warn(id: string, text: string): void {
+    this.options.report(`${this.options.paint.yellow(`!`)} ${this.labels.get(id)}: ${text}.`, true);
+  }
+
+  private introduce(spec: ScriptSpec): void {
+    const {paint, report, restart = [], foreground} = this.options;
+    const {id} = spec;
+
+    const label = this.labels.get(id)!;
+    const record = this.records.find(candidate => candidate.id === id);
+
+    report(this.alreadyRunning.has(id)
+      ? `${paint.green(`✓`)} ${label} is already running${formatPorts(record?.ports)}`
+      : paint.gray(`… ${label} is starting`));
+
+    if (record?.supervised && (record.state === `running` || record.state === `starting`) && !restart.includes(id))
+      listReuseWarnings(spec, label, record).forEach(warning => this.warn(id, warning));
+    else if (spec.definition.tty && !spec.hasTerminal && id !== foreground)
+      this.warn(id, `it runs without a terminal, as this system has no "script" program`);
+  }
+
+  private conclude(id: string, outcome: StartOutcome): void {
+    const {paint, report, foreground} = this.options;
+
+    if (outcome.result === `failed`) {
+      this.hasFailed = true;
+      report(this.explain(`failed to start`, {id, ...outcome}), true);
+      return;
+    }
+
+    this.ports.set(id, outcome.ports);
+
+    if (!this.alreadyRunning.has(id) && id !== foreground) {
+      const result = outcome.result === `ready` ? `is ready${formatPorts(outcome.ports)}` : `has exited with code 0`;
+      const duration = formatDuration(performance.now() - this.startedAt);
+
+      report(`${paint.green(`✓`)} ${this.labels.get(id)} ${result} ${paint.gray(`(${duration})`)}`);
+    }
+  }
+
+  private readTail(id: string, since: number): Array<string> {
+    const logs = new MergedLogs(this.options.home, [id]);
+    const lines = logs.readLast(TAIL_LINES, since, ({stream}) => stream !== `skein`);
+    logs.close();
+
+    const texts = lines.flatMap(line => new TerminalFilter().write(decodeLine(line)).split(`\n`));
+    return texts.slice(-TAIL_LINES).map(text => text.slice(0, MAX_TAIL_LINE_LENGTH) + (text.includes(`\x1b`) ? `\x1b[0m` : ``));
   }
 }

@@ -1,60 +1,50 @@
 import {SkeinError} from '@yarn-skein/core/errors';
-import {identifyProcess} from '@yarn-skein/core/process/processTable';
-import {BACKGROUND_VARIABLE} from '@yarn-skein/core/process/processTree';
-import {runInJob} from '@yarn-skein/core/seams/spawn';
-import childProcess from 'child_process';
-import fs from 'fs';
-import {text} from 'stream/consumers';
 import {setTimeout as delay} from 'timers/promises';
 
 import {tryConnect} from '../connect';
-import {Channel, type ClientChannel, PROTOCOL_VERSION, type Request, type SupervisorMessage} from '../protocol';
+import {Channel, type ClientChannel, OTHER_VERSION, type Request, type SupervisorMessage} from '../protocol';
+import {findAddress} from '../state/address';
+import {hasEnded} from '../state/hasEnded';
 import type {ProjectHome} from '../state/ProjectHome';
 import {readState} from '../state/records';
+
+import {launchSupervisor} from './launchSupervisor';
 
 const CONNECT_TIMEOUT = 60_000;
 const MAX_LAUNCHES = 5;
 const POLL_INTERVAL = 20;
-
-/** The supervisor mostly waits, so it's tuned for a small heap. */
-const NODE_FLAGS = [`--max-semi-space-size=2`];
 
 export interface Reply {
   channel: ClientChannel;
   first: SupervisorMessage;
 }
 
-/** Starts this same Yarn as a daemon, and resolves with its pid. */
-async function launchSupervisor(home: ProjectHome): Promise<number> {
-  // Throws here, where the user sees it, if the state is a newer Skein's.
-  readState(home);
-  home.prepare();
+async function connect(home: ProjectHome, request: Request): Promise<ClientChannel | null> {
+  const address = findAddress(home);
+  const isLegacy = address === null && readState(home).supervisor !== null;
 
-  const log = fs.openSync(home.supervisorLog, `a`, 0o600);
-  const args = [...NODE_FLAGS, process.argv[1], `__skein`, `supervise`, home.root];
+  const socket = address !== null || isLegacy ? await tryConnect({path: address ?? home.legacyPipe}) : null;
 
-  // `NODE_OPTIONS` may load a `.pnp.cjs` or open a debugger. Scripts get theirs from the client.
-  const env = {...process.env, NODE_OPTIONS: undefined, YARN_IGNORE_PATH: `1`, [BACKGROUND_VARIABLE]: `supervisor`};
+  // A spec holds the environment, and anybody could be listening on the pipe of an older Windows supervisor.
+  if (socket !== null && isLegacy && `specs` in request && request.specs?.length) {
+    socket.destroy();
+    throw new SkeinError(OTHER_VERSION);
+  }
 
-  // Going through a shell that ends at once takes the supervisor out of the caller's process tree.
-  const child = runInJob(undefined, () => process.platform === `win32`
-    ? childProcess.spawn(process.execPath, args, {env, detached: true, windowsHide: true, stdio: [`ignore`, log, log]})
-    : childProcess.spawn(`/bin/sh`, [`-c`, `"$@" >&2 & echo $!`, `sh`, process.execPath, ...args], {env, detached: true, stdio: [`ignore`, `pipe`, log]}));
-
-  fs.closeSync(log);
-  child.on(`error`, () => {}).unref();
-
-  return child.stdout ? Number(await text(child.stdout)) : child.pid ?? 0;
+  return socket && new Channel(socket);
 }
 
-/** Resolves with null if no supervisor answers. */
-export async function tryRequest(home: ProjectHome, request: Request): Promise<Reply | null> {
-  const socket = await tryConnect({path: home.socket});
-  if (socket === null)
+/**
+ * Resolves with null if no supervisor answers, and throws if it refuses.
+ *
+ * @param version The lowest version of the protocol that understands the request.
+ */
+export async function tryRequest(home: ProjectHome, request: Request, version = 1): Promise<Reply | null> {
+  const channel = await connect(home, request);
+  if (channel === null)
     return null;
 
-  const channel: ClientChannel = new Channel(socket);
-  channel.send({...request, version: PROTOCOL_VERSION});
+  channel.send({...request, version});
 
   // A supervisor that was just leaving closes the connection without a word.
   const first = await channel.receive();
@@ -69,15 +59,15 @@ export async function tryRequest(home: ProjectHome, request: Request): Promise<R
 }
 
 /** Sends a request, starting a supervisor if there is none. */
-export async function request(home: ProjectHome, message: Request): Promise<Reply> {
+export async function request(home: ProjectHome, message: Request, version = 1): Promise<Reply> {
   const deadline = performance.now() + CONNECT_TIMEOUT;
 
   for (let launches = 0, pid = 0; performance.now() < deadline; await delay(POLL_INTERVAL)) {
-    const reply = await tryRequest(home, message);
+    const reply = await tryRequest(home, message, version);
     if (reply !== null)
       return reply;
 
-    if (pid === 0 || await identifyProcess(pid) === null) {
+    if (pid === 0 || hasEnded(pid)) {
       if (++launches > MAX_LAUNCHES)
         break;
 

@@ -14,7 +14,7 @@ export interface Target {
   /** The bare name in the current workspace, and `pkg#name` in another. */
   label: string;
   workspaceName: string;
-  /** Null if the workspace has been removed since the script was started. */
+  /** Null if the workspace has been removed since the script was started, or if the project can't be loaded. */
   workspace: Workspace | null;
 }
 
@@ -73,13 +73,18 @@ function match<T extends Target>(candidates: Array<T>, inScope: Array<T>, patter
 }
 
 /** Applies names, globs and `!` exclusions. With none, it selects everything in scope. */
+export function applyPatterns<T>(inScope: Array<T>, patterns: Array<string>, matchOne: (pattern: string) => Array<T>): Array<T> {
+  const included = patterns.filter(pattern => !pattern.startsWith(`!`));
+  const excluded = new Set(patterns.filter(pattern => pattern.startsWith(`!`)).flatMap(pattern => matchOne(pattern.slice(1))));
+
+  const selected = included.length === 0 ? inScope : included.flatMap(matchOne);
+  return [...new Set(selected)].filter(target => !excluded.has(target));
+}
+
 export function select<T extends Target>(candidates: Array<T>, patterns: Array<string>, options: SelectOptions): Array<T> {
   // The root inherits the scripts of workspaces that are gone.
-  const inScope = candidates.filter(({workspace}) => options.all || (workspace ?? options.workspace.project.topLevelWorkspace) === options.workspace);
+  const {topLevelWorkspace} = options.workspace.project;
+  const inScope = candidates.filter(({workspace}) => options.all || (workspace ?? topLevelWorkspace) === options.workspace);
 
-  const included = patterns.filter(pattern => !pattern.startsWith(`!`));
-  const excluded = new Set(patterns.filter(pattern => pattern.startsWith(`!`)).flatMap(pattern => match(candidates, inScope, pattern.slice(1), options)));
-
-  const selected = included.length === 0 ? inScope : included.flatMap(pattern => match(candidates, inScope, pattern, options));
-  return [...new Set(selected)].filter(target => !excluded.has(target));
+  return applyPatterns(inScope, patterns, pattern => match(candidates, inScope, pattern, options));
 }

@@ -1,3 +1,4 @@
+import {getWorkspaceName} from '@yarn-skein/core/config/workspaces';
 import {SkeinError} from '@yarn-skein/core/errors';
 import type {ServiceLease, Services} from '@yarn-skein/core/hooks';
 import {NO_PAINT} from '@yarn-skein/core/output/colors';
@@ -6,6 +7,7 @@ import type {Workspace} from '@yarnpkg/core';
 import {npath} from '@yarnpkg/fslib';
 
 import {readScriptNames} from '../definition';
+import {sharePorts} from '../ports/variables';
 import {ProjectHome} from '../state/ProjectHome';
 
 import {listDefined, select} from './selection';
@@ -25,6 +27,8 @@ function holdLease(startup: Startup): ServiceLease {
     for (let message = await channel.receive(); message !== null; message = await channel.receive())
       if (message.type === `died`)
         onDeath!(startup.explain(`died`, message));
+      else if (message.type === `stopped`)
+        startup.handle(message);
 
     onDeath!(`The supervisor of background scripts ended unexpectedly.`);
   })();
@@ -64,11 +68,14 @@ export function resolveServices(workspace: Workspace, names: Array<string>, orig
       }
 
       const lease = holdLease(startup);
-      if (!startup.hasFailed)
-        return lease;
 
-      await lease.release();
-      throw new SkeinError(`The task's services didn't start.`);
+      if (startup.hasFailed) {
+        await lease.release();
+        throw new SkeinError(`The task's services didn't start.`);
+      }
+
+      const owners = scripts.map(({id, workspaceName}) => ({id, workspace: workspaceName, ports: startup.ports.get(id)}));
+      return {...lease, env: sharePorts(owners, getWorkspaceName(workspace), warning => report(`! ${warning}.`))};
     },
   };
 }

@@ -1,15 +1,10 @@
 import {didYouMean} from '@yarn-skein/core/config/didYouMean';
-import {getSizeSetting} from '@yarn-skein/core/config/settings';
 import {getWorkspaceName, resolveReference} from '@yarn-skein/core/config/workspaces';
 import {SkeinError} from '@yarn-skein/core/errors';
 import {sortTopologically} from '@yarn-skein/core/graph/traverse';
-import {type EnvironmentOptions, withScriptEnvironment} from '@yarn-skein/core/scripts/scriptEnvironment';
 import type {Workspace} from '@yarnpkg/core';
-import {npath, ppath, xfs} from '@yarnpkg/fslib';
-import fs from 'fs';
 
-import {type Definition, hashDefinition, locateScript, readDefinition, readScriptNames} from '../definition';
-import type {PortableEnvironment, ScriptSpec} from '../protocol';
+import {checkCombination, type Definition, locateScript, readDefinition, readScriptNames} from '../definition';
 
 import {type DefinedTarget, makeTarget} from './selection';
 
@@ -22,6 +17,7 @@ export interface PlannedScript extends DefinedTarget {
 
 function planScript(from: Workspace | null, target: DefinedTarget): PlannedScript {
   const script: PlannedScript = {...target, definition: readDefinition(target.workspace, target.name), dependencies: [], prerequisites: []};
+  checkCombination(target.workspace, target.name, script.definition);
 
   for (const [index, reference] of (script.definition.dependsOn ?? []).entries()) {
     const origin = locateScript(target.workspace, target.name, `.dependsOn[${index}]`);
@@ -55,28 +51,4 @@ export function planStart(from: Workspace | null, targets: Array<DefinedTarget>)
     throw new SkeinError(`${locateScript(cycle[0].workspace, cycle[0].name, `.dependsOn`)}: background scripts can't form a cycle: ${cycle.map(({label}) => label).join(` → `)}. Remove one of these links.`);
 
   return order;
-}
-
-function captureEnvironment(workspace: Workspace, options: EnvironmentOptions): Promise<PortableEnvironment> {
-  return withScriptEnvironment(workspace, options, async ({cwd, env, binFolder}) => ({
-    root: fs.realpathSync.native(npath.fromPortablePath(workspace.project.cwd)),
-    binFolder: npath.fromPortablePath(binFolder),
-    cwd: npath.fromPortablePath(cwd),
-    env,
-    wrappers: xfs.readdirSync(binFolder).map(name => [name, xfs.readFileSync(ppath.join(binFolder, name), `utf8`)]),
-  }));
-}
-
-/** Everything that the supervisor needs to run a script, so that it never reads the project itself. */
-export async function makeSpec({id, name, workspace, workspaceName, definition, dependencies, prerequisites}: PlannedScript): Promise<ScriptSpec> {
-  return {
-    id,
-    workspace: workspaceName,
-    definition,
-    definitionHash: hashDefinition(definition),
-    dependsOn: dependencies.map(dependency => dependency.id),
-    prerequisites: await Promise.all(prerequisites.map(async script => ({id: script.id, name: script.name, environment: await captureEnvironment(script.workspace, {})}))),
-    environment: await captureEnvironment(workspace, {name, env: definition.env}),
-    logLimit: getSizeSetting(workspace.project.configuration, `backgroundLogLimit`),
-  };
 }

@@ -8,7 +8,11 @@ export class BgCommand extends CommandGroup {
   static usage = Command.Usage({
     category: `Skein commands`,
     description: `manage scripts that outlive the terminal`,
-    details: `Starts, stops and shows the scripts in the \`backgroundScripts\` field of package.json. Its commands are \`start\`, \`stop\`, \`restart\`, \`status\` and \`logs\`.`,
+    details: `
+      Starts, stops and shows the scripts in the \`backgroundScripts\` field of package.json.
+
+      Its commands are \`start\`, \`up\`, \`stop\`, \`restart\`, \`status\`, \`logs\` and \`attach\`.
+    `,
     examples: [
       [`Start all of this workspace's background scripts`, `$0 bg start`],
       [`Follow the output of one`, `$0 bg logs -f api`],
@@ -20,7 +24,9 @@ export class BgCommand extends CommandGroup {
     const {StopCommand} = await import(`./stop`);
     const {StatusCommand} = await import(`./status`);
     const {LogsCommand} = await import(`./logs`);
+    const {UpCommand} = await import(`./up`);
+    const {AttachCommand} = await import(`./attach`);
 
-    return [StartCommand, StopCommand, RestartCommand, StatusCommand, LogsCommand];
+    return [StartCommand, UpCommand, StopCommand, RestartCommand, StatusCommand, LogsCommand, AttachCommand];
   }
 }

@@ -2,20 +2,21 @@ import {SkeinError} from '@yarn-skein/core/errors';
 import {Command, Option} from 'clipanion';
 
 import {runInForeground} from '../client/foreground';
-import {listDefined} from '../client/selection';
 import {planStart} from '../client/startPlan';
 import {Startup} from '../client/Startup';
-import {readScriptNames} from '../definition';
+import {readRecords} from '../client/surveyScripts';
+import {isActive} from '../state/records';
 
-import {BgSubcommand} from './BgSubcommand';
+import {StartingSubcommand} from './StartingSubcommand';
 
-export class StartCommand extends BgSubcommand {
+export class StartCommand extends StartingSubcommand {
   static paths = [[`bg`, `start`]];
 
   static usage = Command.Usage({
     description: `start background scripts`,
     details: `
-      Starts the named scripts, or all of the workspace's, after those that they depend on, and returns when they are ready. A script that already runs is left as it is.
+      Starts the named scripts, or all of the workspace's that don't have \`autoStart: false\`, after those that they
+      depend on, and returns when they are ready. A script that already runs is left as it is.
 
       If one fails at once, dies while the others start, or isn't ready in time, the end of its log is printed and the exit code is 1.
     `,
@@ -31,24 +32,21 @@ export class StartCommand extends BgSubcommand {
 
   protected readonly stopsFirst: boolean = false;
 
-  get scriptNames(): Array<string> {
-    return this.names;
-  }
-
   async execute(): Promise<number> {
     const {project, workspace, home, paint, context} = this;
 
-    // Says so if a field is of the wrong type, which would otherwise look like an empty one.
-    (this.all ? project.workspaces : [workspace]).forEach(readScriptNames);
+    // A bare restart includes whatever is running, with or without `autoStart`.
+    const running = this.stopsFirst ? (await readRecords(home)).records.filter(isActive) : [];
 
-    const targets = this.select(listDefined(project, workspace));
-    if (targets.length === 0)
-      throw new SkeinError(this.explainEmptySelection());
+    const targets = this.selectToStart(running.map(({id}) => id));
     if (this.foreground && targets.length > 1)
       throw new SkeinError(`--foreground runs one script. Name one of: ${targets.map(({label}) => label).join(`, `)}.`);
 
     const scripts = planStart(workspace, targets);
     const foreground = this.foreground ? scripts.find(({id}) => id === targets[0].id) : undefined;
+
+    if (foreground?.definition.pidFile !== undefined)
+      throw new SkeinError(`${foreground.label} has a pidFile, and a daemon can't run in the foreground.`);
 
     await project.restoreInstallState();
 
@@ -62,8 +60,16 @@ export class StartCommand extends BgSubcommand {
     });
 
     try {
-      if (foreground)
-        return await startup.until(`attach`, `done`) === `attach` ? await runInForeground(home, startup.channel, foreground, context) : 1;
+      if (foreground) {
+        const message = await startup.until(`attach`, `done`);
+        if (message.type === `done`)
+          return 1;
+
+        const spec = startup.specs.find(({id}) => id === foreground.id)!;
+        const {channel} = startup;
+
+        return await runInForeground({home, channel, workspace: foreground.workspace, spec, env: message.env, stdio: context});
+      }
 
       if (this.wait)
         await startup.until(`done`);

@@ -2,11 +2,14 @@ import {isTerminal} from '@yarn-skein/core/output/colors';
 import {Printer} from '@yarn-skein/core/output/Printer';
 import {getWidth} from '@yarn-skein/core/output/table';
 import {formatJsonLines} from '@yarn-skein/core/output/text';
+import {getSignalExitCode} from '@yarn-skein/core/process/signals';
 import {Manifest} from '@yarnpkg/core';
 import {Command, Option} from 'clipanion';
 import {setTimeout as delay} from 'timers/promises';
 import type {WriteStream} from 'tty';
 
+import {CTRL_C, readKeys} from '../client/readKeys';
+import {describeOtherUser} from '../client/surveyScripts';
 import {CpuMeter} from '../status/CpuMeter';
 import {formatStatus} from '../status/formatStatus';
 import {readStatus} from '../status/readStatus';
@@ -23,10 +26,14 @@ function erase(text: string, {columns}: WriteStream): string {
 
 export class StatusCommand extends BgSubcommand {
   static paths = [[`bg`, `status`]];
+  static readonly isProjectOptional = true;
 
   static usage = Command.Usage({
     description: `show the state of background scripts`,
-    details: `CPU, memory and ports are those of each script's whole process tree. A note says when a running script's definition has changed or is gone.`,
+    details: `
+      CPU, memory and ports are those of each script's whole process tree.
+      A note says when a running script's definition or install has changed.
+    `,
     examples: [
       [`Show every workspace's scripts`, `$0 bg status -A`],
       [`Keep the table live`, `$0 bg status --watch`],
@@ -34,21 +41,51 @@ export class StatusCommand extends BgSubcommand {
   });
 
   json = Option.Boolean(`--json`, false, {description: `Print one NDJSON object for each script`});
-  watch = Option.Boolean(`-w,--watch`, false, {description: `Refresh every second`});
+  watch = Option.Boolean(`-w,--watch`, false, {description: `Refresh every second, until q is pressed`});
 
   async execute(): Promise<number> {
-    const {home, paint, context: {stdout}} = this;
+    const {stdin, stdout} = this.context;
+
+    const quit = new AbortController();
+    let exitCode = 0;
+
+    // In a pipeline, the keyboard may be another command's.
+    const takesKeys = this.watch && isTerminal(stdin) && isTerminal(stdout);
+
+    const stopReading = !takesKeys ? null : readKeys(stdin, keys => {
+      if (keys.includes(CTRL_C))
+        exitCode = getSignalExitCode(`SIGINT`);
+      if (keys.includes(CTRL_C) || /q/i.test(keys.toString()))
+        quit.abort();
+    });
+
+    try {
+      await this.show(quit.signal, takesKeys && !this.json ? `${this.paint.gray(`Press q to leave.`)}\n` : ``);
+    } finally {
+      stopReading?.();
+    }
+
+    return exitCode;
+  }
+
+  private async show(quit: AbortSignal, footer: string): Promise<void> {
+    const {home, paint, hasProject, context: {stdout}} = this;
+
     const printer = new Printer(this.context);
+    const select = this.selectKnown.bind(this);
 
-    for (let shown = ``, meter = await CpuMeter.start(); !printer.closed.aborted;) {
-      const statuses = await readStatus(home, meter, records => this.selectKnown(records));
+    for (let shown = ``, meter = await CpuMeter.start(); !printer.closed.aborted && !quit.aborted;) {
+      const {statuses, records, otherUser} = await readStatus({home, meter, hasProject, select});
 
-      if (statuses.size === 0 && shown === ``) {
-        await printer.print(`stderr`, `${this.explainEmptySelection()}\n`);
-        break;
+      if (shown === ``) {
+        const ownerNotice = otherUser === null ? `` : `${describeOtherUser(otherUser)}\n`;
+        await printer.print(`stderr`, ownerNotice + this.formatNotices(records, [...statuses.keys()]));
+
+        if (statuses.size === 0)
+          break;
       }
 
-      const text = this.json ? formatJsonLines(statuses.values()) : formatStatus(statuses, paint);
+      const text = this.json ? formatJsonLines(statuses.values()) : formatStatus(statuses, paint) + footer;
       const separator = this.json || shown === `` ? `` : isTerminal(stdout) ? erase(shown, stdout as WriteStream) : `\n`;
 
       await printer.print(`stdout`, separator + (shown = text));
@@ -57,11 +94,11 @@ export class StatusCommand extends BgSubcommand {
         break;
 
       meter = await CpuMeter.start();
-      await delay(WATCH_INTERVAL);
-      await this.reloadManifests();
-    }
+      await delay(WATCH_INTERVAL, null, {signal: quit}).catch(() => {});
 
-    return 0;
+      if (hasProject)
+        await this.reloadManifests();
+    }
   }
 
   /** A manifest that is being edited may not parse, and then the last good one stands. */

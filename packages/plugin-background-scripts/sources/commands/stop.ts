@@ -1,12 +1,19 @@
+import {SkeinError} from '@yarn-skein/core/errors';
 import {Command} from 'clipanion';
 
-import {request} from '../client/request';
-import {surveyScripts} from '../client/surveyScripts';
+import {makeSpec} from '../client/makeSpec';
+import {listDefined} from '../client/selection';
+import {stopScripts} from '../client/stopScripts';
+import {describeOtherUser, surveyScripts} from '../client/surveyScripts';
+import {readDefinition} from '../definition';
+import type {ScriptSpec, StopOutcome} from '../protocol';
+import type {ScriptRecord} from '../state/records';
 
 import {BgSubcommand} from './BgSubcommand';
 
 export class StopCommand extends BgSubcommand {
   static paths = [[`bg`, `stop`]];
+  static readonly isProjectOptional = true;
 
   static usage = Command.Usage({
     description: `stop background scripts`,
@@ -20,29 +27,56 @@ export class StopCommand extends BgSubcommand {
   async execute(): Promise<number> {
     const {home, paint, context: {stdout, stderr}} = this;
 
-    const records = (await surveyScripts(home)).map(({record}) => record);
-    const labels = new Map(this.selectKnown(records).map(({id, label}) => [id, label]));
+    const {records, otherUser} = await surveyScripts(home);
+    if (otherUser !== null)
+      throw new SkeinError(describeOtherUser(otherUser));
 
-    if (labels.size === 0)
-      stderr.write(`${this.explainEmptySelection()}\n`);
+    const targets = this.selectKnown(records);
+    const selected = records.filter(record => targets.some(({id}) => id === record.id));
 
-    const report = (id: string, wasRunning: boolean): void => {
-      stdout.write(`${wasRunning ? `${paint.green(`✓`)} ${labels.get(id)} has stopped` : paint.gray(`- ${labels.get(id)} wasn't running`)}\n`);
-      labels.delete(id);
+    let exitCode = 0;
+
+    const report = (id: string, {wasRunning, problem}: StopOutcome): void => {
+      const {label} = targets.find(target => target.id === id)!;
+
+      if (problem?.mayBeRunning) {
+        exitCode = 1;
+        stderr.write(`${paint.red(`✗`)} ${label} may still be running: ${problem.text}.\n`);
+        return;
+      }
+
+      if (problem)
+        stderr.write(`${paint.yellow(`!`)} ${label}: ${problem.text}, so it was sent its stopSignal.\n`);
+
+      stdout.write(`${wasRunning ? `${paint.green(`✓`)} ${label} has stopped` : paint.gray(`- ${label} wasn't running`)}\n`);
     };
 
-    // With nothing to stop, no supervisor is started. If it's killed halfway, the next one finishes the job.
-    while (records.some(({id, state, supervised}) => labels.has(id) && (state !== `stopped` || supervised))) {
-      const {channel} = await request(home, {type: `stop`, ids: [...labels.keys()]});
+    // With nothing to stop, no supervisor is started.
+    if (selected.some(({state, supervised}) => state !== `stopped` || supervised))
+      await stopScripts(home, {ids: targets.map(({id}) => id), specs: await this.makeOrphanSpecs(selected)}, report);
+    else
+      targets.forEach(({id}) => report(id, {wasRunning: false}));
 
-      for (let message = await channel.receive(); message !== null; message = await channel.receive())
-        if (message.type === `stopped`)
-          report(message.id, message.wasRunning);
+    stderr.write(this.formatNotices(records, targets));
+    return exitCode;
+  }
+
+  /** A `stopCommand` is lost with its supervisor, and has to be read again. */
+  private async makeOrphanSpecs(records: Array<ScriptRecord>): Promise<Array<ScriptSpec>> {
+    const specs = [];
+
+    for (const {id} of records.filter(({supervised, needsStopCommand}) => !supervised && needsStopCommand)) {
+      try {
+        const target = listDefined(this.project, null).find(candidate => candidate.id === id)!;
+        const definition = readDefinition(target.workspace, target.name);
+
+        await this.project.restoreInstallState();
+        specs.push(await makeSpec({...target, definition, dependencies: [], prerequisites: []}));
+      } catch {
+        // The project is broken or the definition is gone. The supervisor stops what it can, and says what it couldn't.
+      }
     }
 
-    for (const id of labels.keys())
-      report(id, false);
-
-    return 0;
+    return specs;
   }
 }

@@ -1,12 +1,12 @@
-import type {StreamName} from '@yarn-skein/core/output/Spool';
+import {remove} from '@yarn-skein/core/files/remove';
 import fs from 'fs';
 
-import {getCursorPath, getSegmentPath, listSegments} from './segments';
+import {getCursorPath, getSegmentPath, listSegments, type LogStream, parseFlag} from './segments';
 
 export interface LogLine {
   /** Microseconds since 1970. */
   time: number;
-  stream: StreamName;
+  stream: LogStream;
   /** One character for each byte, so that any output is given back as it was. */
   bytes: string;
 }
@@ -19,7 +19,7 @@ const MAX_LINE_LENGTH = 16 * 1024 * 1024;
 /** Reads one script's log from its start, across segments. */
 export class LogReader {
   private readonly buffer = Buffer.allocUnsafe(READ_SIZE);
-  private readonly partialLines = new Map<StreamName, LogLine>();
+  private readonly partialLines = new Map<LogStream, LogLine>();
 
   private segment = 0;
   private fd: number | null = null;
@@ -50,10 +50,11 @@ export class LogReader {
     }
   }
 
-  /** The lines that the script has begun and not ended. */
-  takePartialLines(): Array<LogLine> {
-    const lines = [...this.partialLines.values()];
-    this.partialLines.clear();
+  /** The lines that the script has begun and not ended, out of those that were last added to before a time. */
+  takePartialLines(before = Infinity): Array<LogLine> {
+    const lines = [...this.partialLines.values()].filter(({time}) => time < before);
+    lines.forEach(({stream}) => this.partialLines.delete(stream));
+
     return lines;
   }
 
@@ -62,7 +63,7 @@ export class LogReader {
       fs.closeSync(this.fd);
 
     this.fd = null;
-    fs.rmSync(getCursorPath(this.folder, this.segment), {force: true});
+    remove(getCursorPath(this.folder, this.segment));
   }
 
   private readChunk(): string {
@@ -86,12 +87,12 @@ export class LogReader {
     this.partialRecord = records.pop()!;
 
     for (const record of records) {
-      const match = /^(\d+) ([oeOE]) /.exec(record);
+      const match = /^(\d+) ([oesOE]) /.exec(record);
       if (match === null)
         continue;
 
       const [header, time, flag] = match;
-      const stream = flag === `o` || flag === `O` ? `stdout` : `stderr`;
+      const stream = parseFlag(flag);
       const line = {time: Number(time), stream, bytes: (this.partialLines.get(stream)?.bytes ?? ``) + record.slice(header.length)} as const;
 
       if ((flag === `O` || flag === `E`) && line.bytes.length < MAX_LINE_LENGTH) {

@@ -1,10 +1,10 @@
+import {remove} from '@yarn-skein/core/files/remove';
 import {endsLine, NEWLINE} from '@yarn-skein/core/output/LineStream';
-import type {StreamName} from '@yarn-skein/core/output/Spool';
 import fs from 'fs';
 
 import type {ProjectHome} from '../state/ProjectHome';
 
-import {getSegmentPath, getSegmentSize, listSegments, pruneSegments} from './segments';
+import {FLAGS, getSegmentPath, getSegmentSize, listSegments, type LogStream, pruneSegments} from './segments';
 
 const RETRY_INTERVAL = 1000;
 
@@ -15,8 +15,8 @@ function getTimestamp(): number {
   return lastTime = Math.max(lastTime + 1, Date.now() * 1000);
 }
 
-function encode(stream: StreamName, chunk: Buffer): Buffer {
-  const flag = stream === `stdout` ? `o` : `e`;
+function encode(stream: LogStream, chunk: Buffer): Buffer {
+  const flag = FLAGS[stream];
 
   if (!endsLine(chunk))
     return Buffer.concat([Buffer.from(`${getTimestamp()} ${flag.toUpperCase()} `), chunk, Buffer.of(NEWLINE)]);
@@ -33,18 +33,18 @@ export class LogWriter {
   private mayHaveBacklog = false;
   private failure: {code: string, retryAt: number} | null = null;
 
-  constructor(private readonly home: ProjectHome, private readonly id: string, private readonly limit: number) {
+  constructor(private readonly home: ProjectHome, id: string, private readonly limit: number) {
     this.folder = home.getLogFolder(id);
   }
 
   /** Never throws: when the disk is full, output is dropped, and the script lives on. */
-  write(stream: StreamName, chunk: Buffer): void {
+  write(stream: LogStream, chunk: Buffer): void {
     if (this.failure !== null && performance.now() < this.failure.retryAt)
       return;
 
     try {
       if (this.failure !== null)
-        this.append(encode(`stderr`, Buffer.from(`Skein: some output is missing here, as the log couldn't be written (${this.failure.code}).\n`)));
+        this.append(encode(`skein`, Buffer.from(`Skein: some output is missing here, as the log couldn't be written (${this.failure.code}).\n`)));
 
       this.failure = null;
       this.append(encode(stream, chunk));
@@ -53,6 +53,11 @@ export class LogWriter {
       this.failure = {code: (error as NodeJS.ErrnoException).code ?? `unknown error`, retryAt: performance.now() + RETRY_INTERVAL};
       this.close();
     }
+  }
+
+  /** Adds a line of Skein's own. */
+  note(text: string): void {
+    this.write(`skein`, Buffer.from(`Skein: ${text}.\n`));
   }
 
   /** Deletes what was only kept for a follower that has since caught up. */
@@ -65,7 +70,7 @@ export class LogWriter {
       return;
 
     if (fs.fstatSync(this.fd).size === 0)
-      fs.rmSync(getSegmentPath(this.folder, this.segment), {force: true});
+      remove(getSegmentPath(this.folder, this.segment));
 
     fs.closeSync(this.fd);
     this.fd = null;
@@ -94,7 +99,7 @@ export class LogWriter {
     this.close();
 
     if (!fs.existsSync(this.folder))
-      this.home.prepareLogFolder(this.id);
+      this.home.prepareSubfolder(this.folder);
 
     // Counting from the clock keeps the numbers rising for a follower even after the folder is deleted.
     this.segment = (Math.max(this.segment, listSegments(this.folder).at(-1) ?? 0) || Date.now()) + 1;

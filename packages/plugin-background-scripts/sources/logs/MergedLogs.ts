@@ -19,7 +19,7 @@ export class MergedLogs {
 
   constructor(home: ProjectHome, ids: Array<string>, private readonly follow = false) {
     if (follow)
-      ids.forEach(id => home.prepareLogFolder(id));
+      ids.forEach(id => home.prepareSubfolder(home.getLogFolder(id)));
 
     this.sources = ids.map(id => ({id, reader: new LogReader(home.getLogFolder(id), follow), pending: []}));
   }
@@ -41,14 +41,19 @@ export class MergedLogs {
   }
 
   /** The last lines that have been logged up to now, out of those since a time in milliseconds. */
-  readLast(count: number, since: number): Array<MergedLine> {
+  readLast(count: number, since: number, isWanted: (line: LogLine) => boolean = () => true): Array<MergedLine> {
     let lines: Array<MergedLine> = [];
 
     for (const line of this.read())
-      if (line.time >= since * 1000 && lines.push(line) > 2 * count)
+      if (line.time >= since * 1000 && isWanted(line) && lines.push(line) > 2 * count)
         lines = lines.slice(lines.length - count);
 
     return lines.slice(Math.max(0, lines.length - count));
+  }
+
+  /** The lines that scripts have begun and not ended, if nothing has been added to them since a time in milliseconds. */
+  takeStalledLines(since: number): Array<MergedLine> {
+    return this.sources.flatMap(({id, reader}) => reader.takePartialLines(since * 1000).map(line => ({...line, id})));
   }
 
   close(): void {

@@ -4,10 +4,12 @@
  *
  * Each line of a segment is `<microseconds since 1970> <flag> <bytes>`. The flag is `o` for stdout and
  * `e` for stderr; in upper case, it says that the script's line goes on in that stream's next record.
+ * The flag `s` marks a line of Skein's own. A reader skips a flag that it doesn't know.
  *
  * A follower keeps an empty file `reader-<pid>-<number>` there, which saves the segments that it hasn't
  * read yet from rotation.
  */
+import {remove} from '@yarn-skein/core/files/remove';
 import {trySignal} from '@yarn-skein/core/process/processTree';
 import fs from 'fs';
 import path from 'path';
@@ -16,6 +18,14 @@ import path from 'path';
 const MAX_BACKLOG = 1024 ** 3;
 
 const SEGMENTS_PER_LOG = 5;
+
+export const FLAGS = {stdout: `o`, stderr: `e`, skein: `s`};
+
+export type LogStream = keyof typeof FLAGS;
+
+export function parseFlag(flag: string): LogStream {
+  return flag === FLAGS.skein ? `skein` : flag.toLowerCase() === FLAGS.stdout ? `stdout` : `stderr`;
+}
 
 export function getSegmentSize(limit: number): number {
   return Math.floor(limit / SEGMENTS_PER_LOG);
@@ -49,7 +59,7 @@ function findOldestUnread(folder: string): number {
     if (trySignal(Number(pid), 0))
       oldest = Math.min(oldest, Number(segment));
     else
-      fs.rmSync(path.join(folder, name), {force: true});
+      remove(path.join(folder, name));
   }
 
   return oldest;
@@ -69,7 +79,7 @@ export function pruneSegments(folder: string, limit: number): boolean {
     total += fs.statSync(file, {throwIfNoEntry: false})?.size ?? 0;
 
     if (total > limit + (segment >= oldestUnread ? MAX_BACKLOG : 0))
-      fs.rmSync(file, {force: true});
+      remove(file);
   }
 
   return total > limit;

@@ -21,6 +21,11 @@ function makeFolder(folder: string, mode?: number): void {
   }
 }
 
+function makeKey(root: string): string {
+  const {dev, ino} = fs.statSync(root, {bigint: true});
+  return hash(`${dev}:${ino}`);
+}
+
 function isPrivateFolder(folder: string): boolean {
   try {
     makeFolder(folder, 0o700);
@@ -35,7 +40,9 @@ function isPrivateFolder(folder: string): boolean {
 /** `/tmp` comes first because `TMPDIR` may differ from one terminal to the next. */
 function findRuntimeFolder(): string {
   const name = `skein-${process.getuid?.() ?? `bg`}`;
-  const parents = process.platform === `win32` ? [os.tmpdir()] : [`/tmp`, os.tmpdir(), os.homedir()];
+
+  // On Windows modes mean nothing, and the temporary folder may be shared. The user's profile is private.
+  const parents = process.platform === `win32` ? [process.env.LOCALAPPDATA ?? os.homedir()] : [`/tmp`, os.tmpdir(), os.homedir()];
   const candidates = parents.map(parent => path.join(parent, name));
 
   const folder = candidates.find(candidate => (process.platform === `win32` || Buffer.byteLength(candidate) <= MAX_RUNTIME_FOLDER_LENGTH) && isPrivateFolder(candidate));
@@ -54,11 +61,9 @@ export class ProjectHome {
   readonly key: string;
   readonly stateFolder: string;
 
-  /** @param root A native path. The supervisor gives `.`, which follows the folder when it's renamed. */
+  /** @param root A native path. Except on Windows, the supervisor gives `.`, which follows the folder when it's renamed. */
   constructor(readonly root: string) {
-    const {dev, ino} = fs.statSync(root, {bigint: true});
-
-    this.key = hash(`${dev}:${ino}`);
+    this.key = makeKey(root);
     this.stateFolder = path.join(root, `.yarn`, `bg`);
   }
 
@@ -66,15 +71,35 @@ export class ProjectHome {
     return path.join(this.stateFolder, `state.json`);
   }
 
+  get portFile(): string {
+    return path.join(this.stateFolder, `ports.json`);
+  }
+
+  /** It stays open, and on Windows an open file keeps the folders above it from being renamed. */
   get supervisorLog(): string {
-    return path.join(this.stateFolder, `supervisor.log`);
+    return process.platform === `win32` ? this.getRuntimePath(`log`) : path.join(this.stateFolder, `supervisor.log`);
   }
 
-  get socket(): string {
-    return process.platform === `win32` ? `\\\\.\\pipe\\skein-${hash(os.homedir())}-${this.key}` : this.getRuntimePath(`sock`);
+  /** In the project, where no cleaner of temporary files comes, unless its path can't be part of a `PATH`. */
+  get binFolders(): string {
+    return this.findRoot().includes(path.delimiter) ? this.getRuntimePath(`bin`) : path.join(this.stateFolder, `bin`);
   }
 
-  getRuntimePath(kind: `sock` | `lock` | `bin`): string {
+  /** Where a Windows supervisor of protocol 1 listens. Anybody could, so no environment may be sent there. */
+  get legacyPipe(): string {
+    return `\\\\.\\pipe\\skein-${hash(os.homedir())}-${this.key}`;
+  }
+
+  /** Where the project is now. Throws if it has been deleted. */
+  findRoot(): string {
+    const root = fs.realpathSync.native(this.root);
+    if (makeKey(root) !== this.key)
+      throw new SkeinError(`${root} has been replaced by another folder`);
+
+    return root;
+  }
+
+  getRuntimePath(kind: `sock` | `pipe` | `lock` | `log` | `bin`): string {
     return path.join(findRuntimeFolder(), `${this.key}.${kind}`);
   }
 
@@ -82,11 +107,12 @@ export class ProjectHome {
     return path.join(this.stateFolder, `logs`, `${id.replace(/^.*#/, ``).replace(/%..|[^\w-]/g, `_`).slice(0, 40)}-${hash(id)}`);
   }
 
-  prepareLogFolder(id: string): void {
+  /** Creates a script's log folder or bin folder. */
+  prepareSubfolder(folder: string): void {
     this.prepare();
 
-    makeFolder(path.dirname(this.getLogFolder(id)), 0o700);
-    makeFolder(this.getLogFolder(id), 0o700);
+    makeFolder(path.dirname(folder), 0o700);
+    makeFolder(folder, 0o700);
   }
 
   /** Creates the state folder, or repairs it. */

@@ -23,10 +23,23 @@ const isRecord = t.isPartial({
   dependsOn: t.isArray(t.isString()),
   stopSignal: t.isString(),
   stopTimeout: t.isNumber(),
-  /** The commands that the shell has started. Each leads a session. */
+  /** The commands that the shell has started, each of which leads a session, and a daemon. A start time of 0 isn't known. */
   processes: t.isArray(isIdentity),
   /** Whether the current supervisor looks after the script, as opposed to having found it. */
   supervised: t.isBoolean(),
+
+  // The rest came with version 2 of the protocol. Older releases pass over them, so the file is still at version 1.
+  installHash: t.isOptional(t.isString()),
+  stopTarget: t.isOptional(t.isEnum([`all`, `main`] as const)),
+  ports: t.isOptional(t.isRecord(t.isNumber())),
+  health: t.isOptional(t.isEnum([`healthy`, `unhealthy`] as const)),
+  /** What `start` said of how the script ended. */
+  warning: t.isOptional(t.isString()),
+  /** The process that its `pidFile` names. It's among `processes`. */
+  mainPid: t.isOptional(t.isNumber()),
+  needsStopCommand: t.isOptional(t.isBoolean()),
+  /** Whether it may be running with no process to show for it, as a container does. */
+  isUntraceable: t.isOptional(t.isBoolean()),
 });
 
 const isState = t.isPartial({
@@ -58,6 +71,8 @@ export function makeRecord(id: string, workspace: string): ScriptRecord {
   return {
     id, workspace, state: `stopped`, restarts: 0, exitCode: null, error: null, startedAt: null, definitionHash: null,
     dependsOn: [], stopSignal: `SIGTERM`, stopTimeout: DEFAULT_STOP_TIMEOUT, processes: [], supervised: false,
+    // Spelled out, so that assigning a new record over an old one clears them.
+    ports: undefined, health: undefined, warning: undefined, mainPid: undefined, needsStopCommand: undefined, isUntraceable: undefined,
   };
 }
 
@@ -65,13 +80,23 @@ export function isActive({state}: ScriptRecord): boolean {
   return state === `starting` || state === `running` || state === `restarting`;
 }
 
+export interface StoredState {
+  supervisor: ProcessIdentity | null;
+  /** As that supervisor last wrote them. It may have died since. */
+  records: Array<ScriptRecord>;
+}
+
 /** The processes named by a copied folder's file, or by one from before a reboot, aren't this project's. */
-export function readState(home: ProjectHome): {supervisor: ProcessIdentity | null, records: Array<ScriptRecord>} {
+export function readState(home: ProjectHome): StoredState {
   const state = readVersionedFile(home.stateFile, FORMAT);
 
   return state?.project === home.key && state.boot === getBootId()
-    ? {supervisor: state.supervisor, records: state.scripts.map(record => ({...record, supervised: false}))}
+    ? {supervisor: state.supervisor, records: state.scripts}
     : {supervisor: null, records: []};
+}
+
+export function withoutSupervisor(records: Array<ScriptRecord>): Array<ScriptRecord> {
+  return records.map(record => ({...record, supervised: false, health: undefined}));
 }
 
 export function writeState(home: ProjectHome, supervisor: ProcessIdentity | null, scripts: Array<ScriptRecord>): void {

@@ -1,6 +1,7 @@
 import type {ProcessInfo, ProcessTable} from '@yarn-skein/core/process/processTable';
 import {BACKGROUND_VARIABLE, findTree, type StopOptions, type TreeSelector} from '@yarn-skein/core/process/processTree';
 
+import {hasEnded} from './hasEnded';
 import type {ProjectHome} from './ProjectHome';
 import {isActive, makeRecord, parseScriptId, type ScriptRecord} from './records';
 
@@ -22,8 +23,14 @@ export function selectScript(home: ProjectHome, record: ScriptRecord): TreeSelec
   return info => isRecorded(record, info) || info.getVariable(BACKGROUND_VARIABLE) === marker;
 }
 
-export function getStopOptions({stopSignal, stopTimeout}: Pick<ScriptRecord, `stopSignal` | `stopTimeout`>): StopOptions {
-  return {signal: stopSignal as NodeJS.Signals, timeout: stopTimeout * 1000};
+export function getStopOptions({stopSignal, stopTimeout, stopTarget = `all`}: ScriptRecord): StopOptions {
+  return {signal: stopSignal as NodeJS.Signals, timeout: stopTimeout * 1000, target: stopTarget};
+}
+
+/** The recorded pids that are in use, the main one first. Only the process table can tell whether by the same processes. */
+export function listLivePids({processes, mainPid}: ScriptRecord): Array<number> {
+  const pids = processes.map(({pid}) => pid).filter(pid => !hasEnded(pid));
+  return pids.sort((a, b) => Number(b === mainPid) - Number(a === mainPid));
 }
 
 export interface SurveyedScript {
@@ -43,12 +50,19 @@ export function survey(home: ProjectHome, records: Array<ScriptRecord>, table: P
   }
 
   return [...all.values()].map(record => {
-    const tree = findTree(table, selectScript(home, record)).sort((a, b) => Number(isRecorded(record, b)) - Number(isRecorded(record, a)));
+    // A live supervisor's children may not have their start times yet.
+    const newPids = record.processes.filter(({started}) => started === 0 && record.supervised).map(({pid}) => pid);
+    const isKnown = (info: ProcessInfo): boolean => isRecorded(record, info) || newPids.includes(info.pid);
+
+    const select = selectScript(home, record);
+    const rank = (info: ProcessInfo): number => Number(isKnown(info)) + Number(info.pid === record.mainPid);
+    const tree = findTree(table, info => isKnown(info) || select(info, table)).sort((a, b) => rank(b) - rank(a));
 
     if (record.supervised)
       return {record, tree};
 
-    const state = tree.length > 0 ? `running` : isActive(record) ? `stopped` : record.state;
+    const isRunning = tree.length > 0 || record.isUntraceable || (table.size === 0 && listLivePids(record).length > 0);
+    const state = isRunning ? `running` : isActive(record) ? `stopped` : record.state;
     return {record: {...record, state}, tree};
   });
 }

@@ -13,11 +13,14 @@ function formatMemory(bytes: number): string {
   return megabytes >= 1024 ? `${(megabytes / 1024).toFixed(1)} GB` : `${Math.ceil(megabytes)} MB`;
 }
 
-function listNotes({state, definition, supervised, error}: Status): Array<string> {
+function listNotes({state, pid, health, definition, install, supervised, error, warning}: Status): Array<string> {
   return [
     error,
+    warning,
     definition === `changed` && `its definition has changed; restart it to apply that`,
     definition === `gone` && `its definition is gone`,
+    install === `changed` && `the install has changed; restart it to apply that`,
+    state === `running` && supervised && pid === null && health === null && `its command has ended; add "health" to check on what it started`,
     state === `running` && !supervised && `its supervisor was killed; start it again to get its logs back`,
     (state === `failed` || state === `exited`) && supervised && `it restarts when a watched file changes`,
   ].filter(note => typeof note === `string`);
@@ -29,14 +32,14 @@ export function formatStatus(statuses: Map<Target, Status>, paint: Paint): strin
 
   const table = formatTable([
     [`Name`, `State`, `PID`, `Uptime`, `CPU`, `Memory`, `Ports`, `Restarts`].map(title => paint.bold(title)),
-    ...[...statuses].map(([{label}, {state, exitCode, pid, uptime, cpu, memory, ports, restarts}]) => [
+    ...[...statuses].map(([{label}, {state, health, exitCode, pid, uptime, cpu, memory, ports, declaredPorts, restarts}]) => [
       label,
-      paint[STATE_COLORS[state]](exitCode === null ? state : `${state} (${exitCode})`),
+      health === `unhealthy` ? paint.red(health) : paint[STATE_COLORS[state]](exitCode === null ? state : `${state} (${exitCode})`),
       show(pid),
       show(uptime, formatDuration),
       show(cpu, percent => `${percent}%`),
       show(memory, formatMemory),
-      show(ports.join(`, `) || null),
+      show([...new Set([...Object.values(declaredPorts), ...ports])].join(`, `) || null),
       `${restarts}`,
     ]),
   ]);

@@ -1,13 +1,16 @@
 import {setTimeout as delay} from 'timers/promises';
 
+import {hashInstall} from '../client/hashInstall';
 import type {Target} from '../client/selection';
-import {surveyScripts} from '../client/surveyScripts';
+import {type Records, surveyScripts} from '../client/surveyScripts';
 import {hashDefinition, peekScripts} from '../definition';
+import {findListeningPorts} from '../ports/listeners';
+import type {Ports} from '../ports/variables';
 import type {ProjectHome} from '../state/ProjectHome';
 import {isActive, makeRecord, type ScriptRecord, type ScriptState} from '../state/records';
+import {listLivePids} from '../state/survey';
 
 import type {CpuMeter} from './CpuMeter';
-import {findListeningPorts} from './ports';
 
 /** The system counts CPU time in hundredths of a second, so a shorter sample would say nothing. */
 const MIN_CPU_SAMPLE = 50;
@@ -27,9 +30,21 @@ export interface Status {
   /** Resident bytes, for the whole tree. */
   memory: number | null;
   ports: Array<number>;
-  definition: `current` | `changed` | `gone`;
+  /** What the script's `ports` came to, while it's active. */
+  declaredPorts: Ports;
+  health: `healthy` | `unhealthy` | null;
+  definition: `current` | `changed` | `gone` | `unknown`;
+  install: `current` | `changed`;
   supervised: boolean;
   error: string | null;
+  warning: string | null;
+}
+
+export interface StatusOptions {
+  home: ProjectHome;
+  meter: CpuMeter;
+  hasProject: boolean;
+  select(records: Array<ScriptRecord>): Array<Target>;
 }
 
 function compareDefinition({workspace, name}: Target, record: ScriptRecord): Status[`definition`] {
@@ -40,31 +55,42 @@ function compareDefinition({workspace, name}: Target, record: ScriptRecord): Sta
   return isActive(record) && record.definitionHash !== null && record.definitionHash !== hashDefinition(definition) ? `changed` : `current`;
 }
 
-export async function readStatus(home: ProjectHome, meter: CpuMeter, selectTargets: (records: Array<ScriptRecord>) => Array<Target>): Promise<Map<Target, Status>> {
+export async function readStatus({home, meter, hasProject, select}: StatusOptions): Promise<Records & {statuses: Map<Target, Status>}> {
   await delay(Math.max(0, MIN_CPU_SAMPLE - meter.elapsed));
 
-  const scripts = await surveyScripts(home);
+  const {scripts, records, otherUser} = await surveyScripts(home);
   const {elapsed} = meter;
-  const getPorts = await findListeningPorts(scripts.flatMap(({tree}) => tree.map(({pid}) => pid)));
 
-  return new Map(selectTargets(scripts.map(({record}) => record)).map(target => {
+  const getPorts = await findListeningPorts(scripts.flatMap(({tree}) => tree.map(({pid}) => pid)));
+  const installHash = records.some(isActive) ? hashInstall(home.root) : null;
+
+  const statuses = new Map(select(records).map((target): [Target, Status] => {
     const {record, tree} = scripts.find(script => script.record.id === target.id) ?? {record: makeRecord(target.id, target.workspaceName), tree: []};
-    const isRunning = tree.length > 0;
+
+    // Where the system's processes can't be listed, the record is all there is.
+    const pid = tree[0]?.pid ?? (isActive(record) ? listLivePids(record)[0] : null) ?? null;
+    const isRunning = pid !== null || record.state === `running`;
 
     return [target, {
       name: target.name,
       workspace: target.workspaceName,
       state: record.state,
-      pid: tree[0]?.pid ?? null,
+      pid,
       restarts: record.restarts,
       exitCode: record.exitCode,
       uptime: isRunning && record.startedAt !== null ? Date.now() - record.startedAt : null,
-      cpu: isRunning ? meter.measure(tree, elapsed) : null,
-      memory: isRunning ? tree.reduce((total, info) => total + info.getMemory(), 0) : null,
-      ports: getPorts(tree.map(({pid}) => pid)),
-      definition: compareDefinition(target, record),
+      cpu: tree.length > 0 ? meter.measure(tree, elapsed) : null,
+      memory: tree.length > 0 ? tree.reduce((total, info) => total + info.getMemory(), 0) : null,
+      ports: getPorts(tree.map(info => info.pid)),
+      declaredPorts: isActive(record) ? record.ports ?? {} : {},
+      health: record.state === `running` ? record.health ?? null : null,
+      definition: hasProject ? compareDefinition(target, record) : `unknown`,
+      install: isActive(record) && record.installHash !== undefined && record.installHash !== installHash ? `changed` : `current`,
       supervised: record.supervised,
       error: record.error,
+      warning: record.warning ?? null,
     }];
   }));
+
+  return {statuses, records, otherUser};
 }

@@ -1,14 +1,14 @@
 import {invertEdges, sortTopologically} from '@yarn-skein/core/graph/traverse';
-import {readProcessTable} from '@yarn-skein/core/process/processTable';
-import {findTree, stopTree} from '@yarn-skein/core/process/processTree';
 
-import type {ScriptSpec} from '../protocol';
+import {PortBook} from '../ports/PortBook';
+import type {ScriptSpec, StopOutcome} from '../protocol';
 import type {ProjectHome} from '../state/ProjectHome';
 import {isActive, makeRecord, type ScriptRecord} from '../state/records';
-import {getStopOptions, selectScript} from '../state/survey';
 
-import type {Launcher} from './attempt';
+import {ChildIdentifier} from './ChildIdentifier';
+import type {Launcher} from './launch/Attempt';
 import {Service} from './Service';
+import {stopLeftovers} from './stopLeftovers';
 
 /**
  * A project's scripts. `start` and `stop` decide at once and without yielding, and whatever they do to
@@ -16,7 +16,8 @@ import {Service} from './Service';
  */
 export class Registry {
   private readonly recordsById: Map<string, ScriptRecord>;
-  private readonly ports = new Map<number, string>();
+  private readonly portBook: PortBook;
+  private readonly identifier: ChildIdentifier;
 
   /** The latest life of each script, until it ends. */
   readonly services = new Map<string, Service>();
@@ -26,6 +27,8 @@ export class Registry {
 
   constructor(private readonly home: ProjectHome, records: Array<ScriptRecord>, private readonly onChange: () => void) {
     this.recordsById = new Map(records.map(record => [record.id, record]));
+    this.portBook = new PortBook(home);
+    this.identifier = new ChildIdentifier(onChange);
   }
 
   get records(): Array<ScriptRecord> {
@@ -36,9 +39,18 @@ export class Registry {
     return this.queues.size === 0;
   }
 
+  /** Whether some script is on its way up, so that more processes are to come. */
+  get isStarting(): boolean {
+    return [...this.services.values()].some(({phase}) => phase === `waiting` || phase === `launching`);
+  }
+
+  identifyChildren(): Promise<void> {
+    return this.identifier.identify(this.records);
+  }
+
   /** Returns a service for each spec; those that were up are left as they are. */
   start(specs: Array<ScriptSpec>, launchers: Map<string, Launcher>): Array<Service> {
-    const {home, ports, onChange} = this;
+    const {home, portBook, onChange} = this;
     const prerequisites = new Map<string, Promise<void>>();
 
     return specs.map(spec => {
@@ -46,16 +58,18 @@ export class Registry {
       if (current?.isUp)
         return current;
 
-      void current?.stop();
+      void current?.stop(`to be started anew`);
 
       const record = this.getRecord(spec.id, spec.workspace);
       const wasLeftRunning = !record.supervised && isActive(record);
 
       const service = new Service(spec, {
-        home, record, ports, prerequisites, onChange,
+        home, record, portBook, prerequisites, onChange,
         previous: this.queues.get(spec.id) ?? null,
         dependencies: spec.dependsOn.map(id => this.services.get(id)!),
-        launcher: launchers.get(spec.id),
+        findService: id => this.services.get(id),
+        findRecord: id => this.recordsById.get(id),
+        foreground: launchers.get(spec.id),
       });
 
       // What ran before a task asked for it must outlast the task, even if it had to be replaced.
@@ -71,14 +85,20 @@ export class Registry {
     });
   }
 
-  /** Stops each script after those among them that depend on it. Each promise tells whether the script was running. */
-  stop(ids: Array<string>): Map<string, Promise<boolean>> {
+  /**
+   * Stops each script after those among them that depend on it.
+   *
+   * @param cause Follows "it was stopped" in the logs.
+   * @param specs Give the `stopCommand` of scripts that have lost their supervisor.
+   */
+  stop(ids: Array<string>, cause: string, specs: Array<ScriptSpec> = []): Map<string, Promise<StopOutcome>> {
     const dependentsOf = invertEdges(ids, id => this.services.get(id)?.spec.dependsOn ?? this.recordsById.get(id)?.dependsOn ?? []);
-    const stops = new Map<string, Promise<boolean>>();
+    const stops = new Map<string, Promise<StopOutcome>>();
 
     // Scripts that were started from different definitions may form a cycle; those go in any order.
     for (const id of new Set([...sortTopologically(ids, dependentsOf).order, ...ids])) {
-      const stop = this.stopOne(id, Promise.all(dependentsOf(id).map(dependent => stops.get(dependent))));
+      const turn = Promise.all(dependentsOf(id).map(dependent => stops.get(dependent)));
+      const stop = this.stopOne(id, cause, turn, specs.find(spec => spec.id === id));
 
       stops.set(id, stop);
       this.enqueue(id, stop.then(() => {}));
@@ -87,24 +107,25 @@ export class Registry {
     return stops;
   }
 
-  private async stopOne(id: string, turn: Promise<unknown>): Promise<boolean> {
+  private async stopOne(id: string, cause: string, turn: Promise<unknown>, spec: ScriptSpec | undefined): Promise<StopOutcome> {
     const service = this.services.get(id);
     const wasUp = service !== undefined && service.phase !== `parked` && service.phase !== `ended`;
 
     if (service)
       service.isPinned = false;
 
-    await Promise.all([service?.stop(turn), this.queues.get(id), turn]);
+    await Promise.all([service?.stop(cause, turn), this.queues.get(id), turn]);
 
     const record = this.getRecord(id, ``);
-    const select = selectScript(this.home, record);
-    const hasLeftovers = service === undefined && findTree(await readProcessTable(), select).length > 0;
+    const outcome = service ? {wasRunning: wasUp, problem: service.stopProblem} : await stopLeftovers(this.home, record, spec);
 
-    if (hasLeftovers)
-      await stopTree(select, getStopOptions(record));
+    const {restarts, startedAt} = record;
+    Object.assign(record, makeRecord(id, record.workspace), {restarts, startedAt});
 
-    Object.assign(record, {state: `stopped`, exitCode: null, error: null, processes: []});
-    return wasUp || hasLeftovers;
+    if (outcome.problem?.mayBeRunning)
+      Object.assign(record, {state: `failed`, error: `it may still be running: ${outcome.problem.text}`});
+
+    return outcome;
   }
 
   private getRecord(id: string, workspace: string): ScriptRecord {

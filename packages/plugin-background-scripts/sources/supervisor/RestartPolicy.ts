@@ -1,6 +1,6 @@
 import type {Definition} from '../definition';
 
-import type {Ending} from './attempt';
+import type {Ending} from './launch/Attempt';
 
 const FIRST_BACK_OFF = 250;
 const MAX_BACK_OFF = 30_000;
@@ -14,18 +14,27 @@ export class RestartPolicy {
 
   constructor(private readonly definition: Pick<Definition, `restart` | `maxRestarts`>) {}
 
+  /** Whether `maxRestarts` is what stands in the way of another restart. */
+  get isExhausted(): boolean {
+    return this.restartsInARow > 0 && this.restartsInARow === this.definition.maxRestarts;
+  }
+
+  /** Whether a script that was ready, and fails after so many milliseconds, is launched again. */
+  wouldRestart(uptime: number): boolean {
+    const {restart = `no`, maxRestarts = Infinity} = this.definition;
+    return restart !== `no` && (uptime >= STABLE_AFTER ? 0 : this.restartsInARow) < maxRestarts;
+  }
+
   /** The milliseconds to wait before the next launch, or null if there is to be none. */
   getBackOff({reason, error}: Ending, uptime: number): number | null {
-    const {restart = `no`, maxRestarts = Infinity} = this.definition;
-
     // A taken port or a time-out at the very start needs a person, and `bg start` has told them.
     const isHopeless = reason === `not-ready` && this.isFirstLaunch;
     this.isFirstLaunch = false;
 
-    if (reason === `exited` && uptime >= STABLE_AFTER)
+    if (reason !== `not-ready` && uptime >= STABLE_AFTER)
       this.restartsInARow = 0;
 
-    if (isHopeless || restart === `no` || (restart === `on-failure` && error === null) || this.restartsInARow >= maxRestarts)
+    if (isHopeless || !this.wouldRestart(0) || (this.definition.restart === `on-failure` && error === null))
       return null;
 
     return Math.min(FIRST_BACK_OFF * 2 ** this.restartsInARow++, MAX_BACK_OFF);

@@ -6,30 +6,37 @@
  *   waiting ──▶ launching ──▶ ready ──▶ (it ends) ──┬──▶ backing-off   `restart` says so ┤
  *      │           │                       ▲        ├──▶ parked        it has `watch`  ──┘
  *      │           └─ dies or times out ───┘        └──▶ ended
- *      └─ a dependency fails ──────────────────────────▶ ended
+ *      └─ a dependency fails for good ─────────────────▶ ended
  *
- * `stop` leads from any phase to `ended`.
+ * `stop` leads from any phase to `ended`. A script that fails its health checks is ended if it would be restarted.
  */
 import {describeError, SkeinError} from '@yarn-skein/core/errors';
-import {describeExit} from '@yarn-skein/core/output/summary';
-import {identifyProcess} from '@yarn-skein/core/process/processTable';
-import {stopTree, trySignal} from '@yarn-skein/core/process/processTree';
+import {reachableFrom} from '@yarn-skein/core/graph/traverse';
+import {formatDuration} from '@yarn-skein/core/output/formatDuration';
+import type {ProcessIdentity} from '@yarn-skein/core/process/processTable';
+import {trySignal} from '@yarn-skein/core/process/processTree';
 import {untilAborted} from '@yarn-skein/core/process/untilAborted';
 import {EventEmitter} from 'events';
 import {setTimeout as delay} from 'timers/promises';
 
 import {LogWriter} from '../logs/LogWriter';
-import type {Prerequisite, ScriptSpec, StartOutcome} from '../protocol';
+import type {PortBook} from '../ports/PortBook';
+import {sharePorts, toVariables} from '../ports/variables';
+import type {ScriptSpec, StartOutcome, StopProblem} from '../protocol';
 import type {ProjectHome} from '../state/ProjectHome';
-import {DEFAULT_STOP_TIMEOUT, makeRecord, parseScriptId, type ScriptRecord} from '../state/records';
-import {getStopOptions, selectScript} from '../state/survey';
+import {DEFAULT_STOP_TIMEOUT, isActive, makeRecord, parseScriptId, type ScriptRecord} from '../state/records';
 
-import {type Ending, type Launcher, runAttempt} from './attempt';
 import {Deferred} from './Deferred';
-import {findRoot, materialize, relocate} from './environment';
-import {ShellExecution} from './Execution';
-import {FileWatcher} from './FileWatcher';
+import {ShellExecution} from './executions/ShellExecution';
+import {Terminal} from './executions/Terminal';
+import {TerminalExecution} from './executions/TerminalExecution';
+import {type Ending, type Launcher, runAttempt} from './launch/Attempt';
+import {findWorkspaceFolder} from './launch/environment';
+import {runPrerequisite} from './prerequisites';
 import {RestartPolicy} from './RestartPolicy';
+import {stopLeftovers} from './stopLeftovers';
+import {never} from './waiting';
+import {WatchedFiles} from './WatchedFiles';
 
 type Phase = `waiting` | `launching` | `ready` | `backing-off` | `parked` | `ended`;
 
@@ -37,52 +44,71 @@ export interface ServiceOptions {
   home: ProjectHome;
   /** Shared by the script's successive lives. */
   record: ScriptRecord;
+  portBook: PortBook;
   onChange: () => void;
   /** The end of the script's previous life. */
   previous: Promise<void> | null;
   dependencies: Array<Service>;
+  /** Another script's latest life, and its record. */
+  findService(id: string): Service | undefined;
+  findRecord(id: string): ScriptRecord | undefined;
   /** The prerequisites that this `start` has begun, so that each runs once. */
   prerequisites: Map<string, Promise<void>>;
-  /** Which script expects each port. */
-  ports: Map<number, string>;
-  /** Runs the script somewhere else than in the supervisor. */
-  launcher?: Launcher;
+  /** Runs the script on a client's terminal. */
+  foreground?: Launcher;
 }
 
-/** Emits `progress` with a text while starting, and `died` with an error or null and its start time if it ends once ready. */
+/**
+ * Emits `progress` and `warning` with a text, and `died` with an error or null and its start time if it ends
+ * once it's ready.
+ */
 export class Service extends EventEmitter {
   phase: Phase = `waiting`;
-  isStopping = false;
 
   /** Whether `bg start` asked for it. If not, it ends with its last lease. */
   isPinned = false;
   leaseCount = 0;
 
+  /** What went wrong when it was last stopped. */
+  stopProblem: StopProblem | undefined;
+
+  readonly terminal: Terminal | null;
   readonly ended: Promise<void>;
 
   private readonly controller = new AbortController();
   private readonly log: LogWriter;
-  private readonly watcher: FileWatcher | null;
+  private readonly watched: WatchedFiles;
+  private readonly policy: RestartPolicy;
   private start = new Deferred<StartOutcome>();
   private since = Date.now();
+  private stopCause: string | null = null;
 
   constructor(readonly spec: ScriptSpec, private readonly options: ServiceOptions) {
     super();
     this.setMaxListeners(0);
 
+    const {foreground} = options;
     const {watch = []} = spec.definition;
 
     this.log = new LogWriter(options.home, spec.id, spec.logLimit);
-    this.watcher = watch.length === 0 || options.launcher ? null : new FileWatcher(watch, error => {
-      this.log.write(`stderr`, Buffer.from(`Skein: some files can't be watched: ${error.message}\n`));
-    });
+    this.policy = new RestartPolicy(foreground ? {} : spec.definition);
+    this.terminal = spec.hasTerminal && !foreground ? new Terminal().setMaxListeners(0) : null;
+    this.watched = new WatchedFiles(foreground ? [] : watch, error => this.warn(`some files can't be watched: ${error.message}`));
 
     this.ended = this.live();
   }
 
-  /** How the latest launch went. */
+  get record(): ScriptRecord {
+    return this.options.record;
+  }
+
+  /** How the latest launch went, or will go. After a failure that has `willRestart`, it's about the next one. */
   get outcome(): Promise<StartOutcome> {
     return this.start.promise;
+  }
+
+  get isStopping(): boolean {
+    return this.stopCause !== null;
   }
 
   /** Whether a process runs or is about to, so that another `start` has nothing to do. */
@@ -90,31 +116,39 @@ export class Service extends EventEmitter {
     return !this.isStopping && (this.phase === `waiting` || this.phase === `launching` || this.phase === `ready`);
   }
 
-  /** Counts as stopping at once, but keeps running until its turn. */
-  stop(turn?: Promise<unknown>): Promise<void> {
-    this.isStopping = true;
+  /**
+   * Counts as stopping at once, but keeps running until its turn.
+   *
+   * @param cause Follows "it was stopped" in the log.
+   */
+  stop(cause: string, turn?: Promise<unknown>): Promise<void> {
+    this.stopCause ??= cause;
     void Promise.resolve(turn).then(() => this.controller.abort());
 
     return this.ended;
   }
 
   /** Called every few seconds. */
-  async maintain(): Promise<void> {
+  maintain(): void {
     this.log.prune();
 
-    if (this.phase !== `waiting` && !this.isStopping)
-      await this.watch();
+    if (this.phase !== `waiting` && this.phase !== `ended` && !this.isStopping)
+      this.watch();
   }
 
-  private async watch(): Promise<void> {
-    const {cwd, root} = this.spec.environment;
-    await this.watcher?.watchFrom(relocate(cwd, root, findRoot()));
+  private watch(): void {
+    this.watched.watchFrom(findWorkspaceFolder(this.options.home, this.spec));
   }
 
   private update(phase: Phase, changes: Partial<ScriptRecord>): void {
     this.phase = phase;
-    Object.assign(this.options.record, changes);
+    Object.assign(this.record, changes);
     this.options.onChange();
+  }
+
+  private warn(text: string): void {
+    this.log.note(text);
+    this.emit(`warning`, text);
   }
 
   private async live(): Promise<void> {
@@ -123,145 +157,196 @@ export class Service extends EventEmitter {
     try {
       await this.takeOver();
       await this.awaitDependencies();
+
+      const ports = await this.options.portBook.assign(this.spec.id, this.spec.ports ?? {}, text => this.warn(text));
+      this.update(`waiting`, {ports});
+
       await this.keepRunning();
     } catch (cause) {
       const error = this.controller.signal.aborted ? null : describeError(cause);
-
       end = error === null ? {state: `stopped`, exitCode: null, error} : {state: `failed`, error};
-      this.fail(error ?? `it was stopped`);
+
+      if (error !== null || (this.phase !== `waiting` && this.phase !== `parked`))
+        this.log.note(error ?? `it was stopped ${this.stopCause}`);
+      if (this.phase === `ready`)
+        this.emit(`died`, error ?? `it was stopped`, this.since);
+
+      this.start.resolve({result: `failed`, error: error ?? `it was stopped`, since: this.since});
     }
 
-    await this.watcher?.close();
+    this.watched.close();
     this.log.close();
-    this.update(`ended`, {...end, supervised: false});
+    this.update(`ended`, {...end, supervised: false, health: undefined});
   }
 
-  private fail(error: string): void {
-    if (this.phase === `ready`)
-      this.emit(`died`, error, this.since);
-
-    this.start.resolve({result: `failed`, error, since: this.since});
-  }
-
-  /** Ends what is left of earlier lives, including those under a supervisor that was killed. */
+  /** Waits for the previous life, and ends what is left of one under a supervisor that was killed. */
   private async takeOver(): Promise<void> {
     const {home, record, previous} = this.options;
-    const {id, workspace, definitionHash, dependsOn, definition: {stopSignal = `SIGTERM`, stopTimeout = DEFAULT_STOP_TIMEOUT}} = this.spec;
+    const {id, workspace, definitionHash, installHash, dependsOn, definition} = this.spec;
+    const {stopSignal = `SIGTERM`, stopTimeout = DEFAULT_STOP_TIMEOUT, stopTarget} = definition;
 
     if (previous !== null)
       await previous;
 
     const leftovers = {...record};
-    this.update(`waiting`, {...makeRecord(id, workspace), state: `starting`, supervised: true, processes: record.processes, definitionHash, dependsOn, stopSignal, stopTimeout});
 
-    await stopTree(selectScript(home, leftovers), getStopOptions(leftovers));
-    this.update(`waiting`, {processes: []});
+    if (isActive(leftovers)) {
+      this.update(`waiting`, {state: `starting`, supervised: true});
+
+      const {problem} = await stopLeftovers(home, leftovers, this.spec);
+      if (problem?.mayBeRunning && !leftovers.isUntraceable)
+        throw new SkeinError(problem.text);
+      if (problem)
+        this.warn(problem.text);
+    }
+
+    const details = {definitionHash, installHash, dependsOn, stopSignal, stopTimeout, stopTarget};
+    this.update(`waiting`, {...makeRecord(id, workspace), ...details, state: `starting`, supervised: true});
+  }
+
+  /** A dependency that fails may yet be restarted, by its `restart` or by a command that gives it a new life. */
+  private async awaitDependency(dependency: Service): Promise<void> {
+    const outcome = await dependency.outcome;
+    if (outcome.result !== `failed` || this.controller.signal.aborted)
+      return;
+
+    const latest = this.options.findService(dependency.spec.id) ?? dependency;
+    if (latest === dependency && !outcome.willRestart)
+      throw new SkeinError(`it depends on ${parseScriptId(dependency.spec.id).name}, which didn't start`);
+
+    await this.awaitDependency(latest);
   }
 
   private async awaitDependencies(): Promise<void> {
-    const {dependencies, prerequisites} = this.options;
+    const {home, record, dependencies, prerequisites} = this.options;
     const {signal} = this.controller;
 
-    await untilAborted(Promise.all(dependencies.map(async ({spec, outcome}) => {
-      if ((await outcome).result === `failed`)
-        throw new SkeinError(`it depends on ${parseScriptId(spec.id).name}, which didn't start`);
-    })), signal);
+    await untilAborted(Promise.all(dependencies.map(dependency => this.awaitDependency(dependency))), signal);
 
     for (const prerequisite of this.spec.prerequisites) {
       const shared = prerequisites.get(prerequisite.id);
 
-      if (shared)
+      if (shared) {
         await untilAborted(shared, signal);
-      else
-        await prerequisites.set(prerequisite.id, this.runPrerequisite(prerequisite)).get(prerequisite.id);
+        continue;
+      }
+
+      this.emit(`progress`, `running ${prerequisite.name} first`);
+
+      const run = runPrerequisite(prerequisite, {
+        home, record, signal,
+        log: this.log,
+        portVariables: this.getDependencyPorts(),
+        onSpawn: pid => this.recordProcess({pid, started: 0}),
+      });
+
+      prerequisites.set(prerequisite.id, run);
+      await run;
     }
   }
 
-  private async runPrerequisite({name, environment: portable}: Prerequisite): Promise<void> {
-    const {home, record} = this.options;
-    this.emit(`progress`, `running ${name} first`);
+  /** The variables for the ports of all that it depends on, however indirectly. */
+  private getDependencyPorts(): Record<string, string> {
+    const {findRecord} = this.options;
 
-    const environment = materialize(home, record.id, portable);
-    const execution = new ShellExecution(`yarn run`, [name], environment, {
-      onOutput: (stream, chunk) => this.log.write(stream, chunk),
-      onSpawn: pid => void this.recordProcess(pid),
-      claim: selectScript(home, record),
-    });
-
-    const exit = await untilAborted(execution.exited, this.controller.signal).catch(() => null);
-
-    await execution.stop(getStopOptions(record));
-    environment.dispose();
-
-    if (exit?.exitCode !== 0)
-      throw new SkeinError(`it depends on ${name}, which ${exit ? `failed with ${describeExit(exit)}` : `was stopped`}`);
+    const ids = reachableFrom(this.spec.dependsOn, id => findRecord(id)?.dependsOn ?? []);
+    return sharePorts([...ids].flatMap(id => findRecord(id) ?? []), this.spec.workspace, text => this.warn(text));
   }
 
-  private async recordProcess(pid: number): Promise<void> {
-    const identity = await identifyProcess(pid);
-    const {processes} = this.options.record;
-
-    if (identity !== null && this.phase !== `ended`)
-      this.update(this.phase, {processes: [...processes.filter(other => trySignal(other.pid, 0)), identity]});
+  /** A start time of 0 is filled in later, for all scripts at once. */
+  private recordProcess(identity: ProcessIdentity): void {
+    const others = this.record.processes.filter(({pid}) => pid !== identity.pid && trySignal(pid, 0));
+    this.update(this.phase, {processes: [...others, identity]});
   }
 
   private async keepRunning(): Promise<void> {
-    const {record, launcher} = this.options;
     const {signal} = this.controller;
-
-    const policy = new RestartPolicy(launcher ? {} : this.spec.definition);
-    await untilAborted(this.watch(), signal);
+    this.watch();
 
     while (true) {
       const ending = await this.launch();
 
-      if (ending.reason !== `changed`) {
-        const backOff = policy.getBackOff(ending, Date.now() - this.since);
-        const end = {exitCode: ending.exitCode, error: ending.error};
+      const backOff = ending.reason === `changed` ? 0 : this.reportEnding(ending);
+      if (backOff === null && this.watched.isEmpty)
+        return;
 
-        if (backOff === null)
-          this.update(`parked`, {...end, state: ending.error === null ? `exited` : `failed`});
-        else
-          this.update(`backing-off`, {...end, state: `restarting`});
-
-        // Reported only now, so that whoever hears of it finds the script gone and its log complete.
-        this.start.resolve(ending.error === null ? {result: `exited`} : {result: `failed`, error: ending.error, since: this.since});
-
-        if (backOff === null && this.watcher === null)
-          return;
-
-        const timers = backOff === null ? [] : [delay(backOff, undefined, {signal})];
-        await untilAborted(Promise.race([...timers, ...this.watcher ? [this.watcher.changed] : []]), signal);
-      }
+      const timer = backOff === null || ending.reason === `changed` ? never() : delay(backOff, null, {signal});
+      const changedFiles = await untilAborted(Promise.race([timer, this.watched.changed]), signal);
 
       if (this.isStopping)
-        await untilAborted(new Promise(() => {}), signal);
+        await untilAborted(never(), signal);
+      if (changedFiles !== null)
+        this.log.note(`it is restarting, as ${changedFiles} changed`);
 
-      record.restarts++;
+      this.record.restarts++;
     }
   }
 
+  /** Returns the milliseconds until the next launch, or null if `restart` asks for none. */
+  private reportEnding(ending: Ending): number | null {
+    const {exitCode, error} = ending;
+    const backOff = this.policy.getBackOff(ending, Date.now() - this.since);
+    const cause = error ?? (exitCode === null ? `it has ended` : `it ended with exit code ${exitCode}`);
+
+    if (backOff === null) {
+      this.log.note(error !== null && this.policy.isExhausted ? `${cause}; it has no restarts left` : cause);
+      this.update(`parked`, {exitCode, error, state: error === null ? `exited` : `failed`});
+    } else {
+      this.log.note(`${cause}; it is restarting in ${formatDuration(backOff)}`);
+      this.update(`backing-off`, {exitCode, error, state: `restarting`});
+    }
+
+    // Reported only now, so that whoever hears of it finds the script gone and its log complete.
+    const willRestart = backOff !== null;
+    this.start.resolve(error === null ? {result: `exited`} : {result: `failed`, error, since: this.since, willRestart});
+
+    if (willRestart && error !== null)
+      this.start = new Deferred();
+
+    return backOff;
+  }
+
+  private getLauncher(): Launcher {
+    const {terminal, spec: {definition: {command}}} = this;
+
+    return this.options.foreground ?? ((environment, options) => {
+      return terminal
+        ? new TerminalExecution(command, environment, terminal, options)
+        : new ShellExecution(command, [], environment, options);
+    });
+  }
+
   private async launch(): Promise<Ending> {
-    const {home, record, ports, launcher} = this.options;
+    const {home, record, portBook, foreground} = this.options;
 
     if (this.start.isSettled)
       this.start = new Deferred();
 
     this.since = Date.now();
-    this.watcher?.reset();
-    this.update(`launching`, {state: `starting`, exitCode: null, error: null, startedAt: this.since});
+    this.stopProblem = undefined;
+    this.watched.reset();
+
+    const noEnding = {exitCode: null, error: null, warning: undefined, health: undefined};
+    this.update(`launching`, {...noEnding, state: `starting`, startedAt: this.since});
 
     const ending = await runAttempt({
-      home, record, ports, launcher,
+      home, record, portBook,
       spec: this.spec,
       log: this.log,
+      portVariables: {...this.getDependencyPorts(), ...toVariables(record.ports)},
+      launcher: this.getLauncher(),
+      isForeground: foreground !== undefined,
+      isFirst: record.restarts === 0,
       signal: this.controller.signal,
-      changed: this.watcher?.changed ?? null,
-      onSpawn: pid => void this.recordProcess(pid),
+      changed: this.watched.changed,
+      wouldRestart: () => this.policy.wouldRestart(Date.now() - this.since),
+      update: changes => this.update(this.phase, changes),
+      onProcess: identity => this.recordProcess(identity),
       onProgress: text => this.emit(`progress`, text),
+      onWarning: text => this.warn(text),
       onReady: () => {
         this.update(`ready`, {state: `running`});
-        this.start.resolve({result: `ready`});
+        this.start.resolve({result: `ready`, ports: record.ports});
       },
       onEnding: ({reason, error}) => {
         if (this.phase === `ready` && reason !== `changed`)
@@ -272,6 +357,10 @@ export class Service extends EventEmitter {
           this.start = new Deferred();
 
         this.update(reason === `changed` ? `launching` : `backing-off`, reason === `changed` ? {state: `restarting`} : {});
+      },
+      onStopProblem: problem => {
+        this.stopProblem = problem;
+        this.log.note(problem.text);
       },
     });
 

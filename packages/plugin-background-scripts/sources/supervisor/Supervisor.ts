@@ -1,38 +1,50 @@
 import {remove} from '@yarn-skein/core/files/remove';
-import {identifyProcess, isAlive, type ProcessIdentity, readProcessTable} from '@yarn-skein/core/process/processTable';
+import {identifyProcess, isAlive, type ProcessIdentity, type ProcessTable, readProcessTable} from '@yarn-skein/core/process/processTable';
 import {onInterrupt} from '@yarn-skein/core/process/signals';
 import {tryLock} from '@yarn-skein/core/state/lock';
 import {once} from 'events';
-import fs from 'fs';
 import net from 'net';
 import {setTimeout as delay} from 'timers/promises';
 
 import {canConnect} from '../connect';
 import {Channel, type SupervisorChannel} from '../protocol';
+import {findAddress, getAddressFile, isAddressPublished, makeAddress, publishAddress} from '../state/address';
 import {ProjectHome} from '../state/ProjectHome';
-import {readState, type ScriptRecord, writeState} from '../state/records';
+import {readState, type ScriptRecord, withoutSupervisor, writeState} from '../state/records';
 import {survey} from '../state/survey';
 
 import {Deferred} from './Deferred';
-import {findRoot} from './environment';
 import {Registry} from './Registry';
 import {serve} from './requests';
 
 const MAINTENANCE_INTERVAL = 2000;
 const ELECTION_TIMEOUT = 20_000;
 
+/** A script may wait for ever, and the others' processes can't stay unidentified that long. */
+const IDENTIFICATION_INTERVAL = 60_000;
+
+interface Election {
+  unlock(): void;
+  /** The system's processes, from when no other supervisor could start any more. */
+  table: ProcessTable;
+}
+
 /** Becomes the project's only supervisor, or resolves with null if there is another. */
-async function winElection(home: ProjectHome): Promise<(() => void) | null> {
+async function winElection(home: ProjectHome): Promise<Election | null> {
   for (const deadline = performance.now() + ELECTION_TIMEOUT; performance.now() < deadline; await delay(10 + Math.random() * 50)) {
-    if (await canConnect({path: home.socket}))
+    const address = findAddress(home);
+    if (address !== null && await canConnect({path: address}))
       return null;
 
     // The lock and the state file are in different places, so that a supervisor is still noticed after either is deleted.
     const {supervisor} = readState(home);
-    const unlock = supervisor !== null && await isAlive(supervisor) ? null : await tryLock(home.getRuntimePath(`lock`));
+    if (supervisor !== null && await isAlive(supervisor))
+      continue;
 
+    // The lock needs this process's start time. Asked for together, the two share one scan.
+    const [table, unlock] = await Promise.all([readProcessTable(), tryLock(home.getRuntimePath(`lock`))]);
     if (unlock !== null)
-      return unlock;
+      return {unlock, table};
   }
 
   return null;
@@ -51,12 +63,16 @@ class Supervisor {
     this.registry = new Registry(home, records, () => {
       this.save();
       this.endIfIdle();
+
+      if (!this.registry.isStarting)
+        void this.registry.identifyChildren();
     });
   }
 
   async run(): Promise<void> {
     const timer = setInterval(() => void this.maintain(), MAINTENANCE_INTERVAL);
-    const stopListening = onInterrupt(() => this.stopAll());
+    const identification = setInterval(() => void this.registry.identifyChildren(), IDENTIFICATION_INTERVAL);
+    const stopListening = onInterrupt(signal => this.stopAll(`when its supervisor got ${signal}`));
 
     try {
       this.save();
@@ -64,18 +80,21 @@ class Supervisor {
       await this.finished.promise;
     } finally {
       clearInterval(timer);
+      clearInterval(identification);
       stopListening();
     }
   }
 
   private async listen(): Promise<void> {
     this.server?.close();
+    remove(getAddressFile(this.home));
 
-    if (process.platform !== `win32`)
-      fs.rmSync(this.home.socket, {force: true});
+    const address = makeAddress(this.home);
 
     this.server = net.createServer(socket => void this.accept(new Channel(socket)));
-    await once(this.server.listen(this.home.socket), `listening`);
+    await once(this.server.listen(address), `listening`);
+
+    publishAddress(this.home, address);
   }
 
   private async accept(channel: SupervisorChannel): Promise<void> {
@@ -108,8 +127,8 @@ class Supervisor {
     this.server?.close();
   }
 
-  private stopAll(): void {
-    this.registry.stop(this.registry.records.map(({id}) => id));
+  private stopAll(cause: string): void {
+    this.registry.stop(this.registry.records.map(({id}) => id), cause);
   }
 
   /** Repairs what has been deleted from under the supervisor. */
@@ -121,42 +140,47 @@ class Supervisor {
       return;
 
     try {
-      findRoot();
+      this.home.findRoot();
     } catch {
       // The project has been deleted, so no command could ever stop its scripts.
-      return this.stopAll();
+      return this.stopAll(`when the project was deleted`);
     }
 
     if (readState(this.home).supervisor?.pid !== process.pid)
       this.save();
-    if (process.platform !== `win32` && !fs.existsSync(this.home.socket))
+    if (!isAddressPublished(this.home))
       await this.listen();
 
     for (const service of this.registry.services.values())
-      await service.maintain();
+      service.maintain();
   }
 }
 
 /** Supervises a project's background scripts until none is left. */
 export async function supervise(root: string): Promise<void> {
-  process.chdir(root);
   process.title = `skein supervisor`;
 
-  const home = new ProjectHome(`.`);
-  const unlock = await winElection(home);
-  if (unlock === null)
+  // A working directory follows its folder through a rename. On Windows it would keep the folder from being renamed.
+  if (process.platform !== `win32`)
+    process.chdir(root);
+
+  const home = new ProjectHome(process.platform === `win32` ? root : `.`);
+  const election = await winElection(home);
+  if (election === null)
     return;
 
   // One bug or one failed system call mustn't cost every script its supervisor.
   process.on(`uncaughtException`, error => console.error(error));
 
   try {
-    const records = survey(home, readState(home).records, await readProcessTable()).map(({record}) => record);
-    await new Supervisor(home, (await identifyProcess(process.pid))!, records).run();
+    const records = survey(home, withoutSupervisor(readState(home).records), election.table).map(({record}) => record);
 
+    // These are left by a supervisor that was killed, and its scripts may still be using them.
     if (records.every(({state}) => state !== `running`))
-      remove(home.getRuntimePath(`bin`));
+      remove(home.binFolders);
+
+    await new Supervisor(home, (await identifyProcess(process.pid))!, records).run();
   } finally {
-    unlock();
+    election.unlock();
   }
 }

@@ -2,7 +2,7 @@ import type {Exit} from '@yarn-skein/core/process/ProcessScope';
 import {type StopOptions, stopTree, type TreeSelector} from '@yarn-skein/core/process/processTree';
 import {setTimeout as delay} from 'timers/promises';
 
-import type {SupervisorChannel} from '../protocol';
+import type {SupervisorChannel} from '../../protocol';
 
 import type {Execution} from './Execution';
 
@@ -11,8 +11,13 @@ const CLIENT_GRACE = 1000;
 
 /** A script that a client runs on its terminal. The supervisor only keeps its place. */
 export class ForegroundExecution implements Execution {
-  constructor(private readonly channel: SupervisorChannel, readonly exited: Promise<Exit | null>, private readonly claim: TreeSelector) {
-    channel.send({type: `attach`});
+  constructor(
+    private readonly channel: SupervisorChannel,
+    env: Record<string, string>,
+    readonly exited: Promise<Exit | null>,
+    private readonly claim: TreeSelector,
+  ) {
+    channel.send({type: `attach`, env});
   }
 
   async stop(options: StopOptions): Promise<void> {
