@@ -165,9 +165,9 @@ test(`the changed hooks compare with the last install that succeeded, and no ski
     treeChangedScript: [`test ! -e fail-hook`, `echo tree >> log`],
   }});
 
-  const failWith = async (file, command) => {
+  const failWith = async (file, command, options) => {
     project.write(file, ``);
-    expect((await project.yarn(command)).code).toBe(1);
+    expect((await project.yarn(command, options)).code).toBe(1);
     project.remove(file);
   };
 
@@ -179,6 +179,9 @@ test(`the changed hooks compare with the last install that succeeded, and no ski
 
   // This one fails before it touches the tree.
   expect([(await project.yarn(`add no-such-package@1`)).code, await project.output(`install`)]).toEqual([1, expect.stringContaining(`was skipped`)]);
+
+  await failWith(`fail`, `rebuild`, {env: {SKEIN_HOOKS: `off`}});
+  expect(await project.output(`install`)).toContain(`ignored: the last install failed`);
 
   project.remove(`node_modules/greeter`);
   await failWith(`fail-hook`, `install`);

@@ -153,3 +153,24 @@ testOnLinux(`a read-only checkout installs and runs as in stock Yarn, and says s
   expect(await run([`start`])).toEqual(STARTED);
   expect(await run([`start`], {YARN_NM_MODE: `hardlinks-local`})).toEqual({code: 1, stdout: ``, stderr: expect.stringContaining(`can't be installed here`)});
 });
+
+test(`the stamp of the first release still gives its focus and its platform to an automatic install`, async () => {
+  const project = await makeApp({verifyDepsBeforeRun: `install`});
+  await project.output(`install --mode=update-lockfile`);
+  await project.output(`workspaces focus --production`, as(project, `mips`));
+
+  // Only the fields that it had, and no copies.
+  const {id, skipBuild, recipe: {linker, settings, fields, sources, focus}, snapshot, outcome} = JSON.parse(project.read(STAMP));
+  const {layout, tree, treeStats, outputs, foreignDates, platform, abi} = outcome;
+
+  project.remove(`.yarn/needs-install`);
+  project.remove(`node_modules/.skein-stamp.json`);
+  project.write(STAMP, {
+    version: 1, id, skipBuild, snapshot,
+    recipe: {linker, settings, fields, sources, focus},
+    outcome: {layout, tree, treeStats, outputs, foreignDates, root: null, platform, abi},
+  });
+
+  expect(await listReasons(project, [], as(project, `mips`))).toEqual([]);
+  expect([await project.output(`start`), project.exists(`node_modules/greeter`)]).toEqual([STARTED.stdout, false]);
+});

@@ -58,11 +58,11 @@ export async function listReasons(project, args = [], options = {}) {
   return reasons.map(({message}) => message);
 }
 
-export async function listReasonsWithoutStamp(project) {
+export async function listReasonsWithoutStamp(project, options = {}) {
   fs.renameSync(project.path(STAMP), project.path(`${STAMP}.aside`));
 
   try {
-    return await listReasons(project);
+    return await listReasons(project, [], options);
   } finally {
     fs.renameSync(project.path(`${STAMP}.aside`), project.path(STAMP));
   }

@@ -87,6 +87,9 @@ describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
 
     expect([await listReasons(project, [`--deep`]), await listReasonsWithoutStamp(project)]).toEqual([[], []]);
 
+    const otherNode = {nodeArgs: [`--import`, `data:text/javascript,Object.defineProperty(process.versions, 'node', {value: '1.0.0'})`]};
+    expect(await listReasonsWithoutStamp(project, otherNode)).toEqual([expect.stringContaining(`at another path or by another Node`)]);
+
     const folder = {'pnp': `../global/cache`, 'node-modules': `node_modules`, 'pnpm': `node_modules/.store`}[linker];
     project.remove(`${folder}/${fs.readdirSync(project.path(folder)).find(name => name.startsWith(`greeter-user`))}`);
 
@@ -102,7 +105,8 @@ test.each(LINKERS)(`a moved %s project is fresh if its tree still works and has 
   const project = await makeMonorepo(linker, {settings: {enableGlobalCache: false}});
   const hasMoved = [expect.stringContaining(`has moved`)];
 
-  expect(await listReasons(project.copy())).toEqual(hasMoved);
+  const moved = project.copy();
+  expect([await listReasons(moved), await listReasonsWithoutStamp(moved)]).toEqual([hasMoved, expect.arrayContaining([expect.any(String)])]);
 
   await project.output(`workspace a remove built`);
   expect(await listReasons(project.copy())).toEqual(linker === `pnpm` ? hasMoved : []);

@@ -7,7 +7,7 @@ import type {Focus} from '../inputs/snapshot';
 import {type Fields, toMap} from '../json';
 import {getPlainLocator, getWorkspaceFolder, isLinkLocator, splitLocator} from '../locators';
 import {readLockfileText} from '../lockfile';
-import {hasLinked, type InstallState} from '../tree/installState';
+import {hasLinked, type InstallState, toLocator} from '../tree/installState';
 import type {Tree} from '../tree/Tree';
 import type {Reason} from '../verdict';
 
@@ -19,7 +19,7 @@ const FIRST_LOCKFILE_WITHOUT_SCRIPTS = 9;
 function toLocators(state: InstallState | null, hashes: Iterable<string> = []): Array<string> {
   return [...hashes].flatMap(hash => {
     const pkg = state?.storedPackages.get(hash);
-    return pkg ? [getPlainLocator(`${pkg.scope ? `@${pkg.scope}/` : ``}${pkg.name}@${pkg.reference}`)] : [];
+    return pkg ? [getPlainLocator(toLocator(pkg))] : [];
   });
 }
 

@@ -16,6 +16,7 @@ import type {Tree} from '../tree/Tree';
 import type {Reason} from '../verdict';
 
 import {findUnbuiltDependencies, findUnbuiltWorkspaces} from './builds';
+import {findDisplacedBuilds} from './displacedBuilds';
 import {LockedGraph} from './LockedGraph';
 import {compareWithLockfile} from './manifests';
 import {compareLinks, comparePackages, matchWorkspaces, walkLockfile} from './packages';
@@ -116,6 +117,7 @@ export function inferReasons(root: string): Array<Reason> {
     () => findMissingPackages(root, tree, lockfile),
     () => compareLinks(tree, walked.reached),
     () => findMissingWork(project, tree, state, {focus: null, areDependenciesBuilt: false}),
+    () => findDisplacedBuilds(root, tree, state),
     () => findUnrecordedInputs(project, state),
   ]);
 }

@@ -13,10 +13,18 @@ interface LinkerData {
   store?: Map<string, {manifest: {scripts: Map<string, string>}, misc: {hasBindingGyp: boolean}}>;
 }
 
+interface StoredPackage {
+  scope: string | null;
+  name: string;
+  reference: string;
+  dependencies: Map<string, {descriptorHash: string}>;
+}
+
 /** The parts of Yarn's install-state.gz that are read here. Keys are Yarn's hashes of locators. */
 export interface InstallState {
   linkersCustomData: Map<string, LinkerData>;
-  storedPackages: Map<string, {scope: string | null, name: string, reference: string}>;
+  storedPackages: Map<string, StoredPackage>;
+  storedResolutions: Map<string, string>;
   storedBuildState: Map<string, string>;
   skippedBuilds: Set<string>;
   optionalBuilds: Set<string>;
@@ -29,6 +37,10 @@ export function readInstallState(root: string, {installState}: Layout): InstallS
   } catch {
     return null;
   }
+}
+
+export function toLocator({scope, name, reference}: StoredPackage): string {
+  return `${scope ? `@${scope}/` : ``}${name}@${reference}`;
 }
 
 /** Any command may write a state where there is none, but only an install adds the linker's data. */

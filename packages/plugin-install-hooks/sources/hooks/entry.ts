@@ -41,9 +41,16 @@ export const runPreFetchFirst: CommandWrapper = async (command, execute) => {
 export async function addHooks(install: Install, project: Project, options: InstallOptions): Promise<Install> {
   const request = getInstallRequest(project);
 
-  if (!Object.keys(HOOK_DESCRIPTIONS).some(name => hasHook(project.configuration, request, name)))
-    return install;
+  if (Object.keys(HOOK_DESCRIPTIONS).some(name => hasHook(project.configuration, request, name))) {
+    const {installWithHooks} = await import(`./withHooks`);
+    return () => installWithHooks(install, project, options);
+  }
 
-  const {installWithHooks} = await import(`./withHooks`);
-  return () => installWithHooks(install, project, options);
+  // The hook is off for this install, but may ask to skip the next.
+  if (project.configuration.values.get(`preFetchScript`)) {
+    const {installWithoutHooks} = await import(`./history`);
+    return () => installWithoutHooks(install, project, options);
+  }
+
+  return install;
 }

@@ -1,33 +1,82 @@
-import {makeIgnoredFolder, readText, writeAtomically} from '@yarn-skein/install-state/sources/files';
+import type {InstallOptions} from '@yarn-skein/core/hooks';
+import {getRoot} from '@yarn-skein/core/install/recipe';
+import {hasBegunLinking, hasFailed} from '@yarn-skein/core/seams/install';
+import {isReadOnlyError, makeIgnoredFolder, readText, writeAtomically} from '@yarn-skein/install-state/sources/files';
 import {isPlainObject} from '@yarn-skein/install-state/sources/json';
 import {STAMP_FOLDER} from '@yarn-skein/install-state/sources/stamp';
+import {MessageName, type Project} from '@yarnpkg/core';
 import path from 'path';
 
 const HISTORY_FILE = `hooks.json`;
 const HISTORY_VERSION = 1;
 
-/** What the hooks remember from one install to the next. They can't rely on the stamp, which another plugin writes. */
-export interface History {
-  /** Digests of the lockfile and of the tree, as the last install that succeeded has left them. */
+/** What the `…ChangedScript` hooks compare with: the project as the last install that succeeded has left it. */
+export interface Baseline {
   lockfile: string | null;
   tree: string | null;
-  /** An install that then failed had packages to put back or to rebuild, which the digests don't show. */
+  /** An install since has had packages to put back or to rebuild, which the two digests don't show. */
   isRepairPending: boolean;
+}
+
+/** What the hooks remember from one install to the next. They can't rely on the stamp, which another plugin writes. */
+export interface History {
+  baseline: Baseline | null;
   /** An install may have begun to change the tree, and none has succeeded since. */
   isUnfinished: boolean;
 }
 
-/** Null if it's missing, damaged or from a newer Skein. The hooks then start from the project as it is. */
-export function readHistory(root: string): History | null {
+const NO_HISTORY: History = {baseline: null, isUnfinished: false};
+
+/** A file that is missing, damaged or from a newer Skein gives an empty history. */
+export function readHistory(project: Project): History {
   try {
-    const data: unknown = JSON.parse(readText(path.join(root, STAMP_FOLDER, HISTORY_FILE)) ?? ``);
-    return isPlainObject(data) && data.version === HISTORY_VERSION ? data as unknown as History : null;
+    const data: unknown = JSON.parse(readText(path.join(getRoot(project), STAMP_FOLDER, HISTORY_FILE)) ?? ``);
+    if (!isPlainObject(data) || data.version !== HISTORY_VERSION)
+      return NO_HISTORY;
+
+    return {baseline: isPlainObject(data.baseline) ? data.baseline as unknown as Baseline : null, isUnfinished: data.isUnfinished === true};
   } catch {
-    return null;
+    return NO_HISTORY;
   }
 }
 
-export function writeHistory(root: string, history: History): void {
-  const folder = makeIgnoredFolder(path.join(root, STAMP_FOLDER));
-  writeAtomically(path.join(folder, HISTORY_FILE), JSON.stringify({...history, version: HISTORY_VERSION}));
+function writeHistory(project: Project, {report}: InstallOptions, history: History): void {
+  try {
+    const folder = makeIgnoredFolder(path.join(getRoot(project), STAMP_FOLDER));
+    writeAtomically(path.join(folder, HISTORY_FILE), JSON.stringify({...history, version: HISTORY_VERSION}));
+  } catch (error) {
+    // Nothing changes in a checkout that can't be written to, so there is nothing to remember.
+    if (!isReadOnlyError(error))
+      report.reportWarningOnce(MessageName.UNNAMED, `The hooks won't remember this install: ${(error as Error).message}`);
+  }
+}
+
+/**
+ * Marks the history as unfinished while an install runs, so that the mark stays if Yarn is killed.
+ *
+ * @param install Resolves with the history to keep if it succeeds.
+ */
+export async function recordHistory(project: Project, options: InstallOptions, before: History, install: () => Promise<History>): Promise<void> {
+  writeHistory(project, options, {...before, isUnfinished: true});
+
+  let after: History | null = null;
+
+  try {
+    after = await install();
+  } finally {
+    if (after !== null && !hasFailed(options))
+      writeHistory(project, options, after);
+    else if (!hasBegunLinking(project))
+      writeHistory(project, options, before);
+  }
+}
+
+/** An install with the hooks off may still leave the tree half made. It clears no mark, as a hook may have started it. */
+export async function installWithoutHooks(install: () => Promise<void>, project: Project, options: InstallOptions): Promise<void> {
+  const history = readHistory(project);
+
+  await recordHistory(project, options, history, async () => {
+    await install();
+    return history;
+  });
 }

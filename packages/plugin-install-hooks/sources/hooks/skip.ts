@@ -22,8 +22,10 @@ async function passesImmutableCheck({configuration, cwd, lockfileNeedsRefresh}: 
 }
 
 /** A hook goes by a mark of its own, which a later install that fails halfway leaves in place. */
-function findHalfMadeTree(root: string): string | null {
-  if (readHistory(root)?.isUnfinished || findStamp(root)?.stamp.outcome === null)
+function findHalfMadeTree(project: Project): string | null {
+  const root = getRoot(project);
+
+  if (readHistory(project).isUnfinished || findStamp(root)?.stamp.outcome === null)
     return `the last install failed or was interrupted`;
 
   const damage = check(root, {deep: true}).reasons.find(({code, path}) => code === `tree` && path !== undefined);
@@ -40,7 +42,7 @@ async function findObstacle(project: Project, options: InstallOptions, request: 
   if (options.immutable && !await passesImmutableCheck(project, options))
     return `the install is immutable and the lockfile is out of date`;
 
-  return findHalfMadeTree(getRoot(project));
+  return findHalfMadeTree(project);
 }
 
 /** Tells the user whether the skip that the pre-fetch hook has asked for is granted. */

@@ -4,8 +4,9 @@ import {withScriptEnvironment} from '@yarn-skein/core/scripts/scriptEnvironment'
 import {hasFailed} from '@yarn-skein/core/seams/install';
 import type {Project} from '@yarnpkg/core';
 
-import {ChangeTracker} from './ChangeTracker';
+import {compareBaselines, findBaseline, takeBaseline} from './baseline';
 import {getFacts, type HookFacts} from './facts';
+import {readHistory, recordHistory} from './history';
 import {ensurePreFetch} from './preFetch';
 import {type Hooks, readHooks} from './readHook';
 import {runHook} from './runHook';
@@ -35,22 +36,27 @@ export async function installWithHooks(install: () => Promise<void>, project: Pr
   if (wantsSkip && await grantSkip(project, options, request))
     return;
 
-  // A focus forgets the packages that it leaves out, so its key is taken first.
-  const focusFacts = request.kind === `focus` && hasLaterHooks(hooks) ? await getFacts(project, request) : null;
-  const tracker = new ChangeTracker(project, options);
+  const history = readHistory(project);
 
-  try {
-    await install();
-
-    if (!hasFailed(options) && hasLaterHooks(hooks))
-      await runLaterHooks(hooks, project, options, {...focusFacts ?? await getFacts(project, request), ...tracker.getChanges()});
-  } catch (error) {
-    tracker.fail();
-    throw error;
+  if (!hasLaterHooks(hooks)) {
+    return await recordHistory(project, options, history, async () => {
+      await install();
+      return {...history, isUnfinished: false};
+    });
   }
 
-  if (hasFailed(options))
-    tracker.fail();
-  else
-    tracker.succeed();
+  // A focus forgets the packages that it leaves out, so its key is taken first.
+  const focusFacts = request.kind === `focus` ? await getFacts(project, request) : null;
+  const baseline = findBaseline(project, history);
+
+  await recordHistory(project, options, {...history, baseline}, async () => {
+    await install();
+
+    if (!hasFailed(options)) {
+      const facts = focusFacts ?? await getFacts(project, request);
+      await runLaterHooks(hooks, project, options, {...facts, ...compareBaselines(baseline, takeBaseline(project))});
+    }
+
+    return {baseline: takeBaseline(project), isUnfinished: false};
+  });
 }
