@@ -1,5 +1,6 @@
 import {makeBundle} from '@yarn-skein/core/seams/bundle';
 import {feature as backgroundScripts} from '@yarn-skein/yarn-plugin-skein-background-scripts';
+import {feature as fastRun} from '@yarn-skein/yarn-plugin-skein-fast-run';
 import {feature as importableScripts} from '@yarn-skein/yarn-plugin-skein-importable-scripts';
 import {feature as installHooks} from '@yarn-skein/yarn-plugin-skein-install-hooks';
 import {feature as needsInstall} from '@yarn-skein/yarn-plugin-skein-needs-install';
@@ -10,4 +11,4 @@ import {feature as runBeforeInstall} from '@yarn-skein/yarn-plugin-skein-run-bef
 import {feature as tasks} from '@yarn-skein/yarn-plugin-skein-tasks';
 import {feature as workspacesForeach} from '@yarn-skein/yarn-plugin-skein-workspaces-foreach';
 
-export default makeBundle([tasks, backgroundScripts, workspacesForeach, importableScripts, runBeforeInstall, needsInstall, installHooks, nohoist, peers, pnpCompat]);
+export default makeBundle([tasks, backgroundScripts, workspacesForeach, importableScripts, runBeforeInstall, needsInstall, installHooks, nohoist, peers, pnpCompat, fastRun]);

@@ -4,6 +4,8 @@ import {Cli, type CommandClass} from 'clipanion';
 import {didYouMean} from '../config/didYouMean';
 import {SkeinError} from '../errors';
 import {hasColors} from '../output/colors';
+import {findProjectForScripts} from '../scripts/fastRun';
+import {mayRunScripts} from '../seams/command';
 
 import type {CommandGroup} from './CommandGroup';
 import {explainingFlags} from './explainingFlags';
@@ -47,7 +49,9 @@ export async function dispatch(group: CommandGroup, subcommands: Array<CommandCl
 
   let projectError: Error | null = null;
 
-  const {project, workspace} = await Project.find(configuration, context.cwd).catch(error => {
+  const findProject = mayRunScripts(group) ? findProjectForScripts : Project.find.bind(Project);
+
+  const {project, workspace} = await findProject(configuration, context.cwd).catch(error => {
     if (!isProjectOptional)
       throw error;
 

@@ -1,6 +1,7 @@
 import type {ChildProcess} from 'child_process';
 
 import {SkeinError} from '../errors';
+import {isInInnerYarn} from '../seams/innerYarn';
 import {type InterruptHandler, type Interruption, type Job, runInJob, type SpawnRequest} from '../seams/spawn';
 
 import {Command} from './Command';
@@ -94,6 +95,9 @@ export class ProcessScope implements Job, TreeOwner {
 
     this.options.onSpawn?.(pid);
 
+    // The commands of a real nested Yarn would inherit its output, and it wouldn't wait for that.
+    const awaitsPipes = this.options.awaitPipes && !isInInnerYarn();
+
     void command.exited.then(() => {
       this.children.delete(pid);
       this.lastSignal = command.child.signalCode;
@@ -104,7 +108,7 @@ export class ProcessScope implements Job, TreeOwner {
       if (this.interrupted.has(command) && command.child.exitCode !== 0)
         this.abort();
 
-      if (!this.options.awaitPipes)
+      if (!awaitsPipes)
         command.release();
     });
   }

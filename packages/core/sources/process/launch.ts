@@ -6,6 +6,7 @@ import type {SpawnRequest} from '../seams/spawn';
 import {DirectOutput} from './DirectOutput';
 import {applyColorLevel, getColorLevel} from './forcedColors';
 import {tryOpenRealPipe} from './realPipes';
+import {getSpawnerSlot} from './spawnerSlot';
 
 type StdioEntry = Exclude<StdioOptions, string>[number];
 
@@ -34,7 +35,8 @@ export function launch({program, args, options, spawn}: SpawnRequest, overrides:
   const env = applyColorLevel([program, ...args], `${options.cwd ?? `.`}`, options.env ?? process.env, colorLevel);
 
   try {
-    const child = spawn({...options, ...overrides, stdio, env});
+    const finalOptions = {...options, ...overrides, stdio, env};
+    const child = getSpawnerSlot().trySpawn?.(program, args, finalOptions) ?? spawn(finalOptions);
 
     for (const {name, target, pipe} of outputs) {
       if (pipe)

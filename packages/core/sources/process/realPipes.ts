@@ -51,6 +51,26 @@ function open(handle: number): RealPipe {
   return {reader, writeFd};
 }
 
+/** Both ends of a new pipe, as plain descriptors that block. It throws where no pipe can be made. */
+export function openBlockingPipe(): {readFd: number, writeFd: number} {
+  if (!isAvailable)
+    throw new Error(`Named pipes aren't available`);
+  if (idle.length === 0)
+    makeBatch();
+
+  const handle = idle.pop()!;
+  const fifo = `/proc/self/fd/${handle}`;
+
+  // While one descriptor is open for both, opening either end doesn't wait for the other.
+  const bothFd = fs.openSync(fifo, fs.constants.O_RDWR);
+  const pipe = {readFd: fs.openSync(fifo, fs.constants.O_RDONLY), writeFd: fs.openSync(fifo, fs.constants.O_WRONLY)};
+
+  fs.closeSync(bothFd);
+  fs.closeSync(handle);
+
+  return pipe;
+}
+
 /** Null where Node's own sockets do as well, as on macOS, or where no pipe can be made. */
 export function tryOpenRealPipe(): RealPipe | null {
   try {

@@ -1,15 +1,16 @@
-import {type CreateWriteStreamOptions, NodeFS, type PortablePath} from '@yarnpkg/fslib';
+import type {PortablePath} from '@yarnpkg/fslib';
 import {parseShell, type ShellLine} from '@yarnpkg/parsers';
-import {execute, globUtils, type ShellBuiltin, ShellError} from '@yarnpkg/shell';
-import type {WriteStream} from 'fs';
+import {execute, globUtils, type ShellBuiltin, ShellError, type UserOptions} from '@yarnpkg/shell';
 import {type Readable, Transform, type Writable} from 'stream';
 import {setTimeout as delay} from 'timers/promises';
 
 import {SkeinError} from '../errors';
+import {isInInnerYarn} from '../seams/innerYarn';
 import {getCurrentJob} from '../seams/spawn';
 
 import {DirectOutput} from './DirectOutput';
-import {getColorLevel} from './forcedColors';
+import {getColorLevel, setColorLevel} from './forcedColors';
+import {ScriptFS} from './ScriptFS';
 
 export interface Stdio {
   stdin: Readable | null;
@@ -21,6 +22,17 @@ export interface ShellOptions extends Stdio {
   cwd: PortablePath;
   env: NodeJS.ProcessEnv;
   builtins?: Record<string, ShellBuiltin>;
+  glob?: UserOptions[`glob`];
+}
+
+/** What the shell makes of a command that a signal has ended. */
+const KILLED_BY_SIGNAL = 129;
+
+/** Unwinds the script of an inner Yarn, where a real one's process would have died. */
+class InnerYarnExit extends Error {
+  constructor(readonly exitCode: number) {
+    super(`The script was ended`);
+  }
 }
 
 /** The shell's own `sleep` is a timer that nothing can cancel. */
@@ -30,29 +42,34 @@ const sleep: ShellBuiltin = async ([time]) => {
   if (Number.isNaN(Number(time)))
     throw new ShellError(`sleep: invalid time interval '${time}'`);
 
-  return await delay(Number(time) * 1000, 0, {signal: getCurrentJob()?.signal});
+  const job = getCurrentJob();
+  if (job !== undefined || !isInInnerYarn())
+    return await delay(Number(time) * 1000, 0, {signal: job?.signal});
+
+  // A signal would end a real nested Yarn that sleeps, and its caller would go on.
+  const controller = new AbortController();
+  const abort = (): void => controller.abort();
+
+  process.on(`SIGINT`, abort).on(`SIGTERM`, abort);
+
+  try {
+    return await delay(Number(time) * 1000, 0, {signal: controller.signal});
+  } catch {
+    throw new InnerYarnExit(KILLED_BY_SIGNAL);
+  } finally {
+    process.off(`SIGINT`, abort).off(`SIGTERM`, abort);
+  }
 };
-
-/** The shell opens the target of a redirection itself, so `> /dev/stderr` would mean Yarn's own stream and not the script's. */
-class ScriptFS extends NodeFS {
-  constructor(private readonly stdio: Stdio) {
-    super();
-  }
-
-  createWriteStream(path: PortablePath | null, options?: CreateWriteStreamOptions): WriteStream {
-    if (path === `/dev/stdout` || path === `/dev/fd/1`)
-      return new DirectOutput(this.stdio.stdout) as Writable as WriteStream;
-    if (path === `/dev/stderr` || path === `/dev/fd/2`)
-      return new DirectOutput(this.stdio.stderr) as Writable as WriteStream;
-
-    return super.createWriteStream(path, options);
-  }
-}
 
 /** Only a job's launcher knows what to do with a `DirectOutput`, and it only needs one to force colours. */
 function markDirectOutput({stdout, stderr}: Stdio): Partial<Stdio> {
-  const isNeeded = getCurrentJob() !== undefined && stdout instanceof Transform && getColorLevel(stdout) !== undefined;
-  return isNeeded ? {stdout: new DirectOutput(stdout), stderr: new DirectOutput(stderr)} : {};
+  const level = getCurrentJob() !== undefined && stdout instanceof Transform ? getColorLevel(stdout) : undefined;
+  if (level === undefined)
+    return {};
+
+  const direct = {stdout: new DirectOutput(stdout), stderr: new DirectOutput(stderr)};
+  setColorLevel(direct.stdout, level);
+  return direct;
 }
 
 /** Throws if Yarn's shell can't parse the command. `origin` leads the error message. */
@@ -71,8 +88,13 @@ export async function runShell(command: string, args: Array<string>, options: Sh
 
   try {
     const builtins = {sleep, ...options.builtins};
-    return await execute(command, args, {...options, ...markDirectOutput(options), builtins, baseFs: new ScriptFS(options)});
+    const baseFs = new ScriptFS(options);
+
+    return await Promise.race([execute(command, args, {...options, ...markDirectOutput(options), builtins, baseFs}), baseFs.failure]);
   } catch (error) {
+    if (error instanceof InnerYarnExit)
+      return error.exitCode;
+
     // A syntax error is the user's to fix, and shouldn't come with a stack trace.
     checkSyntax(command, `Invalid script`);
     throw error;

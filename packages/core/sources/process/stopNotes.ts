@@ -3,6 +3,8 @@
  * that signal already, and many programs take a second one as an order to skip their clean-up. So whoever
  * stops a tree first leaves a note of whom it's about to signal.
  */
+import {processWide} from '../seams/processWide';
+
 import {leaveNote, readNotes} from './scriptNotes';
 
 export interface StopNote {
@@ -12,14 +14,26 @@ export interface StopNote {
   reachesGroups: boolean;
 }
 
+/** The stops that are under way in this process. A run inside a step shares processes with that step. */
+function getOwnNotes(): Set<StopNote> {
+  return processWide(`stopNotes`, () => new Set());
+}
+
 /** @returns A function that removes the notes. */
 export function announceStop(binFolders: Iterable<string>, note: StopNote): () => void {
   const removers = [...binFolders].map(folder => leaveNote(folder, `stop`, note));
-  return () => removers.forEach(remove => remove());
+  const ownNote = {...note, reachesGroups: false};
+
+  getOwnNotes().add(ownNote);
+
+  return () => {
+    getOwnNotes().delete(ownNote);
+    removers.forEach(remove => remove());
+  };
 }
 
-/** Returns a function that tells whether a Yarn above this one has sent the signal to a process. */
+/** Returns a function that tells whether another stop has sent the signal to a process. */
 export function findSignalled(signal: NodeJS.Signals): (pid: number, options: {sharesGroup: boolean}) => boolean {
-  const notes = readNotes<StopNote>(`stop`).filter(note => note.signal === signal);
+  const notes = [...getOwnNotes(), ...readNotes<StopNote>(`stop`)].filter(note => note.signal === signal);
   return (pid, {sharesGroup}) => notes.some(note => note.pids.includes(pid) || (sharesGroup && note.reachesGroups));
 }

@@ -5,7 +5,8 @@ import {BACKGROUND_VARIABLE} from '../process/findTree';
 import type {ProcessScope} from '../process/ProcessScope';
 import {runShell, type ShellOptions, type Stdio} from '../process/runShell';
 
-import {PLANNED} from './planned';
+import type {ShellExtensions} from './fastRun';
+import {OWN_SHELL, PLANNED} from './planned';
 import {type EnvironmentOptions, isOnPath, type ScriptEnvironment, withScriptEnvironment} from './scriptEnvironment';
 
 export interface Script extends EnvironmentOptions {
@@ -45,11 +46,16 @@ export async function runScript(script: Script, {stdin, stdout, stderr, scope}: 
 
     env.INIT_CWD = script.initCwd ?? env.INIT_CWD;
 
-    const execute = script.execute ?? ((): Promise<number> => runShell(command, args, {cwd, env, stdin, stdout, stderr, builtins}));
+    const runCommand = async (): Promise<number> => {
+      const extensions = await project.configuration.reduceHook((hooks: Hooks) => hooks.extendShell, {builtins} as ShellExtensions, workspace, command);
+      return await runShell(command, args, {cwd, env, stdin, stdout, stderr, ...extensions});
+    };
+
+    const execute = script.execute ?? runCommand;
     if (name === undefined)
       return await execute();
 
-    const details = {script: command, args, cwd, env, stdin, stdout, stderr, ...script.planned && {[PLANNED]: true}};
+    const details = {script: command, args, cwd, env, stdin, stdout, stderr, [OWN_SHELL]: true, ...script.planned && {[PLANNED]: true}};
     const executor = await project.configuration.reduceHook((hooks: Hooks) => hooks.wrapScriptExecution, execute, project, workspace.anchoredLocator, name, details);
 
     return await executor();

@@ -1,5 +1,7 @@
-import {scriptUtils, type Workspace} from '@yarnpkg/core';
+import type {Workspace} from '@yarnpkg/core';
 import type {Filename} from '@yarnpkg/fslib';
+
+import {getBinaries} from './fastRun';
 
 /** The files of a bin folder, by name. */
 export type Wrappers = Map<Filename, string>;
@@ -10,8 +12,8 @@ function quoteForSh(word: string): string {
 
 /** The program and the arguments that each of a workspace's binaries stands for. */
 export async function getBinaryCommands(workspace: Workspace): Promise<Map<string, Array<string>>> {
-  const binaries = await scriptUtils.getWorkspaceAccessibleBinaries(workspace);
-  return new Map([...binaries].map(([name, [, path, isNodeScript]]) => [name, isNodeScript ? [process.execPath, path] : [path]]));
+  const binaries = await getBinaries(workspace);
+  return new Map([...binaries].map(([name, {path, isNodeScript}]) => [name, isNodeScript ? [process.execPath, path] : [path]]));
 }
 
 /**

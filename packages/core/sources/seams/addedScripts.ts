@@ -25,6 +25,23 @@ function listHooks(project: Project): Array<AddScripts> {
   return hooksOf.get(project)!;
 }
 
+/** Lets the plugins add their scripts to a workspace whose manifest has just been read. */
+export function addScripts(workspace: Workspace): void {
+  const {manifest, project} = workspace;
+
+  const getLayers = (): LayeredScripts => {
+    const layersOf = processWide(`addedScripts`, patchManifests);
+
+    if (!layersOf.has(manifest))
+      layersOf.set(manifest, manifest.scripts = new LayeredScripts(manifest.scripts));
+
+    return layersOf.get(manifest)!;
+  };
+
+  for (const hook of listHooks(project))
+    hook(workspace, getLayers);
+}
+
 function exportDeclared(manifest: Manifest, layers: LayeredScripts, exportTo: () => Record<string, unknown>): Record<string, unknown> {
   const {raw, scripts} = manifest;
 
@@ -52,18 +69,7 @@ function patchManifests(): Layers {
 
   Workspace.prototype.setup = async function () {
     await setup.call(this);
-
-    const {manifest, project} = this;
-
-    const getLayers = (): LayeredScripts => {
-      if (!layersOf.has(manifest))
-        layersOf.set(manifest, manifest.scripts = new LayeredScripts(manifest.scripts));
-
-      return layersOf.get(manifest)!;
-    };
-
-    for (const addScripts of listHooks(project))
-      addScripts(this, getLayers);
+    addScripts(this);
   };
 
   // `yarn pack` reloads the manifest between `prepack` and `postpack`.

@@ -14,6 +14,7 @@ import {BaseCommand} from '@yarnpkg/cli';
 import {Configuration, type PluginConfiguration, Project} from '@yarnpkg/core';
 
 import {processWide, warnMissingSeam} from './processWide';
+import {allowSettingsReuse} from './settingsReuse';
 
 /**
  * Resolves with the exit code. For a command that began before its plugins were loaded, `executeAsUsual` lets the
@@ -115,6 +116,8 @@ function patchCommands(): Commands {
   BaseCommand.prototype.validateAndExecute = async function () {
     return await executeWrapped(commands, beginExecution(commands, this), () => validateAndExecute.call(this));
   };
+
+  allowSettingsReuse();
 
   const findConfiguration = Configuration.find;
 

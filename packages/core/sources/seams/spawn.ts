@@ -39,16 +39,22 @@ export interface Job {
   launch(request: SpawnRequest): {child: ChildProcess, finished: Promise<void>};
 }
 
-function obeyJob(child: ChildProcess, finished: Promise<void>, signal: AbortSignal): void {
+/** Holds back the child's own "close" event, and emits one with the promise's arguments when that resolves. */
+export function closeWhen(child: ChildProcess, closing: Promise<Array<unknown>>): void {
   const emit = child.emit.bind(child) as (event: string, ...args: Array<unknown>) => boolean;
+
+  child.emit = (event: string, ...args: Array<unknown>) => event === `close` || emit(event, ...args);
+  void closing.then(args => emit(`close`, ...args));
+}
+
+function obeyJob(child: ChildProcess, finished: Promise<void>, signal: AbortSignal): void {
   const kill = child.kill.bind(child);
 
   // The shell resolves a promise with the exit code. A thenable in its place turns that into a
   // rejection, which is the only thing that keeps builtins and redirections in `a ; b` from running.
   const rejection = {then: (_: unknown, reject: (reason: unknown) => void) => reject(signal.reason)};
 
-  child.emit = (event: string, ...args: Array<unknown>) => event === `close` || emit(event, ...args);
-  void finished.then(() => signal.aborted ? emit(`close`, rejection, null) : emit(`close`, child.exitCode, child.signalCode));
+  closeWhen(child, finished.then(() => signal.aborted ? [rejection, null] : [child.exitCode, child.signalCode]));
 
   // The shell forwards SIGTERM too, and many programs take a second one as an order to skip their clean-up.
   child.kill = name => !signal.aborted && kill(name);

@@ -1,0 +1,101 @@
+/**
+ * Seam: the fields of `Project` and `Workspace`, and `Project#setupWorkspaces`.
+ *
+ * `Project.find` reads the lockfile and every manifest, and `restoreInstallState` the install state. Running a
+ * script needs next to none of that. Here a project is put together from what an earlier Yarn has noted, and each
+ * large part is only read when something looks at it. To its users it's a whole project.
+ */
+import {type Configuration, type Descriptor, type Locator, Manifest, Project, Workspace} from '@yarnpkg/core';
+import {Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+
+import {addScripts} from './addedScripts';
+
+/** What `Workspace#setup` works out, apart from the manifest. */
+export interface WorkspaceOutline {
+  relativeCwd: PortablePath;
+  anchoredLocator: Locator;
+  anchoredDescriptor: Descriptor;
+  workspacesCwds: Array<PortablePath>;
+}
+
+const WORKSPACE_FIELDS = [`cwd`, `project`, `manifest`, `relativeCwd`, `anchoredLocator`, `anchoredDescriptor`, `workspacesCwds`];
+const LAYOUT_FIELDS = [`configuration`, `cwd`, `workspaces`, `workspacesByCwd`, `workspacesByIdent`];
+
+/** Makes the fields get their values at the first use of any of them. */
+function defineLazily(target: object, fields: Array<string>, load: () => object): void {
+  const settle = (): void => {
+    const values = load();
+
+    for (const field of fields)
+      Object.defineProperty(target, field, {value: Reflect.get(values, field), writable: true, configurable: true, enumerable: true});
+  };
+
+  for (const field of fields) {
+    Object.defineProperty(target, field, {
+      configurable: true,
+      enumerable: true,
+      get: () => {
+        settle();
+        return Reflect.get(target, field);
+      },
+      set: value => {
+        settle();
+        Reflect.set(target, field, value);
+      },
+    });
+  }
+}
+
+/** Whether this Yarn's projects have the shape that is assumed here. */
+export function canOutline(project: Project): boolean {
+  const methods = [`setupWorkspaces`, `addWorkspace`].map(name => Reflect.get(project, name));
+
+  return methods.every(method => typeof method === `function`)
+    && LAYOUT_FIELDS.every(field => field in project)
+    && Object.keys(project.topLevelWorkspace).sort().join() === [...WORKSPACE_FIELDS].sort().join();
+}
+
+/** All that a project knows from its lockfile and its install state. */
+export function getResolutionFields(project: Project): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(project).filter(([field, value]) => !LAYOUT_FIELDS.includes(field) && typeof value !== `function`));
+}
+
+export function outlineWorkspace({relativeCwd, anchoredLocator, anchoredDescriptor, workspacesCwds}: Workspace): WorkspaceOutline {
+  return {relativeCwd, anchoredLocator, anchoredDescriptor, workspacesCwds: [...workspacesCwds]};
+}
+
+/** A project with no workspaces yet, whose install state counts as restored. */
+export function makeLazyProject(configuration: Configuration, fields: Array<string>, loadFields: () => object): Project {
+  const project = new Project(configuration.projectCwd!, {configuration});
+
+  defineLazily(project, fields, loadFields);
+  project.restoreInstallState = async () => {};
+
+  return project;
+}
+
+/** Finds the workspaces as Yarn does. */
+export async function setUpWorkspaces(project: Project): Promise<void> {
+  await (project as unknown as {setupWorkspaces(): Promise<void>}).setupWorkspaces();
+}
+
+export function addLazyWorkspaces(project: Project, outlines: Array<WorkspaceOutline>): void {
+  for (const outline of outlines) {
+    const cwd = outline.relativeCwd === `.` ? project.cwd : ppath.join(project.cwd, outline.relativeCwd);
+    const workspace = Object.assign(new Workspace(cwd, {project}), outline, {workspacesCwds: new Set(outline.workspacesCwds)});
+
+    Object.defineProperty(workspace, `manifest`, {
+      configurable: true,
+      enumerable: true,
+      get: () => {
+        const manifest = Manifest.fromText(xfs.readFileSync(ppath.join(cwd, Filename.manifest), `utf8`));
+
+        Object.defineProperty(workspace, `manifest`, {value: manifest, writable: true});
+        addScripts(workspace);
+        return manifest;
+      },
+    });
+
+    (project as unknown as {addWorkspace(workspace: Workspace): void}).addWorkspace(workspace);
+  }
+}

@@ -1,0 +1,94 @@
+/** Decides whether a call of Yarn can be answered by this process with the result that a new one would give. */
+import {getCommandPath} from '@yarn-skein/core/seams/command';
+import type {YarnCli} from '@yarn-skein/core/seams/commandParser';
+import {type Configuration, structUtils} from '@yarnpkg/core';
+import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+
+import {getYarnBin} from '../boot/yarnBin';
+import {hasScriptHooks, listOtherPlugins} from '../otherPlugins';
+import {ProjectIndex} from '../project/ProjectIndex';
+import {isEnabled} from '../session';
+import {BootSettings} from '../settings/BootSettings';
+import {noteSources} from '../Sources';
+
+/** The positional arguments of the commands that run scripts. */
+interface Parsed {
+  path?: Array<string>;
+  help: boolean;
+  leadingArgument?: string;
+  scriptName?: string;
+  commandName?: string;
+  args?: Array<string>;
+}
+
+function tryParse(cli: YarnCli, argv: Array<string>): Parsed | null {
+  try {
+    return cli.process(argv, {...cli.defaultContext});
+  } catch {
+    return null;
+  }
+}
+
+/** Any other command may change the project, or count on having a process to itself. */
+export function onlyRunsScripts(cli: YarnCli, boot: Configuration, argv: Array<string>): boolean {
+  const command = /^[^-]/.test(argv[0] ?? ``) ? tryParse(cli, argv) : null;
+  if (command === null || command.help || listOtherPlugins(boot).some(({commands}) => commands?.some(other => command instanceof other)))
+    return false;
+
+  const {leadingArgument, scriptName, commandName, args = []} = command;
+
+  switch (getCommandPath(command)) {
+    case ``:
+      // Yarn takes a word with a slash for a folder to go to.
+      return leadingArgument !== undefined && (!/[\\/]/.test(leadingArgument) || structUtils.tryParseIdent(leadingArgument) !== null);
+    case `run`:
+      return scriptName !== undefined;
+    case `exec`:
+    case `node`:
+      return true;
+    case `workspace`:
+      return onlyRunsScripts(cli, boot, [commandName!, ...args]);
+    case `tasks`:
+    case `skein tasks`:
+      return args[0] === `run`;
+    case `workspaces foreach`:
+      return commandName === undefined ? argv.includes(`run`) || argv.includes(`exec`) : onlyRunsScripts(cli, boot, [commandName, ...args]);
+    default:
+      return false;
+  }
+}
+
+/** A dependency's binary, or a folder that the script has put on its PATH, may take the place of Yarn's wrapper. */
+export function isThisYarn(program: string, cwd: PortablePath, env: NodeJS.ProcessEnv): boolean {
+  const paths = (env.PATH ?? ``).split(npath.delimiter).map(folder => ppath.resolve(cwd, npath.toPortablePath(folder), program as Filename));
+  const wrapper = paths.find(path => xfs.existsSync(path));
+
+  try {
+    const text = wrapper && xfs.statSync(wrapper).size < 4096 ? xfs.readFileSync(wrapper, `utf8`) : ``;
+    return text.includes(`\nexec "${process.execPath}" '${getYarnBin()}' ${program === `run` ? `'run' ` : ``}"$@"\n`);
+  } catch {
+    return false;
+  }
+}
+
+/** A new Yarn hands over to `yarnPath`, and Corepack to the root manifest's `packageManager`. */
+function wouldStayThisRelease(boot: Configuration, env: NodeJS.ProcessEnv): boolean {
+  const yarnPath = boot.get(`yarnPath`);
+
+  if (yarnPath !== null && env.YARN_IGNORE_PATH === undefined) {
+    const release = npath.toPortablePath(process.argv[1]);
+    return xfs.existsSync(yarnPath) && xfs.realpathSync(yarnPath) === xfs.realpathSync(release);
+  }
+
+  return env.COREPACK_ROOT === undefined || noteSources([ppath.join(boot.projectCwd!, Filename.manifest)], performance.timeOrigin) !== null;
+}
+
+/** An install since this Yarn's start voids the index, and with it this. */
+export async function wouldStartAlike(boot: Configuration, cwd: PortablePath, env: NodeJS.ProcessEnv): Promise<boolean> {
+  return isEnabled(boot)
+    && boot.projectCwd !== null
+    && !listOtherPlugins(boot).some(hasScriptHooks)
+    && await BootSettings.get().areSameFor(cwd, env)
+    && wouldStayThisRelease(boot, env)
+    && ProjectIndex.find(boot) !== null;
+}
