@@ -89,7 +89,7 @@ const STORIES = {
     expect(await project.output(`e2e`)).toContain(`playwright test`);
 
     await project.output(`bg start`);
-    expect(await project.output(`bg logs compiler`)).toBe(`tsc --watch\n`);
+    expect(await project.output(`bg logs compiler`)).toBe(`tsc --watch\nSkein: it ended with exit code 0.\n`);
   },
 
   'docs/workspaces-foreach.md': async block => {
@@ -113,7 +113,7 @@ const STORIES = {
     expect(await project.output(`setup`)).toMatch(/Link step[^]*tsc\n$/);
   },
 
-  'docs/needs-install.md': async (session, rc, code, hook) => {
+  'docs/needs-install.md': async (session, inputs, rc, code, hook) => {
     const project = await makeExample({scripts: {setup: `tsc`, build: `tsc`}}, {rc, folder: `api`, packages: [release(`zod`, `3.0.0`), release(`zod`, `4.0.0`)], settings: {nodeLinker: `node-modules`}, workspaces: {
       api: {dependencies: {zod: `^3.0.0`}},
     }});
@@ -128,20 +128,18 @@ const STORIES = {
 
     project.remove(`node_modules`);
     expect([await runShell(project, hook), await runShell(project, hook)]).toEqual([expect.stringContaining(`Link step`), ``]);
+
+    const declared = await makeExample({}, {rc: inputs});
+    declared.write(`prisma/schema.prisma`, ``);
+    expect((await declared.yarn(`needs-install`, {env: {CYPRESS_X: `1`}})).stderr).toMatch(/schema\.prisma was added\n.*CYPRESS_X/);
   },
 
-  'docs/install-hooks.md': async (hooks, skip, cache, line) => {
+  'docs/install-hooks.md': async (hooks, skip) => {
     const hooked = await makeExample({tasks: {codegen: `tsc`}}, {rc: hooks, install: false, files: {'scripts/generate-workspaces.js': ``}});
     expect(await hooked.output(`install`)).toMatch(/Hook preFetchScript[^]*│ husky\n[^]*tsc\n/);
 
     const skipping = await makeExample({}, {rc: skip, settings: {nodeLinker: `node-modules`}});
     expect(await skipping.output(`install`)).toContain(`The install was skipped`);
-
-    const cached = await makeExample({}, {rc: cache.replace(/https:\S+/, makeFolder())});
-    cached.remove(`.pnp.cjs`);
-
-    const withoutFigures = text => text.replace(/[\d.]+ \w*B in [\d.]+m?s/, ``);
-    expect(withoutFigures(await cached.output(`install`))).toContain(withoutFigures(line));
   },
 
   'docs/install-cache.md': async (cache, line, rebuild, signing, explain) => {
@@ -181,7 +179,7 @@ const STORIES = {
     expect(await shared.output(`workspace app greet`)).toBe(`hello from greeter 1\n`);
   },
 
-  'docs/ci.md': async (rc, ownCache, focus, current, shard, logs, strictness) => {
+  'docs/ci.md': async (rc, ownCache, focus, dockerfile, current, shard, logs, strictness) => {
     const project = await makeExample({scripts: {lint: `eslint .`, test: `jest`}}, {rc, workspaces: {app: {dependencies: {...on(`lib`), greeter: `1.0.0`}, scripts: {test: `echo > tested`}}, lib: {}}});
 
     project.commitAll();
@@ -195,6 +193,17 @@ const STORIES = {
 
     await runShell(project, strictness);
     expect(project.exists(`packages/app/node_modules/greeter`)).toBe(true);
+
+    // Each stage's commands are run in turn, at one path, and `tar` stands in for COPY.
+    const app = await makeExample({scripts: {build: `tsc`, start: `greet`}, dependencies: {greeter: `1.0.0`}, devDependencies: {'greeter-user': `1.0.0`}}, {install: false});
+    await app.output(`install --mode=update-lockfile`);
+
+    const [build, final] = dockerfile.split(`\n\n`).map(stage => [...stage.matchAll(/^(ENV|RUN(?= yarn)|CMD) (.*)/gm)].map(([, instruction, text]) => {
+      return {ENV: `export ${text}`, RUN: text}[instruction] ?? JSON.parse(text).join(` `);
+    }).join(`\n`));
+
+    await runShell(app, `${build}\ntar -cf ../layer.tar . && find . -mindepth 1 -delete && tar -xf ../layer.tar`);
+    expect([await runShell(app, final), app.read(`.pnp.cjs`).includes(`greeter-user`)]).toEqual([`hello from greeter 1\n`, false]);
   },
 
   'docs/setup.md': async (editorSettings, removal) => {
