@@ -32,7 +32,7 @@ export async function benchmarkForeach(bench) {
   const noop = await bench.compare(7, {Skein: bench.skein(`yarn500`, NOOP), pnpm: pnpm(500, `-r --workspace-concurrency=2 run noop`)});
   const stock = await bench.compare(1, {'stock Yarn': bench.stock(`yarn500`, NOOP)});
 
-  bench.check(`500 no-ops, against pnpm`, noop.Skein / noop.pnpm, 1.5);
+  bench.check(`500 no-ops, against pnpm`, noop.Skein / noop.pnpm, 1.3);
   bench.check(`500 no-ops, against stock Yarn`, noop.Skein / stock[`stock Yarn`], 0.1);
 
   console.log(`build, 50 workspaces, with a critical path of ${criticalPaths[50].toFixed(1)} s`);

@@ -5,6 +5,7 @@ import {PINNED_YARN} from '../../../scripts/toolchain.mjs';
 
 import {benchmarkBackgroundScripts} from './backgroundScripts.mjs';
 import {Bench} from './Bench.mjs';
+import {benchmarkFastRun} from './fastRun.mjs';
 import {benchmarkForeach} from './foreach.mjs';
 import {benchmarkInstallCache} from './installCache.mjs';
 import {benchmarkNeedsInstall} from './needsInstall.mjs';
@@ -17,6 +18,7 @@ import {benchmarkTasks} from './tasks.mjs';
 
 const SUITES = Object.entries({
   'start-up': benchmarkStartUp,
+  'fast-run': benchmarkFastRun,
   'scale': benchmarkScale,
   'tasks': benchmarkTasks,
   'bg': benchmarkBackgroundScripts,

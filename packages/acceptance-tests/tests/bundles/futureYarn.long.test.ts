@@ -13,6 +13,8 @@ test.each([
   [`preparePackage`, `peer dependencies are resolved as in stock Yarn`],
   [`setupWorkspaces`, `focused installs and foreach only see what package.json lists`],
   [`locateNodeModules`, `each install may warn about the links of the types view`],
+  [`binariesOnly`, `that command runs at its usual speed`],
+  [`registrations`, `it reads command lines at the usual speed`],
   [`NodeModulesLinker`, `nohoist is off`],
 ])(`a Yarn without %s still installs and runs scripts, and Skein says once what is lost`, async (name, consequence) => {
   const project = await makeProject({dependencies: {greeter: `1.0.0`}, scripts: {hello: `greet`}}, {install: false});
