@@ -14,13 +14,18 @@ export interface OutputOptions {
   errorsOnly?: boolean;
 }
 
+export interface ReporterOptions extends OutputOptions {
+  /** Under `yarn test`, the script itself: its output is passed on untouched, as Yarn would. */
+  direct?: Set<Step>;
+}
+
 /** Prints a run for people: labelled lines, then a summary. */
 export class TaskReporter implements Reporter {
   readonly closed: AbortSignal;
   private readonly labels: Record<StreamName, Map<string, string>>;
 
-  constructor(private readonly configuration: Configuration, private readonly printer: Printer, steps: Array<Step>, private readonly options: OutputOptions) {
-    const names = options.hideName ? [] : steps.filter(step => !step.internal).map(step => step.label);
+  constructor(private readonly configuration: Configuration, private readonly printer: Printer, steps: Array<Step>, private readonly options: ReporterOptions) {
+    const names = options.hideName ? [] : steps.filter(step => !step.internal && !options.direct?.has(step)).map(step => step.label);
     const {stdout, stderr} = printer.streams;
 
     this.closed = printer.closed;
@@ -28,6 +33,13 @@ export class TaskReporter implements Reporter {
   }
 
   async start(step: Step, {alone, mayHaveTerminal}: Turn): Promise<StepOutput> {
+    if (this.options.direct?.has(step)) {
+      const {streams} = this.printer;
+
+      await this.printer.flush();
+      return {...streams, isTerminal: isTerminal(streams.stdout), finish: async () => {}};
+    }
+
     return mayHaveTerminal && isTerminal(this.printer.streams.stdout) && !this.options.errorsOnly
       ? await this.handOverTerminal(step)
       : this.pipe(step, alone);
@@ -38,7 +50,12 @@ export class TaskReporter implements Reporter {
   }
 
   async end(outcome: RunOutcome): Promise<void> {
-    await this.printer.print(`stderr`, formatSummary(outcome, makePaint(this.configuration, this.printer.streams.stderr)));
+    const {configuration, printer, options: {direct}} = this;
+
+    const isPlainScript = direct !== undefined && outcome.results.every(({step}) => direct.has(step));
+    const paint = makePaint(configuration, printer.streams.stderr);
+
+    await printer.print(`stderr`, isPlainScript ? `` : formatSummary(outcome, paint, {shorten: true}));
   }
 
   private async handOverTerminal({label}: Step): Promise<StepOutput> {
@@ -69,7 +86,7 @@ export class TaskReporter implements Reporter {
 
         if (errorsOnly && status !== `failed`)
           output.discard();
-        else if (group && process.env.GITHUB_ACTIONS && !output.isEmpty)
+        else if (group && configuration.env.GITHUB_ACTIONS && !output.isEmpty)
           this.releaseFolded(label, output);
         else
           output.release();

@@ -1,5 +1,6 @@
 import {fieldPath, isPlainObject} from '@yarn-skein/core/config/fields';
 import {expecting, isChoice, isDescription, isEnvironment, isFields, isListOf, isNames, isText, isValid, readNamedEntries, reject, rejectValue, validateField} from '@yarn-skein/core/config/schema';
+import type {CommandMeta} from '@yarn-skein/core/run/plannedSteps';
 import type {Workspace} from '@yarnpkg/core';
 import type * as t from 'typanion';
 
@@ -8,7 +9,7 @@ export type TaskItem = string | Array<TaskItem> | TaskObject;
 
 export type ArgumentsMode = `all` | `last` | `none`;
 
-export interface TaskObject {
+export interface TaskObject extends CommandMeta {
   description?: string;
   env?: Record<string, string>;
   dependsOn?: Array<string>;
@@ -27,6 +28,15 @@ export interface TaskObject {
 
 const BODY_FIELDS = [`run`, `serial`, `parallel`];
 
+export const isBoolean = expecting<boolean>(`true or false`, value => typeof value === `boolean`);
+
+const isGlobs = isListOf(`an array of globs`, isText);
+
+const CACHE_FIELDS = {outputs: isGlobs, cache: isBoolean, inputs: isGlobs, inputEnv: isNames, clean: isBoolean};
+
+/** What a task that is one command shares with an entry of `scriptsMeta`. */
+export const COMMAND_FIELDS = {persistent: isBoolean, ...CACHE_FIELDS};
+
 const isItem: t.StrictValidator<unknown, TaskItem> = isValid((value, state) => {
   if (typeof value === `string`)
     return isText(value, state);
@@ -44,6 +54,10 @@ const isItem: t.StrictValidator<unknown, TaskItem> = isValid((value, state) => {
   if (value.race && value.continue)
     return reject(state, `"race" ends at the first step that ends, so it can't be used with "continue". Keep one.`);
 
+  const cacheField = Object.keys(CACHE_FIELDS).find(field => field in value);
+  if (cacheField !== undefined && typeof value.run !== `string`)
+    return reject(state, `"${cacheField}" is only for a task whose "run" is one command. Put it on each of the steps instead.`);
+
   return bodies.length === 1 || `dependsOn` in value || reject(state, `there is nothing to run. Add "run", "serial", "parallel" or "dependsOn".`);
 });
 
@@ -52,8 +66,6 @@ const isParallelList = isListOf(`an array of steps`, isValid<TaskItem>((value, s
     ? reject(state, `an array can't stand directly inside an array, since both mean "in parallel". To run these in order, write {"serial": ${JSON.stringify(value)}}.`)
     : isItem(value, state);
 }));
-
-const isBoolean = expecting<boolean>(`true or false`, value => typeof value === `boolean`);
 
 const isTaskObject = isFields({
   description: isDescription,
@@ -70,6 +82,7 @@ const isTaskObject = isFields({
   continue: isBoolean,
   jobs: expecting(`a whole number of at least 1, or "unlimited"`, value => value === `unlimited` || (Number.isInteger(value) && Number(value) >= 1)),
   killTimeout: expecting<number>(`a number of seconds`, value => typeof value === `number` && value >= 0),
+  ...COMMAND_FIELDS,
 });
 
 /** The unvalidated entries of a workspace's `tasks` field. */
@@ -83,6 +96,10 @@ export function getTaskPath(name: string): string {
 
 export function readTask(workspace: Workspace, name: string): TaskItem {
   return validateField(workspace, getTaskPath(name), workspace.manifest.raw.tasks[name], isItem);
+}
+
+export function pickCommandFields(object: TaskObject): CommandMeta {
+  return Object.fromEntries(Object.entries(object).filter(([field]) => field in COMMAND_FIELDS));
 }
 
 export function getDescription(task: TaskItem): string | null {

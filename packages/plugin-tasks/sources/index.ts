@@ -1,4 +1,5 @@
 import {enableSteps} from '@yarn-skein/core/run/enableSteps';
+import type {PlanHooks} from '@yarn-skein/core/run/plannedSteps';
 import {makeBundle, type Feature} from '@yarn-skein/core/seams/bundle';
 import {enableAddedScripts} from '@yarn-skein/core/seams/addedScripts';
 import {wrapCommands} from '@yarn-skein/core/seams/command';
@@ -14,6 +15,11 @@ declare module '@yarnpkg/core' {
   }
 }
 
+const planHooks: PlanHooks = {
+  planScripts: async (_, request) => (await import(`./run/planScripts`)).planScripts(request),
+  addAffectedWorkspaces: async (...args) => (await import(`./meta/outsideInputs`)).addAffectedWorkspaces(...args),
+};
+
 export const feature: Feature = {
   name: `tasks`,
   configuration: {
@@ -24,7 +30,7 @@ export const feature: Feature = {
     },
   },
   commands: [TasksCommand],
-  hooks: {addWorkspaceScripts, collectInstallInputs, wrapScriptExecution},
+  hooks: {addWorkspaceScripts, collectInstallInputs, wrapScriptExecution, ...planHooks},
   // Running a task replaces the executor, which would drop the wrappers of any plugin that came before.
   innermost: true,
   activate: configuration => {

@@ -1,46 +1,64 @@
 import {reportErrors} from '@yarn-skein/core/commands/reportErrors';
 import {SkeinError} from '@yarn-skein/core/errors';
-import {makePaint} from '@yarn-skein/core/output/colors';
+import {reachableFrom} from '@yarn-skein/core/graph/traverse';
+import {isTerminal, makePaint} from '@yarn-skein/core/output/colors';
 import {JsonReporter} from '@yarn-skein/core/output/JsonReporter';
 import {Printer} from '@yarn-skein/core/output/Printer';
+import {ProgressReporter} from '@yarn-skein/core/output/ProgressReporter';
+import type {CacheOptions, PlannedStep} from '@yarn-skein/core/run/plannedSteps';
 import {Run} from '@yarn-skein/core/run/Run';
-import type {StepGroup} from '@yarn-skein/core/run/types';
+import type {Reporter, RunOutcome, Step, StepGroup} from '@yarn-skein/core/run/types';
 import {getCallers} from '@yarn-skein/core/scripts/callers';
 import {describeLoop, findEndlessLoop} from '@yarn-skein/core/scripts/findEndlessLoop';
 import {INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
 import {makeCaller} from '@yarn-skein/core/scripts/trackCallers';
 import {getCurrentJob} from '@yarn-skein/core/seams/spawn';
-import type {Workspace} from '@yarnpkg/core';
+import {nodeUtils, type Workspace} from '@yarnpkg/core';
+import type {PortablePath} from '@yarnpkg/fslib';
 
+import {warnOfMistakes} from './meta/check';
 import {listArgumentWarnings} from './plan/arguments';
-import {drawPlan} from './plan/drawPlan';
 import {explainEmptyName} from './plan/explainEmptyName';
-import {type Plan, Planner} from './plan/Planner';
-import {findFinishers, StepGraph} from './plan/StepGraph';
-import {isGroup} from './plan/types';
-import type {Invocation} from './steps/Invocation';
+import {Planner} from './plan/Planner';
+import {findFinishers, type StepGraph} from './plan/StepGraph';
+import type {Selection} from './plan/targets';
+import {getChildren, isGroup, type Plan, type PlanCommand} from './plan/types';
+import {Execution} from './run/Execution';
+import {PlannedSteps} from './run/PlannedSteps';
+import {isTask} from './scriptHooks';
+import type {Invocation, StartedScript} from './steps/Invocation';
 import {type OutputOptions, TaskReporter} from './TaskReporter';
+
+/** Milliseconds before a run counts as long, and gets a live line. */
+const LIVE_LINE_DELAY = 1000;
 
 export interface TaskOptions extends OutputOptions {
   serial?: boolean;
+  selection?: Selection | null;
+  only?: boolean;
   jobs?: number;
   keepGoing?: boolean;
   race?: boolean;
   killTimeout?: number;
   json?: boolean;
   dryRun?: boolean;
+  trace?: PortablePath;
+  cache?: CacheOptions;
 }
 
 /** Yarn runs these by itself. */
 const LIFECYCLE_SCRIPTS = new Set([...INSTALL_SCRIPTS, `prepack`, `postpack`, `prepublish`]);
 
-/** Under foreach, and for a lifecycle script, having nothing to do in one workspace is normal. */
-function checkSomethingRuns(workspace: Workspace, {nodesByName}: Plan, graph: StepGraph, {isScript}: Invocation): void {
-  for (const [name, nodes] of nodesByName) {
-    const isAskedFor = !isScript || (getCurrentJob() === undefined && !LIFECYCLE_SCRIPTS.has(name));
+/** Under foreach, for a lifecycle script, and when nothing has changed, having nothing to do is normal. */
+function checkSomethingRuns(workspace: Workspace, {nodesByName}: Plan, {script}: Invocation, selection: Selection | null): void {
+  for (const [name, nodes] of selection?.mayBeEmpty ? [] : nodesByName) {
+    const isAskedFor = script === undefined || (getCurrentJob() === undefined && !LIFECYCLE_SCRIPTS.has(name));
+    if (!isAskedFor || ![...reachableFrom(nodes, getChildren)].every(isGroup))
+      continue;
 
-    if (isAskedFor && nodes.every(node => graph.getSteps(node).every(step => step.internal)))
-      throw explainEmptyName(workspace, name);
+    throw selection === null
+      ? explainEmptyName(workspace, name)
+      : new SkeinError(`"${name}" comes to no step in the selected workspaces, so nothing would run. Widen the selection.`);
   }
 }
 
@@ -53,49 +71,139 @@ function checkNoEndlessLoop({root}: Plan, {args}: Invocation): void {
   }
 }
 
-/** A flag wins over what the tasks' own fields say. */
-function getGroups({steps, groups}: StepGraph, {jobs, race}: TaskOptions): Array<StepGroup> {
-  const ownGroups = jobs === undefined ? groups : groups.map(group => ({...group, jobs: undefined}));
-  const members = new Set(steps);
+/** Plans the names, checks the whole plan, and prints the warnings that it calls for. */
+export async function planTasks(workspace: Workspace, names: Array<string>, invocation: Invocation, options: TaskOptions): Promise<PlannedSteps> {
+  const {selection = null} = options;
+  const {stderr} = invocation.stdio;
 
-  return race ? [...ownGroups, {members, race: {finishers: findFinishers(steps), rivals: members}}] : ownGroups;
+  const plan = await new Planner(workspace, selection).plan(names, options.serial ? `serial` : `parallel`);
+  checkSomethingRuns(workspace, plan, invocation, selection);
+
+  if (invocation.script === undefined) {
+    checkNoEndlessLoop(plan, invocation);
+    warnOfMistakes(workspace, stderr);
+  }
+
+  for (const warning of plan.warnings)
+    stderr.write(`${warning}\n`);
+
+  return new PlannedSteps(plan, invocation.args);
 }
 
-/** Plans the names, checks the whole plan, runs it, and returns an exit code. */
-export async function runTasks(workspace: Workspace, names: Array<string>, invocation: Invocation, options: TaskOptions): Promise<number> {
+/** A flag wins over what the tasks' own fields say, and those win over the default. */
+function applyLimits({steps, groups}: StepGraph, {spansWorkspaces}: Plan, options: TaskOptions): {jobs: number, groups: Array<StepGroup>} {
+  const members = new Set(steps);
+  const races = options.race ? [{members, race: {finishers: findFinishers(steps), rivals: members}}] : [];
+
+  if (options.jobs !== undefined)
+    return {jobs: options.jobs, groups: [...groups.map(group => ({...group, jobs: undefined})), ...races]};
+
+  for (const group of groups.filter(({jobs}) => spansWorkspaces && jobs !== undefined))
+    group.members.forEach(step => step.hasOwnLimit = true);
+
+  return {jobs: spansWorkspaces ? nodeUtils.availableParallelism() : Infinity, groups: [...groups, ...races]};
+}
+
+/** Under `yarn test`, the script and its pre and post scripts print as they would with no entry. */
+function findDirectSteps({graph, planned}: Execution, {script}: Invocation): Set<Step> | undefined {
+  if (script === undefined || isTask(script.workspace, script.name))
+    return undefined;
+
+  const own = [...graph.commands].filter(([, command]) => !planned.isOnlyPrerequisite(command) && command.enclosingTask === null);
+  return new Set(own.map(([step]) => step));
+}
+
+async function prepare(workspace: Workspace, planned: PlannedSteps, invocation: Invocation, options: TaskOptions & {subset?: Set<PlannedStep>}): Promise<[Execution, Printer]> {
+  const {stdout, stderr} = invocation.stdio;
+
+  const printer = new Printer({stdout, stderr});
+  const notify = (line: string): void => void printer.print(`stderr`, `${line}\n`);
+
+  const execution = await Execution.prepare(workspace, planned, invocation, {...options, notify});
+  const {graph} = execution;
+
+  listArgumentWarnings(planned.plan, invocation.args.length > 0, command => graph.getEnd(command)?.label ?? command.label).forEach(notify);
+  await printer.flush();
+
+  return [execution, printer];
+}
+
+/** Runs a plan, or a subset of its steps. */
+export async function executePlan(
+  workspace: Workspace,
+  planned: PlannedSteps,
+  invocation: Invocation,
+  options: TaskOptions & {subset?: Set<PlannedStep>, signal?: AbortSignal},
+): Promise<RunOutcome> {
   const {configuration} = workspace.project;
   const {stdin, stdout, stderr} = invocation.stdio;
 
-  const plan = await new Planner(workspace).plan(names, options.serial ? `serial` : `parallel`);
-  const graph = await StepGraph.from(workspace, plan.root, invocation);
+  const [execution, printer] = await prepare(workspace, planned, invocation, options);
+  const {steps} = execution.graph;
 
-  checkSomethingRuns(workspace, plan, graph, invocation);
-  if (!invocation.isScript)
-    checkNoEndlessLoop(plan, invocation);
+  const writeTrace = options.trace === undefined ? null : (await import(`./render/trace`)).prepareTrace(options.trace);
+  const {jobs, groups} = applyLimits(execution.graph, planned.plan, options);
 
-  const printer = new Printer({stdout, stderr});
+  const direct = findDirectSteps(execution, invocation);
+  const format = options.json ? new JsonReporter(printer) : new TaskReporter(configuration, printer, steps, {...options, direct});
 
-  for (const warning of listArgumentWarnings(plan, invocation.args.length > 0, command => graph.getSteps(command)[0].label))
-    await printer.print(`stderr`, `${warning}\n`);
+  const visible = steps.filter(step => !step.internal);
+  const isLimitImplied = options.jobs === undefined && jobs < Infinity;
+  const hint = `If the running scripts never end, give them "persistent": true in "scriptsMeta".`;
 
-  if (options.dryRun) {
-    await printer.print(`stdout`, drawPlan(plan.root, makePaint(configuration, stdout)));
-    return 0;
-  }
+  const reporter: Reporter = new ProgressReporter(format, printer, {
+    total: visible.length,
+    paint: makePaint(configuration, stderr),
+    live: !options.json && visible.length > 1 && isTerminal(stdout) && isTerminal(stderr),
+    delay: LIVE_LINE_DELAY,
+    countsDone: true,
+    stall: isLimitImplied ? {commandLine: [...planned.plan.nodesByName.keys()].join(` `), unit: `step`, hint} : null,
+    getQueuedCount: () => run.queuedCount,
+  });
 
-  const {exitCode} = await new Run(graph.steps, {
-    reporter: options.json ? new JsonReporter(printer) : new TaskReporter(configuration, printer, graph.steps, options),
-    stdin,
-    jobs: options.jobs ?? Infinity,
-    groups: getGroups(graph, options),
+  const run: Run = new Run(jobs < Infinity ? execution.prioritize(steps) : steps, {
+    reporter, stdin, jobs, groups,
     afterFailure: options.keepGoing ? () => true : `kill`,
     killTimeout: options.killTimeout,
-  }).execute();
+    signal: options.signal,
+  });
 
-  return exitCode;
+  const outcome = await execution.run(() => run.execute());
+  writeTrace?.(outcome);
+
+  return outcome;
 }
 
-/** `yarn verify`: the task runs in the Yarn that is already there. */
-export function runTaskAsScript(workspace: Workspace, name: string, invocation: Omit<Invocation, `isScript`>): Promise<number> {
-  return reportErrors(workspace.project.configuration, invocation.stdio, () => runTasks(workspace, [name], {...invocation, isScript: true}, {}));
+async function showPlan(workspace: Workspace, planned: PlannedSteps, invocation: Invocation, options: TaskOptions): Promise<void> {
+  const [{graph, hasOmittedSteps}, printer] = await prepare(workspace, planned, invocation, options);
+
+  if (options.json) {
+    const {formatPlanAsJson} = await import(`./render/formatGraph`);
+    return await printer.print(`stdout`, formatPlanAsJson(graph, planned));
+  }
+
+  const {drawPlan, listPlan} = await import(`./render/drawPlan`);
+
+  const paint = makePaint(workspace.project.configuration, invocation.stdio.stdout);
+  const drawOptions = {paint, getPrediction: (command: PlanCommand) => planned.view(command).prediction};
+
+  const isFlat = planned.plan.spansWorkspaces || hasOmittedSteps;
+  await printer.print(`stdout`, isFlat ? listPlan(graph, drawOptions) : drawPlan(planned.plan.root, drawOptions));
+}
+
+/** Plans the names, runs or shows the plan, and returns an exit code. */
+export async function runTasks(workspace: Workspace, names: Array<string>, invocation: Invocation, options: TaskOptions): Promise<number> {
+  const planned = await planTasks(workspace, names, invocation, options);
+
+  if (!options.dryRun)
+    return (await executePlan(workspace, planned, invocation, options)).exitCode;
+
+  await showPlan(workspace, planned, invocation, options);
+  return 0;
+}
+
+/** `yarn verify`: a task or a described script runs in the Yarn that is already there. */
+export function runAsScript(script: StartedScript, invocation: Invocation): Promise<number> {
+  const {workspace, name} = script;
+  return reportErrors(workspace.project.configuration, invocation.stdio, () => runTasks(workspace, [name], {...invocation, script}, {}));
 }

@@ -1,5 +1,6 @@
 import {isPlainObject} from '@yarn-skein/core/config/fields';
-import {describeAddedScript, INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
+import {describeAddedScript, INSTALL_SCRIPTS, type LayeredScripts} from '@yarn-skein/core/scripts/LayeredScripts';
+import {getCallers} from '@yarn-skein/core/scripts/callers';
 import {isPlanned} from '@yarn-skein/core/scripts/planned';
 import {getTaskCommand} from '@yarn-skein/core/scripts/taskCommand';
 import {trackCallers} from '@yarn-skein/core/scripts/trackCallers';
@@ -7,7 +8,9 @@ import {getScriptLayers} from '@yarn-skein/core/seams/addedScripts';
 import {type CommandWrapper, getCommandPath} from '@yarn-skein/core/seams/command';
 import type {Hooks, Workspace} from '@yarnpkg/core';
 
+import {findEntries, listEntriesFor, mayBeDescribed} from './meta/keys';
 import {getPrePostScripts} from './prePostScripts';
+import {announceOuterRuns} from './run/outerRuns';
 
 /** Whether a name is a task's, and no script shadows it. */
 export function isTask(workspace: Workspace, name: string): boolean {
@@ -15,8 +18,32 @@ export function isTask(workspace: Workspace, name: string): boolean {
   return layers?.added.get(name) === getTaskCommand(name) && layers.getLayer(name) === layers.added;
 }
 
+/** Whether a workspace only has a script because an entry of `scriptsMeta` has `run`. */
+export function isGivenScript(workspace: Workspace, name: string): boolean {
+  const layers = getScriptLayers(workspace);
+  return layers?.added.has(name) === true && layers.getLayer(name) === layers.added && !isTask(workspace, name);
+}
+
+function addGivenScripts(workspace: Workspace, getLayers: () => LayeredScripts): void {
+  for (const {name, value} of listEntriesFor(workspace)) {
+    if (!isPlainObject(value) || name.includes(`*`) || INSTALL_SCRIPTS.has(name))
+      continue;
+
+    // A `run` of the wrong type still gives the name, so that calling it says what is wrong.
+    if (value.run !== undefined)
+      getLayers().added.set(name, typeof value.run === `string` ? value.run : ``);
+    if (value.description !== undefined)
+      describeAddedScript(getLayers(), name, value.description);
+  }
+}
+
 /** Runs for every workspace at every command, so it doesn't validate: a broken field only breaks the tasks. */
-export const addWorkspaceScripts: Hooks[`addWorkspaceScripts`] = ({manifest: {raw: {tasks}}}, getLayers) => {
+export const addWorkspaceScripts: Hooks[`addWorkspaceScripts`] = (workspace, getLayers) => {
+  const {tasks} = workspace.manifest.raw;
+
+  if (mayBeDescribed(workspace))
+    addGivenScripts(workspace, getLayers);
+
   for (const [name, task] of Object.entries(isPlainObject(tasks) ? tasks : {})) {
     getLayers().added.set(name, getTaskCommand(name));
 
@@ -33,22 +60,31 @@ export const collectInstallInputs: Hooks[`collectInstallInputs`] = (_, {fields})
 
 type WrapScriptExecution = NonNullable<Hooks[`wrapScriptExecution`]>;
 
-/** Runs a task in the place of its stand-in command, and pre and post scripts around a script. */
+/** Plans a task or a described script in the place of its command, and runs pre and post scripts around any other. */
 const addTaskBehavior: WrapScriptExecution = async (executor, project, locator, name, details) => {
   const workspace = project.tryWorkspaceByLocator(locator);
   if (workspace === null || isPlanned(details))
     return executor;
 
-  const {args, stdin, stdout, stderr, env: {INIT_CWD: initCwd}} = details;
+  const {args, cwd, env, stdin, stdout, stderr} = details;
+  const {INIT_CWD: initCwd} = env;
 
-  if (isTask(workspace, name)) {
-    return async () => {
-      const {runTaskAsScript} = await import(`./runTasks`);
-      return await runTaskAsScript(workspace, name, {args, initCwd, stdio: {stdin, stdout, stderr}});
-    };
+  // A misspelt key shows as a script that isn't described, so that is when to look for one. A nested call would only repeat it.
+  if (mayBeDescribed(workspace) && !INSTALL_SCRIPTS.has(name) && getCallers().length === 0) {
+    const {warnOfMistakes} = await import(`./meta/check`);
+    warnOfMistakes(workspace, stderr);
   }
 
   const {pre, post} = getPrePostScripts(workspace, name);
+  const isDescribed = [pre, name, post].some(script => script !== null && findEntries(workspace, script).length > 0);
+
+  if (isDescribed || isTask(workspace, name)) {
+    return async () => {
+      const {runAsScript} = await import(`./runTasks`);
+      return await runAsScript({workspace, name, env, cwd}, {args, initCwd, stdio: {stdin, stdout, stderr}});
+    };
+  }
+
   if (pre === null && post === null)
     return executor;
 
@@ -61,7 +97,8 @@ const addTaskBehavior: WrapScriptExecution = async (executor, project, locator, 
 };
 
 export const wrapScriptExecution: WrapScriptExecution = async (executor, ...rest) => {
-  return await trackCallers(await addTaskBehavior(executor, ...rest), ...rest);
+  const {env} = rest[3];
+  return await trackCallers(await addTaskBehavior(() => announceOuterRuns(env, executor), ...rest), ...rest);
 };
 
 /** `yarn biuld` only fails inside Yarn's own `run` command. */

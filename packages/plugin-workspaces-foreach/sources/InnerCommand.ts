@@ -1,10 +1,11 @@
 import {findGlobalScriptOwner} from '@yarn-skein/core/config/workspaces';
 import {untilAborted} from '@yarn-skein/core/process/untilAborted';
+import type {SharedPlan} from '@yarn-skein/core/run/plannedSteps';
 import type {StepContext} from '@yarn-skein/core/run/types';
 import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
 import {runScript, type Script} from '@yarn-skein/core/scripts/runScript';
 import {getBinaryCommands} from '@yarn-skein/core/scripts/wrappers';
-import {type Project, scriptUtils, type Workspace} from '@yarnpkg/core';
+import {type Hooks, type Project, scriptUtils, type Workspace} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import {UsageError} from 'clipanion';
 
@@ -64,9 +65,23 @@ export class InnerCommand {
     return this.parsed.topLevel ? this.project.topLevelWorkspace : this.globalOwner ?? workspace;
   }
 
+  /** Has the tasks plugin plan the script in all the workspaces at once. Null if each can just run its own. */
+  async plan(candidates: Array<Workspace>): Promise<SharedPlan | null> {
+    const {project, scriptName: name, foreach: {only, context: stdio}} = this;
+
+    // The cheap test comes first, since finding the candidates looks at each workspace's folder.
+    const isWanted = only || project.workspaces.some(({manifest}) => manifest.raw.scriptsMeta !== undefined);
+    if (name === null || this.hasRunFlags() || !isWanted)
+      return null;
+
+    const workspaces = candidates.filter(workspace => workspace.manifest.scripts.has(name) && this.canStartDirectly(workspace));
+    const request = {project, workspaces, name, args: this.parsed.args ?? [], only, stdio};
+
+    return await project.configuration.reduceHook((hooks: Hooks) => hooks.planScripts, null as SharedPlan | null, request);
+  }
+
   async runIn(workspace: Workspace, context: StepContext): Promise<number> {
-    const isShared = [workspace.cwd, this.foreach.context.cwd].every(cwd => this.sharesSettings(cwd));
-    const script = isShared ? await this.findScript(workspace) : null;
+    const script = this.canStartDirectly(workspace) ? await this.findScript(workspace) : null;
 
     if (script !== null)
       return await runScript({...script, args: this.parsed.args ?? [], initCwd: npath.fromPortablePath(workspace.cwd)}, context);
@@ -88,6 +103,15 @@ export class InnerCommand {
     return this.parsed.path.length === 1 && this.parsed.path[0] === name;
   }
 
+  private hasRunFlags(): boolean {
+    const {topLevel, binariesOnly, inspect, inspectBrk, require} = this.parsed;
+    return [topLevel, binariesOnly, inspect, inspectBrk, require].some(Boolean);
+  }
+
+  private canStartDirectly(workspace: Workspace): boolean {
+    return [workspace.cwd, this.foreach.context.cwd].every(cwd => this.sharesSettings(cwd));
+  }
+
   /** Whether Yarn, started in this folder, would read the same settings and project as at the root. */
   private sharesSettings(cwd: PortablePath): boolean {
     const ownFiles = [this.project.configuration.get(`rcFilename`), Filename.lockfile];
@@ -101,11 +125,11 @@ export class InnerCommand {
 
   /** Resolves a name as `yarn run` does: a script, else a binary, else another workspace's global script. */
   private async findScript(workspace: Workspace): Promise<Omit<Script, `args`> | null> {
-    const {scriptName: name, parsed: {commandName, topLevel, binariesOnly, inspect, inspectBrk, require}} = this;
+    const {scriptName: name, parsed: {commandName}} = this;
 
     if (this.is(`exec`) && commandName !== undefined)
       return {workspace, command: commandName};
-    if (name === null || topLevel || binariesOnly || inspect || inspectBrk || require)
+    if (name === null || this.hasRunFlags())
       return null;
 
     const binary = workspace.manifest.scripts.has(name) ? undefined : (await getBinaryCommands(workspace)).get(name);

@@ -1,15 +1,17 @@
 import {didYouMean} from '@yarn-skein/core/config/didYouMean';
 import {type DependencyField, getWorkspace, getWorkspaceName} from '@yarn-skein/core/config/workspaces';
 import {SkeinError} from '@yarn-skein/core/errors';
+import {takeShard} from '@yarn-skein/core/selection/filters';
+import type {SelectionContext} from '@yarn-skein/core/selection/selectors';
 
-import {type Filtered, filterWorkspaces, takeShard, warnOfUnmatchedPatterns} from './filters';
+import type {ForeachCommand} from './commands/foreach';
+import {type Filtered, filterWorkspaces} from './filters';
 import type {InnerCommand} from './InnerCommand';
 import {getSerialOrder, type OrderedWorkspace, type Ordering, orderWorkspaces} from './ordering';
-import {type SelectionContext, selectWorkspaces} from './selection';
 
 const MAX_LISTED = 10;
 
-function checkMatches({options}: SelectionContext, {workspaces, missing}: Filtered, scriptName: string | null): void {
+function checkMatches(options: ForeachCommand, {workspaces, missing}: Filtered, scriptName: string | null): void {
   if (!options.skipMissing && missing.length > 0) {
     const names = missing.slice(0, MAX_LISTED).map(getWorkspaceName).join(`, `) + (missing.length > MAX_LISTED ? ` and ${missing.length - MAX_LISTED} more` : ``);
     throw new SkeinError(`There is no "${scriptName}" script in ${names}. Add it there, use --exclude, or drop --no-skip-missing.`);
@@ -37,21 +39,17 @@ function resumeFrom({project, explain}: SelectionContext, nodes: Array<OrderedWo
 
   const done = new Set(order.slice(0, position));
   for (const node of done)
-    explain(`Excluding ${node.workspace.relativeCwd} because it comes before ${name}`);
+    explain?.(`Excluding ${node.workspace.relativeCwd} because it comes before ${name}`);
 
   return nodes.filter(node => !done.has(node)).map(node => Object.assign(node, {needs: node.needs.filter(other => !done.has(other))}));
 }
 
 /** Decides where the command runs, and what waits for what. */
-export async function planForeach(context: SelectionContext, command: InnerCommand): Promise<Ordering> {
-  const {options, explain} = context;
+export async function planForeach(options: ForeachCommand, context: SelectionContext, command: InnerCommand): Promise<Ordering> {
+  const filtered = await filterWorkspaces(context, command);
+  checkMatches(options, filtered, command.scriptName);
 
-  warnOfUnmatchedPatterns(context);
-
-  const filtered = await filterWorkspaces(context, await selectWorkspaces(context), command);
-  checkMatches(context, filtered, command.scriptName);
-
-  const workspaces = options.shard === undefined ? filtered.workspaces : takeShard(filtered.workspaces, options.shard, explain);
+  const workspaces = options.shard === undefined ? filtered.workspaces : takeShard(filtered.workspaces, options.shard, context.explain);
   const fields: Array<DependencyField> = options.topologicalDev ? [`dependencies`, `devDependencies`] : options.topological ? [`dependencies`] : [];
 
   const {nodes, cycle} = orderWorkspaces(workspaces, {fields, reverse: options.reverse});

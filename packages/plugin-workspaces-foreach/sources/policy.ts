@@ -35,6 +35,6 @@ export function getFailurePolicy(options: ForeachCommand, steps: Array<Step>): R
     return () => false;
 
   // Stock foreach finishes the wave in which a workspace fails, so whatever it would have run still runs.
-  const waves = measureChains(steps, step => step.needs);
+  const waves = measureChains(steps, step => step.needs, step => step.internal ? 0 : 1);
   return (candidate, failure) => !isCancellation(failure) && waves.get(candidate)! <= waves.get(failure.step)!;
 }

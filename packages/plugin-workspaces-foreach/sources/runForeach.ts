@@ -1,36 +1,23 @@
 import {parseNumberOption} from '@yarn-skein/core/commands/parseNumberOption';
 import {reportErrors} from '@yarn-skein/core/commands/reportErrors';
-import {getWorkspaceName} from '@yarn-skein/core/config/workspaces';
 import {SkeinError} from '@yarn-skein/core/errors';
 import {isTerminal, makePaint} from '@yarn-skein/core/output/colors';
 import {JsonReporter} from '@yarn-skein/core/output/JsonReporter';
 import {Printer} from '@yarn-skein/core/output/Printer';
+import {ProgressReporter} from '@yarn-skein/core/output/ProgressReporter';
 import {formatSummary} from '@yarn-skein/core/output/summary';
 import {Run} from '@yarn-skein/core/run/Run';
-import type {Step} from '@yarn-skein/core/run/types';
 import {WorkspaceRequiredError} from '@yarnpkg/cli';
 import {Configuration, Project, structUtils} from '@yarnpkg/core';
 
 import type {ForeachCommand} from './commands/foreach';
 import {ForeachReporter} from './ForeachReporter';
 import {InnerCommand} from './InnerCommand';
-import type {OrderedWorkspace, Ordering} from './ordering';
+import type {Ordering} from './ordering';
 import {planForeach} from './planForeach';
 import {getFailurePolicy, getJobs, isCancellation, prioritize} from './policy';
-import {ProgressReporter} from './ProgressReporter';
+import {makeSteps} from './steps';
 import {getStockBehavior} from './stockBehavior';
-
-function makeSteps(nodes: Array<OrderedWorkspace>, command: InnerCommand): Array<Step> {
-  const steps = new Map(nodes.map((node): [OrderedWorkspace, Step] => {
-    const {workspace} = node;
-    return [node, {label: getWorkspaceName(workspace), workspace, needs: [], after: [], run: context => command.runIn(workspace, context)}];
-  }));
-
-  for (const [node, step] of steps)
-    step.needs = node.needs.map(other => steps.get(other)!);
-
-  return [...steps.values()];
-}
 
 /** 1 gives prefixes, and 2 timings as well. */
 function getVerbosity({verbose, context}: ForeachCommand): number {
@@ -52,7 +39,8 @@ async function execute(options: ForeachCommand, configuration: Configuration, or
   const verbosity = getVerbosity(options);
   const killTimeout = parseNumberOption(`--kill-timeout`, options.killTimeout, {min: 0});
 
-  const steps = makeSteps(ordering.nodes, command);
+  const plan = await command.plan(ordering.nodes.map(({workspace}) => workspace));
+  const steps = makeSteps(ordering.nodes, command, plan);
   const cycle = ordering.cycle && `Dependency cycle detected (${ordering.cycle.map(({anchoredLocator}) => structUtils.prettyLocator(configuration, anchoredLocator)).join(` → `)})`;
 
   const reporter = options.json ? new JsonReporter(printer) : new ForeachReporter(configuration, printer, {
@@ -66,12 +54,15 @@ async function execute(options: ForeachCommand, configuration: Configuration, or
 
   const live = !options.json && (buffered || options.errorsOnly) && isTerminal(stdout) && isTerminal(stderr);
 
-  const progress = {total: steps.length, paint, live, commandLine: [options.commandName, ...options.args].join(` `), getQueuedCount: () => run.queuedCount};
+  const commandLine = [options.commandName, ...options.args].join(` `);
+  const stall = {commandLine, unit: `workspace`, hint: `If the running scripts never end, use -j unlimited.`};
+  const progress = {total: steps.filter(step => !step.internal).length, paint, live, stall, getQueuedCount: () => run.queuedCount};
 
-  const run: Run = new Run(parallel ? prioritize(steps) : steps, {
+  const run: Run = new Run(parallel ? (plan?.prioritize ?? prioritize)(steps) : steps, {
     reporter: parallel ? new ProgressReporter(reporter, printer, progress) : reporter,
     stdin,
     jobs,
+    groups: plan?.groups,
     afterFailure: getFailurePolicy(options, steps),
     stockStdio: true,
     killTimeout,
@@ -79,7 +70,7 @@ async function execute(options: ForeachCommand, configuration: Configuration, or
     getExitCode: failures => failures.some(isCancellation) ? 130 : failures.length > 0 || cycle !== null ? 1 : 0,
   });
 
-  const outcome = await run.execute();
+  const outcome = await (plan === null ? run.execute() : plan.supervise(() => run.execute()));
 
   if (options.summary)
     await printer.print(`stderr`, formatSummary(outcome, paint));
@@ -95,7 +86,7 @@ export async function runForeach(options: ForeachCommand): Promise<number> {
   const configuration = await Configuration.find(context.cwd, context.plugins);
 
   // Yarn's own formatting doesn't know this convention.
-  if (process.env.NO_COLOR)
+  if (configuration.env.NO_COLOR)
     configuration.use(`NO_COLOR`, {enableColors: false}, context.cwd, {overwrite: true});
 
   const {project, workspace: cwdWorkspace} = await Project.find(configuration, context.cwd);
@@ -106,13 +97,13 @@ export async function runForeach(options: ForeachCommand): Promise<number> {
   await project.restoreInstallState();
 
   const command = new InnerCommand(options, project);
-  const explain = (line: string): unknown => options.dryRun && context.stdout.write(`${line}\n`);
+  const explain = options.dryRun ? (line: string): unknown => context.stdout.write(`${line}\n`) : null;
 
   const exitCode = await reportErrors(configuration, context, async () => {
     if (options.bail && options.keepGoing)
       throw new SkeinError(`--bail and --continue are opposites. Use one of them.`);
 
-    const ordering = await planForeach({project, cwdWorkspace, options, explain}, command);
+    const ordering = await planForeach(options, {project, cwdWorkspace, selectors: options, stderr: context.stderr, explain}, command);
     return options.dryRun ? 0 : await execute(options, configuration, ordering, command);
   });
 

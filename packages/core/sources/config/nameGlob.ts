@@ -1,6 +1,6 @@
 import {SkeinError} from '../errors';
 
-const MAX_PATTERN_LENGTH = 1000;
+export const MAX_PATTERN_LENGTH = 1000;
 
 /**
  * `*` stops at `:` and `.`, and `**` doesn't. Every other character is literal. Names aren't paths:

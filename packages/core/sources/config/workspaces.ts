@@ -3,6 +3,7 @@ import {type Project, structUtils, type Workspace} from '@yarnpkg/core';
 import {SkeinError} from '../errors';
 
 import {didYouMean} from './didYouMean';
+import {splitReference} from './workspaceGlob';
 
 export type DependencyField = `dependencies` | `devDependencies`;
 
@@ -23,11 +24,8 @@ export function getWorkspace(project: Project, nameOrPath: string, origin: strin
 
 /** Splits `pkg#name`. A bare name belongs to the given workspace. */
 export function resolveReference(workspace: Workspace, reference: string, origin: string): {workspace: Workspace, name: string} {
-  const separator = reference.indexOf(`#`);
-
-  return separator > 0
-    ? {workspace: getWorkspace(workspace.project, reference.slice(0, separator), origin), name: reference.slice(separator + 1)}
-    : {workspace, name: reference};
+  const {workspacePart, name} = splitReference(reference);
+  return {workspace: workspacePart === null ? workspace : getWorkspace(workspace.project, workspacePart, origin), name};
 }
 
 /** The inverse of `resolveReference`. */

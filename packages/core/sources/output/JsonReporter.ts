@@ -13,8 +13,8 @@ function identify(step: Step): object {
   return {name: step.name ?? step.label, workspace: getWorkspaceName(step.workspace)};
 }
 
-function describeResult({step, status, exitCode, signal, duration, reason}: StepResult): object {
-  return {...identify(step), status, exitCode, signal, duration: Math.round(duration), reason};
+function describeResult({step, status, exitCode, signal, duration, cache, reason}: StepResult): object {
+  return {...identify(step), status, exitCode, signal, duration: Math.round(duration), cache: cache?.status ?? null, reason};
 }
 
 /** Prints a run as NDJSON events on stdout. */

@@ -9,9 +9,9 @@ import type {ProcessScope} from '../process/ProcessScope';
 import {getSignalExitCode, onInterrupt} from '../process/signals';
 import type {Interruption} from '../seams/spawn';
 
-import {Slots} from './Slots';
+import {countsInRun, Slots} from './Slots';
 import {StepProcesses, type StoppingOptions} from './StepProcesses';
-import type {Reporter, RunOutcome, Step, StepContext, StepGroup, StepOutput, StepResult, Turn} from './types';
+import type {CacheResult, Reporter, RunOutcome, Step, StepContext, StepGroup, StepOutput, StepResult, Turn} from './types';
 
 export interface RunOptions extends StoppingOptions {
   reporter: Reporter;
@@ -24,6 +24,8 @@ export interface RunOptions extends StoppingOptions {
   getExitCode?: (failures: Array<StepResult>) => number;
   /** Behaves as stock foreach does: all steps share stdin and the terminal's session, and a step lasts until its pipes close. */
   stockStdio?: boolean;
+  /** Stops the run, as a SIGTERM would. */
+  signal?: AbortSignal;
 }
 
 /** The step that has the terminal. A Ctrl-C is its business until it ends. */
@@ -43,6 +45,7 @@ export class Run {
 
   private readonly running = new Set<Step>();
   private readonly results = new Map<Step, StepResult>();
+  private readonly cacheResults = new Map<Step, CacheResult>();
   private readonly failures: Array<StepResult> = [];
   private readonly cleanUps: Array<() => Promise<void>> = [];
 
@@ -55,6 +58,7 @@ export class Run {
 
   private keyboardOwner: Step | null = null;
   private terminalHolder: TerminalHolder | null = null;
+  private startedAt = 0;
   private isEnding = false;
   private interruption: NodeJS.Signals | null = null;
   private wake = (): void => {};
@@ -62,7 +66,7 @@ export class Run {
   /** @param steps An acyclic graph, in the order of preference. */
   constructor(private readonly steps: Array<Step>, private readonly options: RunOptions) {
     this.groupsOf = invertEdges(options.groups ?? [], group => group.members);
-    this.schedule = new Schedule([...steps.filter(step => step.internal), ...steps.filter(step => !step.internal)]);
+    this.schedule = new Schedule(putUncountedFirst(steps));
     this.slots = new Slots(options.jobs, this.groupsOf);
     this.processes = new StepProcesses(options, line => options.reporter.notify(line));
     this.hasInteractiveStep = steps.some(step => step.interactive);
@@ -75,11 +79,16 @@ export class Run {
   }
 
   async execute(): Promise<RunOutcome> {
-    const {processes, options: {reporter}} = this;
-    const startedAt = performance.now();
+    const {processes, options: {reporter, signal: stopSignal}} = this;
+    this.startedAt = performance.now();
 
     const stopListening = onInterrupt((signal, interruption) => void this.handleSignal(signal, interruption), processes.witness);
     reporter.closed.addEventListener(`abort`, () => this.interrupt(`SIGPIPE`, {}));
+
+    const onAbort = (): void => this.interrupt(`SIGTERM`, {});
+    stopSignal?.addEventListener(`abort`, onAbort);
+    if (stopSignal?.aborted)
+      onAbort();
 
     const onCrash = (): void => processes.killNow();
     process.setMaxListeners(0).on(`exit`, onCrash);
@@ -97,10 +106,11 @@ export class Run {
       await processes.awaitStops();
       processes.close();
       process.off(`exit`, onCrash);
+      stopSignal?.removeEventListener(`abort`, onAbort);
       stopListening();
     }
 
-    const outcome = this.describeOutcome(performance.now() - startedAt);
+    const outcome = this.describeOutcome(performance.now() - this.startedAt);
     await reporter.end(outcome);
     return outcome;
   }
@@ -136,6 +146,11 @@ export class Run {
     const chosen: Array<Step> = [];
 
     for (let step = schedule.peek(); step && !this.isEnding; step = schedule.peek()) {
+      if (step.isJoin) {
+        schedule.settle(schedule.take()!, !schedule.isBlocked(step));
+        continue;
+      }
+
       const isBarred = schedule.isBlocked(step) || this.cancelled.has(step) || !this.failures.every(failure => this.survives(step, failure));
       const isSkipped = isBarred || this.excused.has(step);
 
@@ -178,7 +193,10 @@ export class Run {
     if (output.isTerminal && scope.isAttached)
       this.terminalHolder = {step, hadCtrlC: false};
 
-    const result = await this.measure(step, this.makeContext(step, scope, output, turn));
+    const startTime = performance.now() - this.startedAt;
+    const measured = await this.measure(step, this.makeContext(step, scope, output, turn));
+
+    const result = {...measured, startTime, cache: this.cacheResults.get(step)};
     this.results.set(step, result);
 
     await this.react(result);
@@ -207,6 +225,7 @@ export class Run {
       revoke: (reason, reliant) => this.revoke(step, reason, reliant),
       excuse: steps => this.excuse(steps),
       getResult: other => this.results.get(other),
+      reportCache: result => this.cacheResults.set(step, result),
     };
   }
 
@@ -359,6 +378,12 @@ export class Run {
     const steps = [...this.running].filter(step => !step.internal && !this.results.has(step) && !this.excused.has(step));
     return steps.map(({label}) => label).join(`, `);
   }
+}
+
+/** The queue stops at the first step that finds the run full, so those that need no slot must be ahead of it. */
+function putUncountedFirst(steps: Array<Step>): Array<Step> {
+  const visible = steps.filter(step => !step.internal);
+  return [...steps.filter(step => step.internal), ...visible.filter(step => !countsInRun(step)), ...visible.filter(countsInRun)];
 }
 
 function makeSilentOutput(): StepOutput {

@@ -5,6 +5,13 @@ import type {Schedulable} from '../graph/Schedule';
 import type {ProcessScope} from '../process/ProcessScope';
 import type {Stdio} from '../process/runShell';
 
+/** What the task cache has made of a step. */
+export interface CacheResult {
+  status: `hit` | `miss`;
+  /** For a hit: the milliseconds that the step took when it ran. */
+  timeSaved?: number;
+}
+
 export interface StepContext extends Stdio {
   scope: ProcessScope;
   /** Registers clean-up for the end of the whole run, however it ends. */
@@ -15,6 +22,7 @@ export interface StepContext extends Stdio {
   excuse(steps: Iterable<Step>): void;
   /** Undefined until the step has ended. */
   getResult(step: Step): StepResult | undefined;
+  reportCache(result: CacheResult): void;
 }
 
 export interface Step extends Schedulable<Step> {
@@ -26,6 +34,12 @@ export interface Step extends Schedulable<Step> {
   run(context: StepContext): Promise<number>;
   /** An internal step takes no job slot, and isn't reported. */
   internal?: boolean;
+  /** An internal step that runs nothing, and only stands for those that it waits for. */
+  isJoin?: boolean;
+  /** It never ends by itself, so it takes no job slot. */
+  persistent?: boolean;
+  /** It only counts against the limits of its groups, and not against the run's. */
+  hasOwnLimit?: boolean;
   /** It winds up what an earlier step began, so it can't be excused. */
   isCleanUp?: boolean;
   /** It gets the keyboard and the terminal even while other steps run. */
@@ -55,6 +69,9 @@ export interface StepResult {
   signal: NodeJS.Signals | null;
   /** In milliseconds. */
   duration: number;
+  /** In milliseconds from the start of the run. Undefined for a step that was skipped. */
+  startTime?: number;
+  cache?: CacheResult;
   /** Why the step failed, when its output doesn't say. */
   reason?: string;
 }

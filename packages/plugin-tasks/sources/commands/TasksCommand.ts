@@ -2,6 +2,12 @@ import {CommandGroup} from '@yarn-skein/core/commands/CommandGroup';
 import type {CommandContext} from '@yarnpkg/core';
 import {Command, type CommandClass} from 'clipanion';
 
+const SUBCOMMANDS = new Map<string, () => Promise<CommandClass<CommandContext>>>([
+  [`run`, async () => (await import(`./run`)).RunCommand],
+  [`list`, async () => (await import(`./list`)).ListCommand],
+  [`graph`, async () => (await import(`./graph`)).GraphCommand],
+]);
+
 export class TasksCommand extends CommandGroup {
   static paths = [[`tasks`], [`skein`, `tasks`]];
 
@@ -16,6 +22,8 @@ export class TasksCommand extends CommandGroup {
   });
 
   protected async loadSubcommands(): Promise<Array<CommandClass<CommandContext>>> {
-    return [(await import(`./run`)).RunCommand, (await import(`./list`)).ListCommand];
+    // Each command's flags add to the time that the parser takes to build, so one that is named comes alone.
+    const named = SUBCOMMANDS.get(this.args?.[0]);
+    return await Promise.all((named ? [named] : [...SUBCOMMANDS.values()]).map(load => load()));
   }
 }

@@ -1,6 +1,6 @@
-import {reachableFrom} from '@yarn-skein/core/graph/traverse';
+import {reachableFrom, sortTopologically} from '@yarn-skein/core/graph/traverse';
 
-import {getChildren, isGroup, isPrerequisite, type PlanNode} from './types';
+import {getChildren, isGroup, isPrerequisite, type Past, type PlanCommand, type PlanNode} from './types';
 
 /**
  * How a part of a plan leaves a node that has been planned before:
@@ -12,21 +12,34 @@ import {getChildren, isGroup, isPrerequisite, type PlanNode} from './types';
  */
 type Effect = `fresh` | `stale` | `other` | `empty`;
 
-interface Contents {
-  nodes: Set<PlanNode>;
+interface Traits {
   hasCommand: boolean;
   hasList: boolean;
 }
 
-const contentsCache = new WeakMap<PlanNode, Contents>();
+const traitsCache = new WeakMap<PlanNode, Traits>();
+const contentsCache = new WeakMap<PlanNode, Set<PlanNode>>();
 
-function getContents(root: PlanNode): Contents {
-  if (!contentsCache.has(root)) {
-    const nodes = reachableFrom([root], getChildren);
-    const hasList = [...nodes].some(node => isGroup(node) && node.isList && node.children.length > 1);
+function getTraits(root: PlanNode): Traits {
+  const listUnknown = (nodes: Array<PlanNode>): Array<PlanNode> => nodes.filter(node => !traitsCache.has(node));
 
-    contentsCache.set(root, {nodes, hasList, hasCommand: [...nodes].some(node => node.kind === `command`)});
+  for (const node of sortTopologically(listUnknown([root]), node => listUnknown(getChildren(node))).order) {
+    const children = getChildren(node).map(child => traitsCache.get(child)!);
+    const isList = isGroup(node) && node.isList === true && children.length > 1;
+
+    traitsCache.set(node, {
+      hasCommand: node.kind === `command` || children.some(({hasCommand}) => hasCommand),
+      hasList: isList || children.some(({hasList}) => hasList),
+    });
   }
+
+  return traitsCache.get(root)!;
+}
+
+/** This costs as much as the part is large, so a plan that is only made of prerequisites must never come here. */
+function getContents(root: PlanNode): Set<PlanNode> {
+  if (!contentsCache.has(root))
+    contentsCache.set(root, reachableFrom([root], getChildren));
 
   return contentsCache.get(root)!;
 }
@@ -57,8 +70,8 @@ function findEffect(part: PlanNode, node: PlanNode, asPrerequisite: boolean, kno
   if (part === node)
     return `fresh`;
 
-  const {nodes, hasCommand, hasList} = getContents(part);
-  if (!nodes.has(node))
+  const {hasCommand, hasList} = getTraits(part);
+  if (!getContents(part).has(node))
     return hasCommand ? `other` : `empty`;
   if (asPrerequisite && !hasList)
     return `fresh`;
@@ -75,33 +88,53 @@ function findEffect(part: PlanNode, node: PlanNode, asPrerequisite: boolean, kno
     return combineInOrder([...getChildren(part)].reverse(), getEffect, () => asPrerequisite && !isList);
   }
 
-  const effects = part.children.map(getEffect);
-  return effects.includes(`stale`) || (effects.includes(`other`) && !asPrerequisite) ? `stale` : `fresh`;
+  const isSpoiling = (effect: Effect): boolean => effect === `stale` || (effect === `other` && !asPrerequisite);
+  return part.children.some(child => isSpoiling(getEffect(child))) ? `stale` : `fresh`;
 }
 
 interface Entry {
   part: PlanNode;
   /** It comes first because a workspace depends on it, or because it's a pre script, and not because someone listed it. */
   isImplied: boolean;
-  previous: Entry | null;
+  previous: History;
 }
 
 /** What is certain to have ended by some point of a plan: the earlier items of every list around that point. */
-export class History {
+export class History implements Past {
   static readonly EMPTY = new History(null);
+
+  /** What `hasStalePart` has found, for prerequisites and for steps. */
+  private readonly verdicts = {prerequisite: new Map<PlanNode, boolean>(), step: new Map<PlanNode, boolean>()};
 
   private constructor(private readonly latest: Entry | null) {}
 
   followedBy(part: PlanNode, {isImplied = false} = {}): History {
-    return new History({part, isImplied, previous: this.latest});
+    return new History({part, isImplied, previous: this});
+  }
+
+  sortCommands(): {stale: Array<PlanCommand>, fresh: Array<PlanCommand>} {
+    const {latest} = this;
+
+    // Unless something in it runs after something else, nothing is stale, and nobody needs the rest.
+    const hasOrder = latest !== null && (latest.previous.latest !== null || getTraits(latest.part).hasList);
+    const commands = hasOrder ? this.listNodes().filter(node => node.kind === `command`) : [];
+    const fresh = new Set(commands.filter(command => this.isFresh(command, true)));
+
+    return {stale: commands.filter(command => !fresh.has(command)), fresh: [...fresh]};
+  }
+
+  /** Drops the latest parts for as long as they can't make a prerequisite stale. */
+  withoutHarmlessEnd(): History {
+    const {latest} = this;
+    return latest?.isImplied && !getTraits(latest.part).hasList ? latest.previous.withoutHarmlessEnd() : this;
   }
 
   has(node: PlanNode): boolean {
-    return this.listEntries().some(({part}) => part === node || getContents(part).nodes.has(node));
+    return this.listEntries().some(({part}) => part === node || getContents(part).has(node));
   }
 
   listNodes(): Array<PlanNode> {
-    return this.listEntries().flatMap(({part}) => [...getContents(part).nodes]);
+    return this.listEntries().flatMap(({part}) => [...getContents(part)]);
   }
 
   /** Whether the node's last run still counts here, as nothing new has come after it. */
@@ -110,7 +143,7 @@ export class History {
     const getEffect = ({part}: Entry): Effect => findEffect(part, node, asPrerequisite, known);
 
     return combineInOrder(this.listEntries(), getEffect, ({isImplied}) => isImplied && asPrerequisite) === `fresh`
-      || (this.has(node) && !getContents(node).hasCommand);
+      || (this.has(node) && !getTraits(node).hasCommand);
   }
 
   /** For a node that another branch has planned: whether it relies on a run that no longer counts here. */
@@ -118,18 +151,25 @@ export class History {
     if (this.latest === null)
       return false;
 
-    const listParts = (node: PlanNode): Array<PlanNode> => this.has(node) ? [] : getChildren(node);
+    const verdicts = asPrerequisite ? this.verdicts.prerequisite : this.verdicts.step;
 
-    const steps = reachableFrom([root], node => listParts(node).filter(child => !isPrerequisite(child)));
-    const parts = [...reachableFrom([root], listParts)].filter(node => this.has(node));
+    const isJudgedApart = (child: PlanNode): boolean => !asPrerequisite && isPrerequisite(child);
+    const listUnjudged = (node: PlanNode): Array<PlanNode> => {
+      return this.has(node) ? [] : getChildren(node).filter(child => !verdicts.has(child) && !isJudgedApart(child));
+    };
 
-    return parts.some(node => !this.isFresh(node, asPrerequisite || !steps.has(node)));
+    const isStale = (child: PlanNode): boolean => isJudgedApart(child) ? this.hasStalePart(child, true) : verdicts.get(child)!;
+
+    for (const node of verdicts.has(root) ? [] : sortTopologically([root], listUnjudged).order)
+      verdicts.set(node, this.has(node) ? !this.isFresh(node, asPrerequisite) : getChildren(node).some(isStale));
+
+    return verdicts.get(root)!;
   }
 
   /** Latest first. */
   private listEntries(): Array<Entry> {
     const entries = [];
-    for (let entry = this.latest; entry !== null; entry = entry.previous)
+    for (let entry = this.latest; entry !== null; entry = entry.previous.latest)
       entries.push(entry);
 
     return entries;

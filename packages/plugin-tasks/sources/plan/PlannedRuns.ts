@@ -30,6 +30,10 @@ export class PlannedRuns {
   findShareable(key: string, {history, asPrerequisite, firstUsableRun}: Position): PlanNode | null {
     const nodes = (this.runsByKey.get(key) ?? []).filter(({number}) => number >= firstUsableRun).map(({node}) => node);
 
+    // The usual case in a graph of prerequisites, which is decided without a look at all that lies upstream.
+    if (nodes.length === 1 && asPrerequisite && !history.withoutHarmlessEnd().hasStalePart(nodes[0], true))
+      return nodes[0];
+
     const earlier = nodes.filter(node => history.has(node));
     const fresh = earlier.find(node => history.isFresh(node, asPrerequisite));
     if (fresh !== undefined)

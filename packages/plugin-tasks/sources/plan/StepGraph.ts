@@ -1,20 +1,26 @@
 import {SkeinError} from '@yarn-skein/core/errors';
 import {getPredecessors} from '@yarn-skein/core/graph/Schedule';
-import {reachableFrom, sortTopologically} from '@yarn-skein/core/graph/traverse';
+import {invertEdges, nearestAccepted, reachableFrom, sortTopologically} from '@yarn-skein/core/graph/traverse';
 import type {Step, StepGroup} from '@yarn-skein/core/run/types';
 import type {Workspace} from '@yarnpkg/core';
 
-import {makeCommandStep} from '../steps/commandStep';
 import {hasOtherScriptHooks, makeHookSteps} from '../steps/hookSteps';
-import {makeInternalStep} from '../steps/internalStep';
+import {makeJoin} from '../steps/internalStep';
 import type {Invocation} from '../steps/Invocation';
 import {makeServiceSteps} from '../steps/serviceSteps';
 
-import {findRecipients} from './arguments';
+import {FinishedNodes} from './FinishedNodes';
 import {tellStepsApart} from './labels';
-import {getChildren, isGroup, isPrerequisite, type PlanCommand, type PlanGroup, type PlanNode} from './types';
+import {getChildren, getOwnChildren, isGroup, isPrerequisite, type PlanCommand, type PlanGroup, type PlanNode} from './types';
 
 type Edge = `needs` | `after`;
+
+export interface GraphOptions {
+  /** The commands that this run leaves out. Order still holds through them. */
+  omitted: Set<PlanCommand>;
+  getInvocation(node: PlanNode): Invocation;
+  makeStep(node: PlanCommand): Step;
+}
 
 /** A race among some steps is won by one that none of the others waits for. */
 export function findFinishers(steps: Array<Step>): Set<Step> {
@@ -22,6 +28,11 @@ export function findFinishers(steps: Array<Step>): Set<Step> {
   const awaited = reachableFrom(visible.flatMap(getPredecessors), getPredecessors);
 
   return new Set(visible.filter(step => !awaited.has(step)));
+}
+
+/** The steps that users see, and that this one waits for with none of those in between. */
+export function listVisiblePredecessors(step: Step): Array<Step> {
+  return nearestAccepted(step, getPredecessors, other => !other.internal);
 }
 
 /**
@@ -32,48 +43,73 @@ export class StepGraph {
   /** In the order in which they are written. */
   readonly steps: Array<Step> = [];
   readonly groups: Array<StepGroup> = [];
+  readonly commands = new Map<Step, PlanCommand>();
 
-  /** All the steps inside each node. */
-  private readonly stepsByNode = new Map<PlanNode, Array<Step>>();
-  private readonly commands = new Map<Step, PlanCommand>();
-  private readonly takesArgs: Set<PlanNode>;
+  /** For each node, one step that ends when all of the node has. Null if there is nothing in it. */
+  private readonly ends = new Map<PlanNode, Step | null>();
+  /** A command's step, or the two around a node's children. */
+  private readonly ownSteps = new Map<PlanNode, Array<Step>>();
+  private readonly finished = new FinishedNodes();
   private readonly hasOtherHooks: boolean;
 
-  /** The steps of the earlier items of the serial lists being visited. They aren't made to wait again. */
-  private readonly finished = new Set<Step>();
-
-  private constructor(private readonly root: Workspace, private readonly plan: PlanGroup, private readonly invocation: Invocation) {
-    this.takesArgs = findRecipients(plan);
+  private constructor(private readonly root: Workspace, private readonly plan: PlanGroup, private readonly options: GraphOptions) {
     this.hasOtherHooks = hasOtherScriptHooks(root.project.configuration);
   }
 
-  static async from(root: Workspace, plan: PlanGroup, invocation: Invocation): Promise<StepGraph> {
-    const graph = new StepGraph(root, plan, invocation);
+  static async from(root: Workspace, plan: PlanGroup, options: GraphOptions): Promise<StepGraph> {
+    const graph = new StepGraph(root, plan, options);
 
     await graph.visit(plan);
     tellStepsApart(graph.steps.filter(step => !step.internal), graph.commands);
-
-    const {cycle} = sortTopologically(graph.steps, getPredecessors);
-    if (cycle !== null) {
-      const labels = cycle.slice(1).reverse().filter(step => !step.internal).map(step => step.label);
-      const path = [...labels, labels[0]].join(` → `);
-      throw new SkeinError(`The tasks ask for opposite orders, which forms a cycle: ${path}. Run them in one order everywhere.`);
-    }
+    graph.checkNoCycle();
 
     // Inner tasks come first, so their settings win.
-    for (const node of graph.stepsByNode.keys())
+    for (const node of graph.ends.keys())
       if (isGroup(node))
         graph.applySettings(node);
 
+    graph.checkPersistentSteps();
     return graph;
   }
 
-  getSteps(node: PlanNode): Array<Step> {
-    return this.stepsByNode.get(node)!;
+  /** All the steps inside a node. It takes as long as the node is large. */
+  getSteps(node: PlanNode, listChildren = getChildren): Array<Step> {
+    return sortTopologically([node], listChildren).order.flatMap(part => this.ownSteps.get(part) ?? []);
+  }
+
+  getEnd(node: PlanNode): Step | null {
+    return this.ends.get(node)!;
+  }
+
+  private checkNoCycle(): void {
+    const {cycle} = sortTopologically(this.steps, getPredecessors);
+    if (cycle === null)
+      return;
+
+    const labels = cycle.slice(1).reverse().filter(step => !step.internal).map(step => step.label);
+    const path = [...labels, labels[0]].join(` → `);
+
+    throw new SkeinError(`The tasks ask for opposite orders, which forms a cycle: ${path}. Run them in one order everywhere.`);
+  }
+
+  private checkPersistentSteps(): void {
+    const persistent = this.steps.filter(step => step.persistent);
+    const getSuccessors = invertEdges(persistent.length > 0 ? this.steps : [], getPredecessors);
+
+    for (const step of persistent) {
+      // A race ends the step, so what follows the race can start.
+      const race = this.groups.find(group => group.race?.rivals.has(step));
+      const waiting = nearestAccepted(step, getSuccessors, other => !other.internal).find(other => race?.members.has(other) ?? true);
+
+      if (waiting !== undefined) {
+        const fix = `Run the two side by side, or make "${step.label}" a background script and list it in "services".`;
+        throw new SkeinError(`"${waiting.label}" waits for "${step.label}", which is persistent and never ends. ${fix}`);
+      }
+    }
   }
 
   private applySettings(node: PlanGroup): void {
-    const {jobs, keepGoing, killTimeout, race, interactive} = node.settings ?? {};
+    const {jobs, keepGoing, killTimeout, race, interactive, persistent} = node.settings ?? {};
 
     if (jobs !== undefined || keepGoing)
       this.groups.push({members: new Set(this.getSteps(node)), jobs, keepGoing});
@@ -86,9 +122,12 @@ export class StepGraph {
     for (const step of killTimeout === undefined ? [] : this.getSteps(node))
       step.killTimeout ??= killTimeout;
 
-    for (const part of reachableFrom(interactive ? [interactive] : [], part => isPrerequisite(part) ? [] : getChildren(part)))
-      if (part.kind === `command`)
-        this.getSteps(part)[0].interactive = true;
+    for (const step of persistent === undefined ? [] : findFinishers(this.getSteps(persistent, getOwnChildren)))
+      step.persistent = true;
+
+    for (const step of interactive ? this.getSteps(interactive, part => isPrerequisite(part) ? [] : getChildren(part)) : [])
+      if (this.commands.has(step))
+        step.interactive = true;
   }
 
   /** The steps of a part of a node that nothing outside the node needs. Only those may be cut short without failing. */
@@ -96,107 +135,122 @@ export class StepGraph {
     const outside = reachableFrom<PlanNode>([this.plan], other => other === node ? [] : getChildren(other));
     const inside = reachableFrom([part], getChildren);
 
-    const shared = [...inside].filter(other => other !== node && outside.has(other)).flatMap(other => this.getSteps(other));
+    const shared = [...inside].filter(other => other !== node && outside.has(other)).flatMap(other => this.ownSteps.get(other) ?? []);
     const needed = reachableFrom(shared, getPredecessors);
 
     return this.getSteps(part).filter(step => !needed.has(step));
   }
 
-  private add(step: Step): Array<Step> {
+  private add(node: PlanNode, step: Step): Step {
     this.steps.push(step);
-    return [step];
+    this.ownSteps.set(node, [...this.ownSteps.get(node) ?? [], step]);
+    return step;
   }
 
-  private async visit(node: PlanNode): Promise<Array<Step>> {
+  /** One step that stands for several, so that two wide items don't need an edge for each pair. */
+  private join(ends: Array<Step | null>, edge: Edge): Step | null {
+    const steps = [...new Set(ends)].filter(step => step !== null);
+    if (steps.length <= 1)
+      return steps[0] ?? null;
+
+    const join = {...makeJoin(this.root), [edge]: steps};
+    this.steps.push(join);
+    return join;
+  }
+
+  private async visit(node: PlanNode): Promise<Step | null> {
     // Yields first, so that a deep plan doesn't make a deep call stack.
     await Promise.resolve();
 
-    if (!this.stepsByNode.has(node))
-      this.stepsByNode.set(node, await this.expand(node));
+    if (!this.ends.has(node)) {
+      this.finished.discover(node);
+      this.ends.set(node, await this.expand(node));
+    }
 
-    return this.getSteps(node);
+    return this.getEnd(node);
   }
 
-  private getInvocation(node: PlanNode): Invocation {
-    return this.takesArgs.has(node) ? this.invocation : {...this.invocation, args: []};
+  private isOmitted(node: PlanNode): boolean {
+    const {omitted} = this.options;
+
+    const commands = [...reachableFrom(omitted.size > 0 ? [node] : [], getOwnChildren)].filter(part => part.kind === `command`);
+    return commands.length > 0 && commands.every(command => omitted.has(command));
   }
 
-  private async expand(node: PlanNode): Promise<Array<Step>> {
+  private async expand(node: PlanNode): Promise<Step | null> {
     switch (node.kind) {
       case `command`: {
-        const step = makeCommandStep(node, this.getInvocation(node));
+        if (this.isOmitted(node))
+          return null;
+
+        const step = this.options.makeStep(node);
         this.commands.set(step, node);
-        return this.add(step);
+        return this.add(node, step);
       }
 
       case `serial`: {
-        const visitChildren = (): Promise<Array<Step>> => {
-          return this.chain(node.children.map(child => () => this.visit(child)), node.independent ? `after` : `needs`);
-        };
+        const invocation = this.options.getInvocation(node);
 
         // Under `yarn build`, Yarn has already called the hooks for that one task.
-        const isWrapped = this.invocation.isScript && this.plan.children.includes(node);
-        if (node.task === undefined || !this.hasOtherHooks || isWrapped)
-          return await visitChildren();
+        const isWrapped = invocation.script !== undefined && this.plan.children.includes(node);
+        if (node.task === undefined || !this.hasOtherHooks || isWrapped || this.isOmitted(node))
+          return await this.chain(null, node.children, node.independent ? `after` : `needs`);
 
-        const {enter, leave} = makeHookSteps(node.task, this.getInvocation(node), {
+        const {enter, leave} = makeHookSteps(node.task, invocation, {
           getSteps: () => this.getSteps(node),
           getExclusiveSteps: () => this.findExclusiveSteps(node, node),
         });
 
-        return await this.surround(enter, visitChildren, leave);
+        return await this.surround(node, enter, leave);
       }
 
       case `services`: {
-        const [body] = node.children;
-        const {acquire, release} = await makeServiceSteps(node, this.root, () => this.getSteps(body));
+        if (this.isOmitted(node))
+          return await this.chain(null, node.children, `needs`);
 
-        return await this.surround(acquire, () => this.visit(body), release);
+        const {acquire, release} = await makeServiceSteps(node, this.root, () => this.getSteps(node.children[0]));
+        return await this.surround(node, acquire, release);
       }
 
       case `parallel`: {
-        const steps = new Set<Step>();
+        const ends = [];
         for (const child of node.children)
-          for (const step of await this.visit(child))
-            steps.add(step);
+          ends.push(await this.visit(child));
 
-        return [...steps];
+        return this.join(ends, `needs`);
       }
     }
   }
 
-  private surround(first: Step, visitBody: () => Promise<Array<Step>>, last: Step): Promise<Array<Step>> {
-    return this.chain([async () => this.add(first), visitBody, async () => this.add(last)], `needs`);
+  private async surround(node: PlanNode, first: Step, last: Step): Promise<Step> {
+    last.needs.push((await this.chain(this.add(node, first), getChildren(node), `needs`))!);
+    return this.add(node, last);
   }
 
-  private async chain(items: Array<() => Promise<Array<Step>>>, edge: Edge): Promise<Array<Step>> {
-    if (items.length === 1)
-      return await items[0]();
+  /** Makes each item wait for the one before, and the first for `start`. */
+  private async chain(start: Step | null, items: Array<PlanNode>, edge: Edge): Promise<Step | null> {
+    const {finished} = this;
 
-    const all = new Set<Step>();
-    const finishedHere: Array<Step> = [];
-    let gate: Step | null = null;
+    const list = finished.openList();
+    let gate = start;
 
     for (const item of items) {
-      const steps = await item();
+      const end = await this.visit(item);
+      if (end === null)
+        continue;
 
-      for (const step of steps) {
-        all.add(step);
+      // What an earlier item has run, in this list or in one around it, isn't made to wait again.
+      const waiting = reachableFrom(gate === null ? [] : [item], node => finished.has(node) ? [] : getChildren(node));
 
-        if (!this.finished.has(step)) {
-          step[edge].push(...gate ? [gate] : []);
-          this.finished.add(step);
-          finishedHere.push(step);
-        }
-      }
+      for (const node of waiting)
+        for (const step of finished.has(node) ? [] : this.ownSteps.get(node) ?? [])
+          step[edge].push(gate!);
 
-      // One step stands for the whole item, so that two wide items don't need an edge for each pair.
-      const next = makeInternalStep(this.root);
-      next[edge] = gate ? [gate, ...steps] : [...steps];
-      [gate] = this.add(next);
+      list.add(item);
+      gate = this.join([gate, end], edge);
     }
 
-    finishedHere.forEach(step => this.finished.delete(step));
-    return [...all];
+    list.close();
+    return gate;
   }
 }

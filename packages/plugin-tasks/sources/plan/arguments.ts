@@ -3,8 +3,7 @@ import {reachableFrom, sortTopologically} from '@yarn-skein/core/graph/traverse'
 
 import {getTaskPath} from '../definition';
 
-import type {Plan} from './Planner';
-import {getChildren, isGroup, isPrerequisite, type PlanCommand, type PlanGroup, type PlanNode} from './types';
+import {getChildren, isGroup, isPrerequisite, type Plan, type PlanCommand, type PlanGroup, type PlanNode} from './types';
 
 function getMode(node: PlanNode): string | undefined {
   return isGroup(node) ? node.settings?.args : undefined;
@@ -27,7 +26,7 @@ function spreadsUnasked(task: PlanGroup): boolean {
 }
 
 /** `yarn check src` would give `src` to `rm -rf dist` too. That is the default, so the user is told before it happens. */
-export function listArgumentWarnings({root, withWrittenArguments}: Plan, hasArguments: boolean, getLabel: (command: PlanCommand) => string): Array<string> {
+export function listArgumentWarnings({root, withWrittenArguments}: Plan, hasArguments: boolean, getLabel = (command: PlanCommand): string => command.label): Array<string> {
   const culprits = new Set<PlanGroup>();
 
   reachableFrom<PlanNode>([...hasArguments ? [root] : [], ...withWrittenArguments], node => {

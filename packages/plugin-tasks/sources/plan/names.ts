@@ -1,5 +1,6 @@
 import {didYouMean} from '@yarn-skein/core/config/didYouMean';
 import {matchesNameGlob} from '@yarn-skein/core/config/nameGlob';
+import {makeWorkspaceMatcher, splitReference} from '@yarn-skein/core/config/workspaceGlob';
 import {SkeinError} from '@yarn-skein/core/errors';
 import {isRunningAbove} from '@yarn-skein/core/scripts/callers';
 import type {Workspace} from '@yarnpkg/core';
@@ -29,20 +30,48 @@ export interface GlobOptions {
   origin: string;
 }
 
-export function matchNames(workspace: Workspace, pattern: string, {exclusions, ownTask, isEnclosing, origin}: GlobOptions): Array<string> {
-  const names = listNames(workspace);
-  const candidates = names.filter(name => name !== ownTask && !isPrePostScript(workspace.manifest.scripts, name));
-  const matches = candidates.filter(name => matchesNameGlob(name, pattern));
+/** The scripts and tasks that a glob matches, but for pre and post scripts. */
+export function listMatches(workspace: Workspace, pattern: string): Array<string> {
+  return listNames(workspace).filter(name => matchesNameGlob(name, pattern) && !isPrePostScript(workspace.manifest.scripts, name));
+}
+
+/** An exclusion is a glob of names, and may have a workspace part. */
+function isExcludedBy(exclusion: string, workspace: Workspace, name: string): boolean {
+  const {workspacePart, name: pattern} = splitReference(exclusion);
+
+  return matchesNameGlob(name, exclusion)
+    || (workspacePart !== null && matchesNameGlob(name, pattern) && makeWorkspaceMatcher(workspacePart)(workspace));
+}
+
+/** Whether a glob keeps this match. */
+export function isWanted(workspace: Workspace, name: string, {exclusions, isEnclosing}: GlobOptions): boolean {
+  const isExcluded = exclusions.some(exclusion => isExcludedBy(exclusion, workspace, name));
+  return !isExcluded && !isEnclosing(workspace, name) && !isRunningAbove(workspace, name);
+}
+
+/** As `matchNames`, for a glob that may match nothing. */
+export function filterNames(workspace: Workspace, pattern: string, options: GlobOptions): Array<string> {
+  return listMatches(workspace, pattern).filter(name => isWanted(workspace, name, options));
+}
+
+/** A sentence with a leading space; empty if `**` would match nothing either. */
+export function explainWiderGlob(names: Array<string>, pattern: string): string {
+  const wider = pattern.replace(/\*+/g, `**`);
+  const wouldMatch = wider !== pattern && names.some(name => matchesNameGlob(name, wider));
+
+  return wouldMatch ? ` "*" stops at ":" and "."; did you mean "${wider}"?` : ``;
+}
+
+export function matchNames(workspace: Workspace, pattern: string, options: GlobOptions): Array<string> {
+  const {ownTask, origin} = options;
+  const matches = listMatches(workspace, pattern).filter(name => name !== ownTask);
 
   if (matches.length === 0) {
-    const wider = pattern.replace(/\*+/g, `**`);
-    const hint = candidates.some(name => matchesNameGlob(name, wider)) ? ` "*" stops at ":" and "."; did you mean "${wider}"?` : ``;
-    throw new SkeinError(`${origin}: "${pattern}" matches no script or task.${hint}`);
+    const candidates = listMatches(workspace, `**`).filter(name => name !== ownTask);
+    throw new SkeinError(`${origin}: "${pattern}" matches no script or task.${explainWiderGlob(candidates, pattern)}`);
   }
 
-  const isExcluded = (name: string): boolean => exclusions.some(exclusion => matchesNameGlob(name, exclusion));
-
-  const remaining = matches.filter(name => !isExcluded(name) && !isEnclosing(workspace, name) && !isRunningAbove(workspace, name));
+  const remaining = matches.filter(name => isWanted(workspace, name, options));
   if (remaining.length === 0)
     throw new SkeinError(`${origin}: "${pattern}" matches no script or task that isn't excluded, or running already.`);
 
@@ -51,8 +80,9 @@ export function matchNames(workspace: Workspace, pattern: string, {exclusions, o
 
 /** A misspelt exclusion would run just what it was meant to keep out. */
 export function checkExclusion(workspaces: Array<Workspace>, exclusion: string, origin: string): void {
-  const names = workspaces.flatMap(listNames);
+  if (workspaces.some(workspace => listNames(workspace).some(name => isExcludedBy(exclusion, workspace, name))))
+    return;
 
-  if (!names.some(name => matchesNameGlob(name, exclusion)))
-    throw new SkeinError(`${origin}: "!${exclusion}" matches no script or task.${didYouMean(exclusion, names)}`);
+  const suggestion = didYouMean(splitReference(exclusion).name, workspaces.flatMap(listNames));
+  throw new SkeinError(`${origin}: "!${exclusion}" matches no script or task.${suggestion}`);
 }

@@ -1,6 +1,7 @@
 import type {Workspace} from '@yarnpkg/core';
 
 import type {ArgumentsMode} from '../definition';
+import type {Description} from '../meta/entry';
 
 /** What the tasks around a step give it. The same name with other inputs is another step. */
 export interface StepInputs {
@@ -20,6 +21,12 @@ export interface EnclosingTask {
   parent: EnclosingTask | null;
 }
 
+/** What is certain to have ended by some point of a plan. See `History`. */
+export interface Past {
+  /** The commands in it whose work may have been undone since, and those whose work still counts. */
+  sortCommands(): {stale: Array<PlanCommand>, fresh: Array<PlanCommand>};
+}
+
 /** A script or a shell command. */
 export interface PlanCommand extends StepInputs {
   kind: `command`;
@@ -31,6 +38,12 @@ export interface PlanCommand extends StepInputs {
   /** The file and the field, if it's a shell command. */
   shellOrigin: string | null;
   enclosingTask: EnclosingTask | null;
+  /** Its merged entry of `scriptsMeta`, with the fields of the task that it is. */
+  description: Description | null;
+  /** Its own `dependsOn` and pre script. */
+  prerequisites: Array<PlanNode>;
+  /** What has ended by the place where it was first asked for. */
+  history: Past;
 }
 
 /** The fields of a task that say how its steps are run. */
@@ -43,6 +56,8 @@ export interface GroupSettings {
   race?: PlanNode;
   /** The part that gets the keyboard. */
   interactive?: PlanNode;
+  /** The part whose last steps never end. */
+  persistent?: PlanNode;
 }
 
 export interface PlanGroup {
@@ -72,6 +87,17 @@ export interface PlanServices {
 /** A node that several paths reach is one object, so a plan is a graph without cycles. */
 export type PlanNode = PlanCommand | PlanGroup | PlanServices;
 
+export interface Plan {
+  root: PlanGroup;
+  /** What each of the names that were asked for comes to. */
+  nodesByName: Map<string, Array<PlanNode>>;
+  /** The tasks and scripts that a step gives arguments of its own. */
+  withWrittenArguments: Set<PlanNode>;
+  /** It uses selectors or a glob of workspaces, so it may be as wide as the project. */
+  spansWorkspaces: boolean;
+  warnings: Array<string>;
+}
+
 export function isGroup(node: PlanNode): node is PlanGroup {
   return node.kind === `serial` || node.kind === `parallel`;
 }
@@ -82,4 +108,18 @@ export function isPrerequisite(node: PlanNode): boolean {
 
 export function getChildren(node: PlanNode): Array<PlanNode> {
   return node.kind === `command` ? [] : node.children;
+}
+
+/** The children that aren't there because of a `dependsOn`. */
+export function getOwnChildren(node: PlanNode): Array<PlanNode> {
+  return getChildren(node).filter(child => !isGroup(child) || child.role !== `dependsOn`);
+}
+
+/** The shell command that a task's body is, if it's nothing else. */
+export function findLoneCommand(node: PlanNode): PlanCommand | null {
+  if (node.kind === `command`)
+    return node.shellOrigin === null ? null : node;
+
+  const children = getOwnChildren(node);
+  return children.length === 1 && !(isGroup(node) && node.task) ? findLoneCommand(children[0]) : null;
 }

@@ -1,21 +1,32 @@
 import {SkeinError} from '@yarn-skein/core/errors';
+import type {StepExecutor} from '@yarn-skein/core/run/plannedSteps';
 import type {Step, StepContext} from '@yarn-skein/core/run/types';
 import {type Caller, getCallers, withCallers} from '@yarn-skein/core/scripts/callers';
 import {runScript} from '@yarn-skein/core/scripts/runScript';
+import {withScriptEnvironment} from '@yarn-skein/core/scripts/scriptEnvironment';
 import {makeCaller} from '@yarn-skein/core/scripts/trackCallers';
 import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import type {ShellBuiltin} from '@yarnpkg/shell';
 
 import {listAssignedNames, parseLiteralArguments} from '../plan/stepText';
 import type {PlanCommand} from '../plan/types';
+import {announceOuterRuns} from '../run/outerRuns';
+import {isGivenScript} from '../scriptHooks';
 
-import type {Invocation} from './Invocation';
+import {type Invocation, isStartedScript} from './Invocation';
 import {explainMissingPrograms, listShadowWarnings} from './scriptsInShell';
 import {getServiceVariables} from './serviceSteps';
 
 interface Expansion {
   args: Array<string>;
   env: Record<string, string>;
+}
+
+/** A command that is ready to start. */
+export interface Launch extends Expansion {
+  step: Step;
+  context: StepContext;
+  execute: StepExecutor;
 }
 
 /** Has the shell expand a line around a stand-in for a command. Returns null if the shell has reported an error. */
@@ -65,21 +76,57 @@ function resolveFolder({workspace, cwd}: PlanCommand): PortablePath | undefined 
 }
 
 /** Outermost first. A task that was started as a script is among the callers already. */
-function listEnclosingTasks({enclosingTask}: PlanCommand, {isScript}: Invocation): Array<Caller> {
+function listEnclosingTasks({enclosingTask}: PlanCommand, invocation: Invocation): Array<Caller> {
   const callers = [];
   for (let task = enclosingTask; task !== null; task = task.parent)
-    callers.push(makeCaller(task.workspace, task.name, {kind: `task`, text: ``, args: []}));
+    if (!isStartedScript(invocation, task))
+      callers.push(makeCaller(task.workspace, task.name, {kind: `task`, text: ``, args: []}));
 
-  return callers.reverse().slice(isScript ? 1 : 0);
+  return callers.reverse();
 }
 
-export function makeCommandStep(node: PlanCommand, invocation: Invocation): Step {
-  const {workspace, label, name, command} = node;
+/** A script that the root gives to a workspace finds the root's binaries after the workspace's own. */
+async function withFallbackBinaries(node: PlanCommand, env: NodeJS.ProcessEnv, body: (env: NodeJS.ProcessEnv) => Promise<number>): Promise<number> {
+  const {workspace, name} = node;
+  const {topLevelWorkspace, configuration} = workspace.project;
+
+  if (workspace === topLevelWorkspace || !isGivenScript(workspace, name))
+    return await body(env);
+
+  // Windows spells it `Path`.
+  const inherited = Object.entries({...configuration.env, ...env}).filter(([key]) => key.toUpperCase() === `PATH`);
+
+  return await withScriptEnvironment(topLevelWorkspace, {}, ({binFolder}) => {
+    const paths = inherited.map(([key, value]) => [key, npath.fromPortablePath(binFolder) + npath.delimiter + value]);
+    return body({...env, ...Object.fromEntries(paths)});
+  });
+}
+
+function start(node: PlanCommand, {args, env}: Expansion, invocation: Invocation, context: StepContext): Promise<number> {
+  const {workspace, name, command} = node;
+  const {initCwd, script: started} = invocation;
+
+  const launch = (baseEnv: NodeJS.ProcessEnv, fields: {name?: string, cwd?: PortablePath}): Promise<number> => {
+    return withFallbackBinaries(node, {...baseEnv, ...env}, fullEnv => {
+      return runScript({workspace, command, args, initCwd, planned: true, env: fullEnv as Record<string, string>, ...fields}, context);
+    });
+  };
+
+  // Yarn has called the hooks for this very script. Without a name, it doesn't go through them again.
+  if (started !== undefined && node.shellOrigin === null && isStartedScript(invocation, node))
+    return announceOuterRuns(started.env, () => launch(started.env, {cwd: started.cwd}));
+
+  const callers = [...getCallers(), ...listEnclosingTasks(node, invocation)];
+  return withCallers(callers, () => launch({}, {name, cwd: resolveFolder(node)}));
+}
+
+/** @param supervise Decides whether and when the command starts. */
+export function makeCommandStep(node: PlanCommand, invocation: Invocation, supervise: (launch: Launch) => Promise<number>): Step {
+  const {workspace, label, description} = node;
 
   const run = async (context: StepContext): Promise<number> => {
     const print = (lines: Array<string>): void => lines.forEach(line => context.stderr.write(`${line}\n`));
 
-    const cwd = resolveFolder(node);
     const expansion = await expand(node, getServiceVariables(step), context);
     if (expansion === null)
       return 1;
@@ -87,13 +134,17 @@ export function makeCommandStep(node: PlanCommand, invocation: Invocation): Step
     print(await listShadowWarnings(node));
 
     const args = [...expansion.args, ...invocation.args];
-    const script = {workspace, name, command, args, cwd, env: expansion.env, initCwd: invocation.initCwd, planned: true};
-    const exitCode = await withCallers([...getCallers(), ...listEnclosingTasks(node, invocation)], () => runScript(script, context));
+
+    const execute: StepExecutor = ({env, stdout = context.stdout, stderr = context.stderr} = {}) => {
+      return start(node, {args, env: {...expansion.env, ...env}}, invocation, {...context, stdout, stderr});
+    };
+
+    const exitCode = await supervise({step, context, args, env: expansion.env, execute});
 
     print(explainMissingPrograms(node, context.scope.missingPrograms));
     return exitCode;
   };
 
-  const step: Step = {label, workspace, needs: [], after: [], run};
+  const step: Step = {label, workspace, needs: [], after: [], persistent: description?.meta.persistent, run};
   return step;
 }

@@ -1,8 +1,9 @@
+import {withSelectorFlags} from '@yarn-skein/core/selection/selectors';
 import {BaseCommand} from '@yarnpkg/cli';
 import {Command, Option} from 'clipanion';
 import * as t from 'typanion';
 
-export class ForeachCommand extends BaseCommand {
+export class ForeachCommand extends withSelectorFlags(BaseCommand) {
   static paths = [[`workspaces`, `foreach`]];
 
   static usage = Command.Usage({
@@ -11,7 +12,7 @@ export class ForeachCommand extends BaseCommand {
     details: `
       Runs a Yarn command, such as \`run build\` or \`exec pwd\`, in each selected workspace. Flags that follow the command are the command's own.
 
-      The selection starts from \`-A\`, \`-R\`, \`-W\` (the default) or \`--since\`. \`--include\` and \`--exclude\` narrow it, and \`--with-dependencies\` and \`--with-dependents\` widen it again. Workspaces that lack the script are skipped.
+      The selection starts from \`-A\`, \`-R\`, \`-W\` (the default), \`--since\` or \`--affected\`. \`--include\` and \`--exclude\` narrow it, and \`--with-dependencies\` and \`--with-dependents\` widen it again. Workspaces that lack the script are skipped.
 
       With \`-t\`, a workspace starts as soon as its own dependencies are done, including those that it only reaches through workspaces that are skipped.
 
@@ -19,7 +20,7 @@ export class ForeachCommand extends BaseCommand {
     `,
     examples: [
       [`Build everything in parallel, dependencies first`, `$0 workspaces foreach -Apt run build`],
-      [`Test what has changed and what depends on it`, `$0 workspaces foreach --since --with-dependents -p run test`],
+      [`Test what has changed and what depends on it`, `$0 workspaces foreach --affected -p run test`],
       [`Build one workspace and what it needs`, `$0 workspaces foreach -Apt --include app --with-dependencies run build`],
       [`Run a quarter of the tests, and only show failures`, `$0 workspaces foreach -Ap --shard 2/4 --errors-only --summary run test`],
     ],
@@ -29,17 +30,6 @@ export class ForeachCommand extends BaseCommand {
     t.hasKeyRelationship(`all`, t.KeyRelationship.Forbids, [`from`, `recursive`, `since`, `worktree`], {missingIf: `undefined`}),
   ];
 
-  all = Option.Boolean(`-A,--all`, {description: `Select every workspace of the project`});
-  recursive = Option.Boolean(`-R,--recursive`, {description: `Select the current workspace and its dependencies; with --since, the dependents`});
-  worktree = Option.Boolean(`-W,--worktree`, {description: `Select the current workspace and those nested in it`});
-  from = Option.Array(`--from`, {description: `Start from the workspaces whose name or path matches, instead of the current one`});
-  since = Option.String(`--since`, {tolerateBoolean: true, description: `Select the workspaces whose files or locked dependencies have changed since a git ref`});
-  include = Option.Array(`--include`, [], {description: `Only keep the workspaces whose name or path matches`});
-  exclude = Option.Array(`--exclude`, [], {description: `Drop the workspaces whose name or path matches`});
-  publicOnly = Option.Boolean(`--no-private`, {description: `Drop private workspaces`});
-  withDependencies = Option.Boolean(`--with-dependencies`, false, {description: `Add all that the selection depends on`});
-  withDependents = Option.Boolean(`--with-dependents`, false, {description: `Add all that depends on the selection`});
-  shard = Option.String(`--shard`, {description: `Only keep one of several even parts, such as 2/4`});
   resumeFrom = Option.String(`--resume-from`, {description: `Drop the workspaces that a serial run has before this one`});
   skipMissing = Option.Boolean(`--skip-missing`, true, {description: `Skip workspaces that lack the script; --no-skip-missing fails before anything runs`});
   failIfNoMatch = Option.Boolean(`--fail-if-no-match`, false, {description: `Fail if there is nothing to run`});
@@ -52,6 +42,7 @@ export class ForeachCommand extends BaseCommand {
 
   topological = Option.Boolean(`-t,--topological`, false, {description: `Wait for the workspaces in \`dependencies\``});
   topologicalDev = Option.Boolean(`--topological-dev`, false, {description: `Also wait for those in \`devDependencies\``});
+  only = Option.Boolean(`--only`, false, {description: `Leave the script's \`dependsOn\` out`});
   reverse = Option.Boolean(`--reverse`, false, {description: `Reverse the order; with -t, dependents go first`});
   bail = Option.Boolean(`--bail`, false, {description: `Kill the rest at the first failure`});
   keepGoing = Option.Boolean(`--continue`, false, {description: `After a failure, run all that doesn't depend on it`});

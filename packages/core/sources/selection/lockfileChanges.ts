@@ -1,8 +1,9 @@
-import {invertEdges, reachableFrom} from '@yarn-skein/core/graph/traverse';
 import {splitLocator} from '@yarn-skein/install-state/sources/locators';
 import {execUtils, type Project, structUtils, type Workspace} from '@yarnpkg/core';
 import {Filename, ppath, xfs} from '@yarnpkg/fslib';
 import {parseSyml} from '@yarnpkg/parsers';
+
+import {invertEdges, reachableFrom} from '../graph/traverse';
 
 interface LockfileEntry {
   resolution?: string;

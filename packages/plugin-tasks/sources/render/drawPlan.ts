@@ -1,11 +1,27 @@
+import {getPredecessors} from '@yarn-skein/core/graph/Schedule';
 import {sortTopologically} from '@yarn-skein/core/graph/traverse';
 import type {Paint} from '@yarn-skein/core/output/colors';
 
-import {getChildren, isGroup, type PlanNode} from './types';
+import {listVisiblePredecessors, type StepGraph} from '../plan/StepGraph';
+import {getChildren, isGroup, type PlanCommand, type PlanNode} from '../plan/types';
 
 interface Branch {
   text: string;
   children: Array<PlanNode>;
+}
+
+export interface DrawOptions {
+  paint: Paint;
+  /** What another plugin expects of a command, such as a cache hit. */
+  getPrediction(command: PlanCommand): string | undefined;
+}
+
+function formatCommand(label: string, node: PlanCommand, prediction: string | undefined, paint: Paint): string {
+  const variables = [...Object.entries(node.env).map(([name, value]) => `${name}=${value}`), ...node.assignments];
+  const env = (node.cwd === null ? `` : `cd ${node.cwd.path} && `) + variables.map(text => `${text} `).join(``);
+  const command = env + `${node.command} ${node.argumentText}`.trim().replaceAll(`\n`, ` `);
+
+  return `${paint.cyan(label)}${label === command ? `` : paint.gray(`: ${command}`)}${prediction ? ` (${prediction})` : ``}`;
 }
 
 function isAnonymousGroup(node: PlanNode): boolean {
@@ -26,14 +42,9 @@ function simplify(plan: PlanNode): Array<PlanNode> {
   return simplified.get(plan)!;
 }
 
-function describe(node: PlanNode, paint: Paint): Branch {
-  if (node.kind === `command`) {
-    const command = `${node.command} ${node.argumentText}`.trim().replaceAll(`\n`, ` `);
-    const variables = [...Object.entries(node.env).map(([name, value]) => `${name}=${value}`), ...node.assignments];
-    const env = (node.cwd === null ? `` : `cd ${node.cwd.path} && `) + variables.map(text => `${text} `).join(``);
-
-    return {text: `${paint.cyan(node.label)}${node.label === env + command ? `` : paint.gray(`: ${env}${command}`)}`, children: []};
-  }
+function describe(node: PlanNode, {paint, getPrediction}: DrawOptions): Branch {
+  if (node.kind === `command`)
+    return {text: formatCommand(node.label, node, getPrediction(node), paint), children: []};
 
   if (node.kind === `services`)
     return {text: `with services ${paint.cyan(node.names.join(`, `))}`, children: node.children};
@@ -46,14 +57,16 @@ function describe(node: PlanNode, paint: Paint): Branch {
 }
 
 /** Draws a plan as a tree. What several paths reach is drawn in full only once, as it runs only once. */
-export function drawPlan(plan: PlanNode, paint: Paint): string {
+export function drawPlan(plan: PlanNode, options: DrawOptions): string {
+  const {paint} = options;
+
   const drawn = new Set<PlanNode>();
   const lines: Array<string> = [];
   const stack = simplify(plan).map(node => ({node, lead: ``, indent: ``}));
 
   for (let entry = stack.pop(); entry; entry = stack.pop()) {
     const {node, lead, indent} = entry;
-    const {text, children} = describe(node, paint);
+    const {text, children} = describe(node, options);
 
     lines.push(`${paint.gray(lead)}${text}${drawn.has(node) ? paint.gray(` (see above)`) : ``}\n`);
 
@@ -64,4 +77,15 @@ export function drawPlan(plan: PlanNode, paint: Paint): string {
   }
 
   return lines.join(``);
+}
+
+/** Lists the steps with what each waits for. The tree of a whole monorepo would be too deep to read. */
+export function listPlan({steps, commands}: StepGraph, {paint, getPrediction}: DrawOptions): string {
+  return sortTopologically(steps, getPredecessors).order.filter(step => !step.internal).map(step => {
+    const command = commands.get(step);
+    const text = command ? formatCommand(step.label, command, getPrediction(command), paint) : `services ${paint.cyan(step.label)}`;
+
+    const awaited = listVisiblePredecessors(step).map(({label}) => label);
+    return `${text}\n${awaited.length > 0 ? paint.gray(`  after ${awaited.join(`, `)}\n`) : ``}`;
+  }).join(``);
 }
