@@ -8,6 +8,7 @@ export type RawManifest = Record<string, unknown>;
 export const DECLARATION_FILE = /\.d\.[cm]?ts$/;
 export const TYPESCRIPT_FILE = /\.(?:[cm]?ts|tsx)$/;
 export const JAVASCRIPT_FILE = /\.(?:[cm]?js|jsx)$/;
+export const JSON_FILE = /\.json[c5]?$/;
 
 /** The files of a package, in a zip or in a folder. Their names are relative, with forward slashes. */
 export interface PackageFiles {

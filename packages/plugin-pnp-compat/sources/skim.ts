@@ -24,6 +24,11 @@ export function listMentionedPackages(source: string): Array<string> {
   return listMentionedModules(source).flatMap(specifier => getPackageName(specifier) ?? []);
 }
 
+/** The strings that aren't the specifier of an import. */
+export function listPlainStrings(source: string): Array<string> {
+  return [...source.matchAll(IMPORT)].flatMap(([, , , singleQuoted, doubleQuoted]) => singleQuoted ?? doubleQuoted ?? []);
+}
+
 export function hasTopLevelExport(source: string): boolean {
   let depth = 0;
 

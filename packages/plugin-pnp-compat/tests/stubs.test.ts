@@ -1,5 +1,5 @@
+import {lexModule} from '../sources/lexModule';
 import {ModuleFinder} from '../sources/ModuleFinder';
-import {lexModule} from '../sources/view/stubs/lexModule';
 import {listImportableFiles} from '../sources/view/stubs/listImportableFiles';
 
 function makeFinder(manifest, names) {

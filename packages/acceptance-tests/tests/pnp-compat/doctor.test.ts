@@ -121,6 +121,71 @@ test(`it tells where the types view differs from Plug'n'Play, or is out of date`
   expect(findings[1].message).toBe(`In the types view, lib always has host@1.0.0, but two runs it with host@2.0.0.`);
 });
 
+test(`it names the tools that can't read Plug'n'Play, where they are used, with the way around`, async () => {
+  const packages = [
+    ...[`15.0.0`, `16.0.0`].map(version => release(`next`, {}, {version})),
+    release(`prettier`, {}, {version: `3.0.0`}),
+    ...[`react-native`, `@biomejs/biome`, `oxlint-tsgolint`, `prettier-plugin-a`].map(name => release(name, {})),
+  ];
+
+  const next = (version, scripts) => ({dependencies: {next: `${version}.0.0`}, scripts});
+  const prettier = {devDependencies: {prettier: `3.0.0`, ...v1(`prettier-plugin-a`)}};
+
+  const project = await makePnpProject({devDependencies: v1(`@biomejs/biome`, `oxlint-tsgolint`)}, {packages, workspaces: {
+    'by-default': next(16, {dev: `next dev --webpack`, build: `A=1 next build && echo --webpack`}),
+    'by-flag': next(15, {dev: `next --turbopack`}),
+    'no-scripts': next(16, {start: `next start`}),
+    'webpack': next(16, {dev: `next --webpack`, build: `next build --webpack`, start: `next start`, map: `next-sitemap`}),
+    'old': next(15, {build: `next build`}),
+    'mobile': {dependencies: {...v1(`react-native`), ...on(`ui`)}},
+    'ui': {devDependencies: {next: `16.0.0`, ...v1(`react-native`)}},
+    'named': {...prettier, prettier: {plugins: [`prettier-plugin-a`]}},
+    'imported': prettier,
+  }, files: {
+    'biome.jsonc': `{"linter": {"rules": {"correctness": {"noUnresolvedImports": "error"}}}}`,
+    'packages/imported/prettier.config.mjs': `import * as a from 'prettier-plugin-a';\nexport default {plugins: [a]};`,
+  }});
+
+  const unfixable = [`by-default`, `by-flag`, `mobile`, `no-scripts`].map(name => `tool-without-pnp ${name}`);
+  const {code, findings, summary} = await diagnose(project, `--fix`);
+
+  expect([code, summary]).toEqual([1, [...[`named`, `root`, `root`].map(name => `tool-needs-view ${name} fixable`), ...unfixable]]);
+
+  expect(findings.find(({subject}) => subject === `by-default`)).toMatchObject({
+    message: `by-default runs Next with Turbopack, which can't read Plug'n'Play.`,
+    fix: `Run "next dev" and "next build" with --webpack, or set nodeLinker: node-modules in .yarnrc.yml`,
+  });
+
+  await project.output(`install`);
+  expect((await diagnose(project)).summary).toEqual(unfixable);
+});
+
+test(`it finds a require of an ES module where the Node in use fails at it, and not an import`, async () => {
+  const modern = {type: `module`, exports: `./index.js`};
+  const dual = {exports: {import: `./index.mjs`, require: `./index.js`}};
+
+  const packages = [
+    ...PACKAGES,
+    release(`modern`, code(`import 'helper';`), {...modern, dependencies: v1(`helper`)}),
+    release(`alone`, code(`import 'fs';`), modern),
+    release(`core`, {'index.js': `require('modern');`, 'index.mjs': `import 'modern';`}, {...dual, dependencies: v1(`modern`)}),
+    release(`css-plugin`, {'index.js': `require('core');`, 'index.mjs': `import 'core';`}, {...dual, dependencies: v1(`core`)}),
+    release(`vite-plugin`, code(`import 'core';`), {...modern, dependencies: v1(`core`)}),
+    release(`wary`, code(`require('alone'); try { require('modern'); } catch {}`), {dependencies: v1(`alone`, `modern`)}),
+  ];
+
+  const project = await makePnpProject({dependencies: v1(`css-plugin`, `vite-plugin`, `wary`, `core`)}, {packages, workspaces: {
+    own: {dependencies: v1(`modern`)},
+  }, files: {'index.mjs': `import 'core';`, 'packages/own/index.js': `require('modern');`}});
+
+  const isAffected = parseInt(process.versions.node) < 24;
+
+  expect((await diagnose(project)).findings.map(({message, fix}) => `${message} ${fix}`)).toEqual(!isAffected ? [] : [
+    expect.stringMatching(/^css-plugin@1.0.0 requires the ES module modern@1.0.0 \(through core\).* "core\/modern": .* Node 24/),
+    expect.stringMatching(/^own requires the ES module modern@1.0.0\. .* Load modern with import/),
+  ]);
+});
+
 test(`it asks for an install under Plug'n'Play first`, async () => {
   const project = await makePnpProject({}, {install: false});
 

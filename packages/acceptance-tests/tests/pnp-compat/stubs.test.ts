@@ -77,6 +77,28 @@ describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
   });
 });
 
+test(`what a shared config names is found from its copy, and the rest of its dependencies stay out`, async () => {
+  const packages = [
+    release(`config`, {'index.js': `module.exports = require('./main.js');`, 'main.js': `exports.extends = ['base', './rules'];`, 'rules.js': ``}, {
+      exports: `./index.js`,
+      dependencies: v1(`base`, `unnamed`),
+    }),
+    release(`base`, {'index.json': {plugins: [`plugin/strict`]}}, {main: `index.json`, dependencies: v1(`plugin`)}),
+    release(`plugin`, {'strict.js': `exports.name = 'strict';`}),
+    release(`unnamed`, {'index.js': ``}),
+  ];
+
+  const project = await makePnpProject({dependencies: v1(`config`)}, {settings: ON, packages});
+  const script = `require('module').createRequire(process.argv[1]).resolve(process.argv[2])`;
+  const find = (from, specifier) => runNode(project, [`-p`, script, from, specifier]).stdout.trim();
+
+  const config = find(project.path(`package.json`), `config`);
+  const plugin = find(find(config, `base`), `plugin/strict`);
+
+  expect(await project.output([`node`, `-p`, `require(process.argv[1]).name`, plugin])).toBe(`strict\n`);
+  expect([find(config, `./rules`), find(config, `unnamed`)]).toEqual([config.replace(`index.js`, `rules.js`), ``]);
+});
+
 test(`Next's copy has its types, and no manifest that would make Turbopack take it for Next`, async () => {
   const next = release(`next`, {'link.js': ``, 'link.d.ts': `declare const link: 'link';\nexport = link;\n`});
 

@@ -9,6 +9,7 @@ const NODE_CONDITIONS = [`node`, `import`, `require`, `module-sync`, `default`];
 
 export interface Use {
   file: string;
+  specifier: string;
   timing: Timing;
 }
 
@@ -61,7 +62,7 @@ export function crawlPackage(files: PackageFiles, entryPoints: Array<string>): M
       if (found.specifier.startsWith(`.`))
         reach(posix.join(posix.dirname(file), found.specifier), timing);
       else if (name !== null && uses.get(name)?.timing !== `eager`)
-        uses.set(name, {file, timing});
+        uses.set(name, {file, specifier: found.specifier, timing});
     }
   }
 

@@ -8,14 +8,26 @@ import {readState} from '../view/state';
 
 import {checkCompilation} from './checkCompilation';
 import {checkPackages} from './checkPackages';
+import {checkRequiredModules} from './checkRequiredModules';
 import {checkRootImports} from './checkRootImports';
+import {checkTools} from './checkTools';
 import {checkBorrowedTypes, checkViewIsThere} from './checkView';
 import {checkWatchers} from './checkWatchers';
 import {checkBorrowedPeers, checkPeerConflicts, checkPeerTypes} from './checkWorkspacePeers';
 import type {Check, Finding} from './Finding';
 import {readSources} from './readSources';
 
-const CHECKS: Array<Check> = [checkViewIsThere, checkPeerTypes, checkWatchers, checkPackages, checkRootImports, checkPeerConflicts, checkCompilation];
+const CHECKS: Array<Check> = [
+  checkViewIsThere,
+  checkTools,
+  checkPeerTypes,
+  checkWatchers,
+  checkPackages,
+  checkRequiredModules,
+  checkRootImports,
+  checkPeerConflicts,
+  checkCompilation,
+];
 
 /** Most real projects have some of this, and are none the worse. */
 const STRICT_CHECKS: Array<Check> = [checkBorrowedTypes, checkBorrowedPeers];

@@ -1,6 +1,8 @@
 import type {Workspace} from '@yarnpkg/core';
 import {type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
+import {lexModule} from '../lexModule';
+import type {LoadKind} from '../ModuleFinder';
 import {listFilesUnder} from '../PackageFiles';
 import {getPackageName} from '../packageNames';
 
@@ -18,6 +20,8 @@ export interface SourceImport {
   /** From the root of the project. */
   file: PortablePath;
   isTypeScript: boolean;
+  /** It's only `require` where Node surely gets to see one: outside a `try`, in CommonJS that needs no compiling. */
+  kind: LoadKind;
 }
 
 export interface WorkspaceSources {
@@ -44,10 +48,15 @@ export function readSources({cwd, relativeCwd, project}: Workspace): WorkspaceSo
     for (const [, ambient] of source.matchAll(/^\s?declare module ['"](.*?)['"]/gm))
       sources.ambientModules.add(ambient);
 
-    for (const {specifier} of scanImports(source, {jsx: name.endsWith(`x`)})) {
+    const isTypeScript = /\.([cm]?ts|tsx)$/.test(name);
+    const isCommonJs = /\.c?js$/.test(name) && !lexModule(source, {isEsModule: false}).isEsModule;
+
+    for (const {specifier, timing} of scanImports(source, {jsx: name.endsWith(`x`)})) {
       const packageName = getPackageName(specifier);
+      const kind = isCommonJs && timing !== `guarded` ? `require` : `import`;
+
       if (packageName !== null)
-        sources.imports.push({name: packageName, specifier, file, isTypeScript: /\.([cm]?ts|tsx)$/.test(name)});
+        sources.imports.push({name: packageName, specifier, file, isTypeScript, kind});
     }
   }
 

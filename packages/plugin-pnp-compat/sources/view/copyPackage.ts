@@ -3,17 +3,16 @@ import fs from 'fs';
 import {posix} from 'path';
 
 import {ModuleFinder} from '../ModuleFinder';
-import {DECLARATION_FILE, listTargets, type PackageFiles, type RawManifest, TYPESCRIPT_FILE} from '../PackageFiles';
+import {DECLARATION_FILE, JSON_FILE, listTargets, type PackageFiles, type RawManifest, TYPESCRIPT_FILE} from '../PackageFiles';
 import {getPackageName} from '../packageNames';
 import type {PnpPackage} from '../PnpGraph';
 import {listExtendedPackages, listMentionedModules} from '../skim';
 
+import {listNamedModules} from './listNamedModules';
 import {getModuleNames, nameModule, toDeclaration} from './moduleNames';
 import {ExportReader} from './stubs/ExportReader';
 import {makeStubFormatter} from './stubs/formatStub';
 import {listImportableFiles} from './stubs/listImportableFiles';
-
-const JSON_FILE = /\.json[c5]?$/;
 
 export interface CopyOptions {
   /** Keeps every file as it is. */
@@ -32,7 +31,7 @@ export interface CopyPaths {
 
 /** What a copy needs of other packages. */
 export interface CopyResult {
-  /** The packages that its types import. */
+  /** The packages that its types import, or that it names as a config does. */
   imports: Array<string>;
   /** The packages whose exports its stubs pass on, each as the names of the dependencies that lead to it. */
   reexportRoutes: Array<Array<string>>;
@@ -86,7 +85,8 @@ export function copyPackage(pkg: PnpPackage, files: PackageFiles, paths: CopyPat
   }
 
   const moduleNames = options.publicName === null ? null : getModuleNames(options.publicName, finder.manifest, files.names);
-  const stubbedFiles = listImportableFiles(finder);
+  const named = listNamedModules(pkg, finder);
+  const stubbedFiles = new Set([...listImportableFiles(finder), ...named.files]);
 
   for (const name of files.names.filter(name => JSON_FILE.test(name))) {
     const content = files.read(name);
@@ -123,5 +123,5 @@ export function copyPackage(pkg: PnpPackage, files: PackageFiles, paths: CopyPat
   for (const name of stubbedFiles)
     write(name, formatStub(name, reader.read(name)));
 
-  return {imports: [...imports], reexportRoutes: [...reader.routes.values()]};
+  return {imports: [...new Set([...imports, ...named.packages])], reexportRoutes: [...reader.routes.values()]};
 }

@@ -12,7 +12,7 @@ const COPY_FIELDS_1 = {
   folder: t.isString(),
   name: t.isString(),
   reference: t.isString(),
-  /** The packages that its types import. */
+  /** The packages that its types import, or that it names as a config does. */
   imports: t.isArray(t.isString()),
   /** Where it was copied from, if that is a folder, which may change at any time. */
   source: t.isNullable(t.isPartial({path: t.isString(), fingerprint: t.isString()})),

@@ -1,12 +1,11 @@
 import {miscUtils} from '@yarnpkg/core';
 import {posix} from 'path';
 
+import {type LexedModule, lexModule} from '../../lexModule';
 import {type LoadKind, ModuleFinder} from '../../ModuleFinder';
 import {withPackageFiles} from '../../PackageFiles';
 import {getPackageName} from '../../packageNames';
 import type {PnpPackage} from '../../PnpGraph';
-
-import {type LexedModule, lexModule} from './lexModule';
 
 /** All that a module exports, with what it passes on from others. */
 export interface ModuleExports extends LexedModule {

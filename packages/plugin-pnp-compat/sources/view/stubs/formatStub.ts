@@ -19,12 +19,13 @@ export interface StubPaths {
 }
 
 const HEADER = `// A stub of Skein's types view. The code is in the file that it loads.`;
+const ADVICE = `This node_modules only holds types. Run your program with "yarn node", or ask "yarn pnp doctor"`;
 
 /**
  * A virtual path, which only exists under Plug'n'Play, and leads there to an empty file in the store. Yarn lets the
  * folder after `__virtual__` have any name that ends in a hash.
  */
-const GUARD_PATH = `__virtual__/This node_modules only holds types. Run your program with "yarn node"-0/0/${GUARD_NAME}` as PortablePath;
+const GUARD_PATH = `__virtual__/${ADVICE}-0/0/${GUARD_NAME}` as PortablePath;
 
 const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
 
