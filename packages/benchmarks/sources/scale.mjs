@@ -1,7 +1,7 @@
 import {writeWorkspaces} from './monorepo.mjs';
 import {measurePeakMemory} from './usage.mjs';
 
-const COMMANDS = [`needs-install --deep`, `install-cache key`, `tasks run all --dry-run`, `peers check`];
+const COMMANDS = [`needs-install --deep`, `install-cache key`, `tasks run all --dry-run`, `tasks run -A test --dry-run`, `peers check`];
 
 /**
  * @param {import('./Bench.mjs').Bench} bench
@@ -11,7 +11,12 @@ async function measure(bench, size) {
   const project = `scale-${size}`;
 
   writeWorkspaces(bench, project, size);
-  await bench.makeProject(project, {workspaces: [`packages/*`], tasks: {all: Array.from({length: size}, (_, index) => `w${10_000 + index}#noop`)}});
+  await bench.makeProject(project, {
+    workspaces: [`packages/*`],
+    tasks: {all: Array.from({length: size}, (_, index) => `w${10_000 + index}#noop`)},
+    scriptsMeta: {'*#build': {dependsOn: [`^build`]}, '*#test': {dependsOn: [`build`], run: `/bin/true`}},
+  });
+
   await bench.time(bench.skein(project, `install`));
 
   const results = [];

@@ -9,6 +9,7 @@ import type {CacheOptions, PlannedStep} from '@yarn-skein/core/run/plannedSteps'
 import {Run} from '@yarn-skein/core/run/Run';
 import type {Reporter, RunOutcome, Step, StepGroup} from '@yarn-skein/core/run/types';
 import {getCallers} from '@yarn-skein/core/scripts/callers';
+import {finishWorkspacesSetup} from '@yarn-skein/core/scripts/fastRun';
 import {describeLoop, findEndlessLoop} from '@yarn-skein/core/scripts/findEndlessLoop';
 import {INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
 import {makeCaller} from '@yarn-skein/core/scripts/trackCallers';
@@ -76,18 +77,21 @@ export async function planTasks(workspace: Workspace, names: Array<string>, invo
   const {selection = null} = options;
   const {stderr} = invocation.stdio;
 
+  await finishWorkspacesSetup(workspace.project);
+
   const plan = await new Planner(workspace, selection).plan(names, options.serial ? `serial` : `parallel`);
+  const planned = new PlannedSteps(plan, invocation.args);
+
+  warnOfMistakes([workspace, ...planned.commands.map(command => command.workspace)], stderr);
   checkSomethingRuns(workspace, plan, invocation, selection);
 
-  if (invocation.script === undefined) {
+  if (invocation.script === undefined)
     checkNoEndlessLoop(plan, invocation);
-    warnOfMistakes(workspace, stderr);
-  }
 
   for (const warning of plan.warnings)
     stderr.write(`${warning}\n`);
 
-  return new PlannedSteps(plan, invocation.args);
+  return planned;
 }
 
 /** A flag wins over what the tasks' own fields say, and those win over the default. */

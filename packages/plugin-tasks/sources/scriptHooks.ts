@@ -72,7 +72,7 @@ const addTaskBehavior: WrapScriptExecution = async (executor, project, locator, 
   // A misspelt key shows as a script that isn't described, so that is when to look for one. A nested call would only repeat it.
   if (mayBeDescribed(workspace) && !INSTALL_SCRIPTS.has(name) && getCallers().length === 0) {
     const {warnOfMistakes} = await import(`./meta/check`);
-    warnOfMistakes(workspace, stderr);
+    warnOfMistakes([workspace], stderr);
   }
 
   const {pre, post} = getPrePostScripts(workspace, name);

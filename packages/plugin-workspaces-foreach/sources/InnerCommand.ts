@@ -2,10 +2,11 @@ import {findGlobalScriptOwner} from '@yarn-skein/core/config/workspaces';
 import {untilAborted} from '@yarn-skein/core/process/untilAborted';
 import type {SharedPlan} from '@yarn-skein/core/run/plannedSteps';
 import type {StepContext} from '@yarn-skein/core/run/types';
+import {getBinaries} from '@yarn-skein/core/scripts/fastRun';
 import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
 import {runScript, type Script} from '@yarn-skein/core/scripts/runScript';
 import {getBinaryCommands} from '@yarn-skein/core/scripts/wrappers';
-import {type Hooks, type Project, scriptUtils, type Workspace} from '@yarnpkg/core';
+import type {Hooks, Project, Workspace} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import {UsageError} from 'clipanion';
 
@@ -57,7 +58,7 @@ export class InnerCommand {
     return scriptName === null
       || workspace.manifest.scripts.has(scriptName)
       || this.globalOwner !== null
-      || (await scriptUtils.getWorkspaceAccessibleBinaries(workspace)).has(scriptName);
+      || (await getBinaries(workspace)).has(scriptName);
   }
 
   /** The workspace whose script runs when the command is run in this one. */

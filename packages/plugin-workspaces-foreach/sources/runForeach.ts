@@ -7,8 +7,9 @@ import {Printer} from '@yarn-skein/core/output/Printer';
 import {ProgressReporter} from '@yarn-skein/core/output/ProgressReporter';
 import {formatSummary} from '@yarn-skein/core/output/summary';
 import {Run} from '@yarn-skein/core/run/Run';
+import {findProjectForScripts} from '@yarn-skein/core/scripts/fastRun';
 import {WorkspaceRequiredError} from '@yarnpkg/cli';
-import {Configuration, Project, structUtils} from '@yarnpkg/core';
+import {Configuration, structUtils} from '@yarnpkg/core';
 
 import type {ForeachCommand} from './commands/foreach';
 import {ForeachReporter} from './ForeachReporter';
@@ -89,7 +90,7 @@ export async function runForeach(options: ForeachCommand): Promise<number> {
   if (configuration.env.NO_COLOR)
     configuration.use(`NO_COLOR`, {enableColors: false}, context.cwd, {overwrite: true});
 
-  const {project, workspace: cwdWorkspace} = await Project.find(configuration, context.cwd);
+  const {project, workspace: cwdWorkspace} = await findProjectForScripts(configuration, context.cwd);
 
   if (!options.all && !cwdWorkspace)
     throw new WorkspaceRequiredError(project.cwd, context.cwd);

@@ -6,6 +6,7 @@ const SUBCOMMANDS = new Map<string, () => Promise<CommandClass<CommandContext>>>
   [`run`, async () => (await import(`./run`)).RunCommand],
   [`list`, async () => (await import(`./list`)).ListCommand],
   [`graph`, async () => (await import(`./graph`)).GraphCommand],
+  [`migrate`, async () => (await import(`./migrate`)).MigrateCommand],
 ]);
 
 export class TasksCommand extends CommandGroup {
@@ -14,7 +15,7 @@ export class TasksCommand extends CommandGroup {
   static usage = Command.Usage({
     category: `Skein commands`,
     description: `run scripts in series and in parallel`,
-    details: `Runs and lists the tasks in the \`tasks\` field of package.json. See \`yarn tasks run --help\` and \`yarn tasks list --help\`.`,
+    details: `Runs, lists and draws what the \`tasks\` and \`scriptsMeta\` fields of package.json describe. See \`yarn tasks --help\`.`,
     examples: [
       [`Run a task`, `$0 tasks run verify`],
       [`List the tasks`, `$0 tasks list`],

@@ -76,7 +76,7 @@ export class ListCommand extends Subcommand {
       listWrittenEntries(workspace).forEach(readEntry);
     }
 
-    warnOfMistakes(current, stderr);
+    warnOfMistakes(project.workspaces, stderr);
 
     const listings = workspaces.flatMap(listWorkspace);
 

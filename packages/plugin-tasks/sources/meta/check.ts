@@ -6,7 +6,7 @@ import {isWorkspaceGlob, listAliases, makeWorkspaceMatcher, splitReference} from
 import {describeError} from '@yarn-skein/core/errors';
 import {invertEdges} from '@yarn-skein/core/graph/traverse';
 import {hasScriptIfLoadable} from '@yarn-skein/core/scripts/LayeredScripts';
-import type {Project, Workspace} from '@yarnpkg/core';
+import type {Workspace} from '@yarnpkg/core';
 import type {Writable} from 'stream';
 
 import {getEntryPath} from './entry';
@@ -55,15 +55,17 @@ function explainNoScript(entry: RawEntry, workspaces: Array<Workspace>): string 
 }
 
 /** A misspelt key would leave a script to run without what it depends on. */
-function listUnmatchedEntries({workspaces}: Project): Array<string> {
-  const entries = workspaces.flatMap(listWrittenEntries);
-  if (entries.length === 0)
-    return [];
+function listUnmatchedEntries(owner: Workspace): Array<string> {
+  const {workspaces, topLevelWorkspace} = owner.project;
 
-  const awaitedNames = listAwaitedNames(entries);
-  const findByAlias = invertEdges(workspaces, listAliases);
+  const entries = listWrittenEntries(owner);
+  const findByAlias = invertEdges(owner === topLevelWorkspace && entries.length > 0 ? workspaces : [], listAliases);
 
-  const findWorkspaces = ({owner, workspacePart}: RawEntry): Array<Workspace> => {
+  // This reads every manifest, so it's only asked about an entry that has no script.
+  let awaitedNames: Set<string> | undefined;
+  const isAwaited = (name: string): boolean => (awaitedNames ??= listAwaitedNames(workspaces.flatMap(listWrittenEntries))).has(name);
+
+  const findWorkspaces = ({workspacePart}: RawEntry): Array<Workspace> => {
     if (workspacePart === null)
       return [owner];
 
@@ -84,36 +86,36 @@ function listUnmatchedEntries({workspaces}: Project): Array<string> {
       ? listScripts(workspace).some(name => matchesName(entry, name))
       : hasScriptIfLoadable(workspace.manifest.scripts, entry.name);
 
-    const isUsed = getField(entry, `group`) === true || awaitedNames.has(entry.name) || targets.some(hasMatch);
+    const isUsed = getField(entry, `group`) === true || targets.some(hasMatch) || isAwaited(entry.name);
     return isUsed ? null : explainNoScript(entry, targets);
   };
 
   return entries.flatMap(entry => {
     const problem = findProblem(entry);
-    return problem === null ? [] : [`Warning: ${locateField(entry.owner, getEntryPath(entry))}: ${problem}`];
+    return problem === null ? [] : [`${locateField(owner, getEntryPath(entry))}: ${problem}`];
   });
 }
 
-function listWrongTypes({workspaces}: Project): Array<string> {
-  return workspaces.flatMap(workspace => {
-    try {
-      checkFieldType(workspace);
-      return [];
-    } catch (error) {
-      return [`Warning: ${describeError(error)}`];
-    }
-  });
+function listMistakes(owner: Workspace): Array<string> {
+  try {
+    checkFieldType(owner);
+  } catch (error) {
+    return [describeError(error)];
+  }
+
+  return listUnmatchedEntries(owner);
 }
 
-const checkedProjects = new WeakSet<Project>();
+/** A workspace lasts for one command, in which several scripts and plans may come across it. */
+const checkedOwners = new WeakSet<Workspace>();
 
-/** Reports what describes nothing. Under foreach, only the first script does so. */
-export function warnOfMistakes({project}: Workspace, stderr: Writable): void {
-  if (checkedProjects.has(project))
-    return;
+/** Reports what describes nothing, in the fields of these workspaces and of the root. */
+export function warnOfMistakes(workspaces: Array<Workspace>, stderr: Writable): void {
+  for (const owner of [workspaces[0].project.topLevelWorkspace, ...workspaces]) {
+    if (checkedOwners.has(owner))
+      continue;
 
-  checkedProjects.add(project);
-
-  for (const warning of [...listWrongTypes(project), ...listUnmatchedEntries(project)])
-    stderr.write(`${warning}\n`);
+    checkedOwners.add(owner);
+    listMistakes(owner).forEach(mistake => stderr.write(`Warning: ${mistake}\n`));
+  }
 }

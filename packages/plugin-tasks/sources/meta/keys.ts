@@ -3,7 +3,7 @@ import {isPlainObject} from '@yarn-skein/core/config/fields';
 import {matchesNameGlob, MAX_PATTERN_LENGTH} from '@yarn-skein/core/config/nameGlob';
 import {isWorkspaceGlob, listAliases, makeWorkspaceMatcher, splitReference} from '@yarn-skein/core/config/workspaceGlob';
 import {INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
-import {miscUtils, type Project, type Workspace} from '@yarnpkg/core';
+import {miscUtils, type Workspace} from '@yarnpkg/core';
 
 export interface RawEntry {
   /** The workspace in whose package.json it's written. */
@@ -79,17 +79,13 @@ function getRoot(workspace: Workspace): Workspace {
   return workspace.project.workspacesByCwd.get(workspace.project.cwd) ?? workspace;
 }
 
-export function hasMetaField(workspace: Workspace): boolean {
+function hasMetaField(workspace: Workspace): boolean {
   return workspace.manifest.raw.scriptsMeta !== undefined;
 }
 
 /** Whether the workspace or the root has the field. If not, none of the workspace's scripts is described. */
 export function mayBeDescribed(workspace: Workspace): boolean {
   return hasMetaField(workspace) || hasMetaField(getRoot(workspace));
-}
-
-export function usesScriptsMeta(project: Project): boolean {
-  return project.workspaces.some(hasMetaField);
 }
 
 /** The entries that are written in a workspace's package.json. */

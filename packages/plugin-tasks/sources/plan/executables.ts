@@ -1,4 +1,5 @@
-import {type Hooks, scriptUtils, type Workspace} from '@yarnpkg/core';
+import {getBinaries} from '@yarn-skein/core/scripts/fastRun';
+import type {Hooks, Workspace} from '@yarnpkg/core';
 import {npath} from '@yarnpkg/fslib';
 import fs from 'fs';
 
@@ -8,7 +9,7 @@ const BUILTINS = new Set([`cd`, `pwd`, `:`, `true`, `false`, `exit`, `echo`, `sl
 const WRAPPERS = new Set([`node`, `run`, `yarn`, `yarnpkg`, `node-gyp`]);
 
 export async function listBinaries(workspace: Workspace): Promise<Array<string>> {
-  return [...(await scriptUtils.getWorkspaceAccessibleBinaries(workspace)).keys()];
+  return [...(await getBinaries(workspace)).keys()];
 }
 
 /** Whether the shell could run the word. A path always counts, as an earlier step may create it; before an install, so does any word. */

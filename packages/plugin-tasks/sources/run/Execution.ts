@@ -7,7 +7,7 @@ import {getCallers, isRunningAbove} from '@yarn-skein/core/scripts/callers';
 import type {Hooks, Workspace} from '@yarnpkg/core';
 import {npath} from '@yarnpkg/fslib';
 
-import {usesScriptsMeta} from '../meta/keys';
+import {mayBeDescribed} from '../meta/keys';
 import {StepGraph} from '../plan/StepGraph';
 import type {PlanCommand, PlanNode} from '../plan/types';
 import {type Launch, makeCommandStep} from '../steps/commandStep';
@@ -80,7 +80,7 @@ export class Execution {
   async run(execute: () => Promise<RunOutcome>): Promise<RunOutcome> {
     const {project} = this.root;
 
-    if (usesScriptsMeta(project)) {
+    if (this.planned.commands.some(({workspace}) => mayBeDescribed(workspace))) {
       this.journal = new Journal();
 
       // What the user has left out here shouldn't come back through a nested call.

@@ -1,6 +1,5 @@
 import {formatReference, getWorkspaceName} from '@yarn-skein/core/config/workspaces';
 import type {SharedPlan, SharedPlanRequest} from '@yarn-skein/core/run/plannedSteps';
-import {getCallers} from '@yarn-skein/core/scripts/callers';
 
 import {warnOfMistakes} from '../meta/check';
 import {findEntries} from '../meta/keys';
@@ -17,8 +16,7 @@ export async function planScripts({project, workspaces, name, args, only, stdio}
   const root = project.topLevelWorkspace;
   const notify = (line: string): void => void stdio.stderr.write(`${line}\n`);
 
-  if (getCallers().length === 0)
-    warnOfMistakes(root, stdio.stderr);
+  warnOfMistakes([root, ...workspaces], stdio.stderr);
 
   if (!workspaces.some(workspace => isTask(workspace, name) || findEntries(workspace, name).length > 0))
     return null;
