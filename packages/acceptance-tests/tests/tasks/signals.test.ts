@@ -32,20 +32,20 @@ async function finish(run, invocations, signal) {
   return invocations.map(({signals}) => signals.join());
 }
 
-/** A step of its own, one behind a plain `yarn`, and one behind a Yarn that runs a task. */
-async function setUp(options) {
+/** A step of its own, one behind a plain `yarn`, and one behind a Yarn that runs a task. With fast-run, those Yarns are no processes. */
+async function setUp({enableFastRun, ...options}) {
   const puppets = await Puppets.start();
   const project = await makeProject({
     scripts: puppets.scripts(`direct`, `nested`, `deep`),
     tasks: {inner: {killTimeout: 1000, run: `deep`}, dev: {killTimeout: 1000, parallel: [`direct`, `yarn nested`, `yarn inner`]}},
-  }, options);
+  }, {...options, settings: {enableFastRun}});
 
   return {puppets, project};
 }
 
 describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
-  test(`each process gets SIGTERM once, behind other Yarns too`, async () => {
-    const {puppets, project} = await setUp({yarn});
+  test.each([false, true])(`each process gets SIGTERM once, behind other Yarns too, with enableFastRun %s`, async enableFastRun => {
+    const {puppets, project} = await setUp({yarn, enableFastRun});
 
     const run = project.start(`dev`);
     const invocations = await trapAll(puppets, `direct`, `nested`, `deep`);
@@ -55,8 +55,8 @@ describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
   });
 });
 
-testOnTerminal(`Ctrl-C reaches each parallel step as one SIGINT`, async () => {
-  const {puppets, project} = await setUp();
+testOnTerminal.each([false, true])(`Ctrl-C reaches each parallel step as one SIGINT, with enableFastRun %s`, async enableFastRun => {
+  const {puppets, project} = await setUp({enableFastRun});
 
   const run = project.start(`dev`, {terminal: true});
   const invocations = await trapAll(puppets, `direct`, `nested`, `deep`);
@@ -68,7 +68,7 @@ testOnTerminal(`Ctrl-C reaches each parallel step as one SIGINT`, async () => {
 
 test(`a nested Yarn still forwards a SIGTERM that only it was sent`, async () => {
   const puppets = await Puppets.start();
-  const project = await makeProject({scripts: puppets.scripts(`nested`), tasks: {dev: `yarn nested`}});
+  const project = await makeProject({scripts: puppets.scripts(`nested`), tasks: {dev: `yarn nested`}}, {settings: {enableFastRun: false}});
 
   const run = project.start(`dev`);
   const invocations = await trapAll(puppets, `nested`);

@@ -1,7 +1,7 @@
 /**
  * Seam: `child_process.spawn`, and the `kill` method of its children, in a Yarn that a script has started.
  *
- * A step that says `yarn x` has its command run by a second Yarn, with the stock shell. This makes that Yarn
+ * A step that says `yarn x` may have its command run by a second Yarn, outside any job. This makes that Yarn
  * keep two of the step's promises: each process gets a signal once, and forced colours stay out of captures.
  */
 import type {ChildProcess, SpawnOptions} from 'child_process';
