@@ -29,7 +29,7 @@ async function readCleanInstall(checkout, written, options = {}) {
   return readFiles(checkout.root, LOCAL);
 }
 
-// Each linker and each Yarn comes once. The long tests have all pairs.
+// Each linker and each Yarn comes once.
 describe.each(Object.keys(YARN_RELEASES).map((yarn, index) => [yarn, [`pnpm`, `pnp`, `node-modules`][index]]))(`Yarn %s`, (yarn, nodeLinker) => {
   test(`under ${nodeLinker}, a build is only reused if it's a function of its package`, async () => {
     const project = await makeBuildingProject([
@@ -75,6 +75,8 @@ test(`whichever way a build reaches beyond its package, it runs again`, async ()
     [withScript(`hidden`, `fs.mkdirSync('../.client'); fs.writeFileSync('../.client/index.js', '')`), `it writes node_modules/.client`],
     [withScript(`downloaded`, `fs.existsSync(require('os').homedir() + '/browser')`), `it reads ~/browser`],
     [withScript(`dependent`, `require('hidden/package.json')`, {dependencies: {hidden: `1.0.0`}}), `it uses hidden, which is built again`],
+    [withCommand(`meddler`, `sh build.sh`, {'build.sh': `until test -e ../victim/began; do sleep 0.01; done; touch ../victim/meddled`}), `it runs sh, which can't be watched`],
+    [withScript(`victim`, `fs.writeFileSync('began', ''); const poll = () => fs.existsSync('meddled') || setTimeout(poll, 10); poll()`), `another build changes it`],
     [withScript(`failed`, `process.exit(1)`), `it failed`],
     [withScript(`@named/one`, ``), `installCacheRebuild names it`],
   ];

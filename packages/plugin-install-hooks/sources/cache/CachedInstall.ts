@@ -7,7 +7,7 @@ import {formatDuration} from '@yarn-skein/core/output/formatDuration';
 import {hasFailed} from '@yarn-skein/core/seams/install';
 import {type Step, withWrappedSteps} from '@yarn-skein/core/seams/installSteps';
 import {check} from '@yarn-skein/install-state/sources/check';
-import {readStamp} from '@yarn-skein/install-state/sources/stamp';
+import {describeLastInstall} from '@yarn-skein/install-state/sources/lastInstall';
 import {getMainFile} from '@yarn-skein/install-state/sources/tree/layout';
 import {formatUtils, InstallMode, type LocatorHash, MessageName, type Project} from '@yarnpkg/core';
 
@@ -64,12 +64,12 @@ class CachedInstall {
   /** A project that is up to date for a focus still has work to do for a full install. */
   private async hasWork(): Promise<boolean> {
     const root = getRoot(this.project);
-    const stamp = readStamp(root);
+    const last = describeLastInstall(root);
 
-    const last = [stamp?.recipe.focus ?? null, stamp?.skipBuild ?? false];
-    const next = [this.variant.focus, this.variant.mode === InstallMode.SkipBuild];
+    const isSameFocus = JSON.stringify(last.focus) === JSON.stringify(this.variant.focus);
+    const isSameRequest = isSameFocus && last.skipBuild === (this.variant.mode === InstallMode.SkipBuild) && !last.stamp?.isUnknown;
 
-    return JSON.stringify(last) !== JSON.stringify(next) || (await collectInputs(this.project)).flags.size > 0 || !check(root).upToDate;
+    return !isSameRequest || (await collectInputs(this.project)).flags.size > 0 || !check(root).upToDate;
   }
 
   private async fetch(fetchAsUsual: Step, options: InstallOptions): Promise<void> {

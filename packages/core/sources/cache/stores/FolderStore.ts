@@ -52,7 +52,8 @@ export class FolderStore implements Store {
     const {size} = fs.fstatSync(fd);
     const chunks = fs.createReadStream(``, {fd, highWaterMark: 1024 * 1024});
 
-    return {size, chunks: this.options.signer?.verify(key, readText(this.getTagPath(key)), chunks) ?? chunks};
+    const {signer} = this.options;
+    return {size, chunks: signer === null ? chunks : signer.verify(key, readText(this.getTagPath(key))?.trim() ?? null, chunks)};
   }
 
   async put(key: string, chunks: AsyncIterable<Buffer>): Promise<number> {

@@ -11,6 +11,7 @@ import type {InstalledTree} from '../tree/InstalledTree';
 import {listTreeChanges} from '../tree/startClean';
 
 import {describePath, mergeConditions} from './conditions';
+import type {Findings} from './judgeBuild';
 import {isNamedForRebuild} from './rebuildSetting';
 import {Surroundings} from './Surroundings';
 import {WatchedBuild} from './WatchedBuild';
@@ -162,7 +163,11 @@ export class BuildWatcher {
   }
 
   private checkNeighbours(build: WatchedBuild): void {
-    if (this.ended.some(other => other !== build && other.findings!.written.some(file => this.findOwner(file) === build)))
+    const mayHaveChangedIt = ({written, hasUnseenCode}: Findings): boolean => {
+      return (hasUnseenCode && build.hasUnexplainedOutput) || written.some(file => build.realFolders.some(folder => isInPackage(file, folder)));
+    };
+
+    if (this.ended.some(other => other !== build && mayHaveChangedIt(other.findings!)))
       build.requireRerun(`another build changes it`);
 
     for (const other of new Set(build.findings!.used.map(file => this.findOwner(file)))) {

@@ -18,7 +18,10 @@ export type Zone = `tree` | `neutral` | `other`;
 
 const SYSTEM_FOLDERS = process.platform === `win32`
   ? [process.env.SystemRoot, process.env.ProgramFiles, process.env[`ProgramFiles(x86)`]].filter(folder => folder !== undefined)
-  : [`/bin`, `/etc`, `/lib`, `/lib64`, `/Library`, `/nix`, `/private/etc`, `/proc`, `/sbin`, `/sys`, `/System`, `/usr`];
+  : [
+    ...[`/etc`, `/Library`, `/nix`, `/private/etc`, `/proc`, `/sys`, `/System`],
+    ...[``, `/usr`, `/usr/local`].flatMap(prefix => [`bin`, `include`, `lib`, `lib64`, `libexec`, `sbin`, `share`].map(name => `${prefix}/${name}`)),
+  ];
 
 const DEVICE = /^(\/dev\/|\/proc\/\d+\/fd\/|\\\\\.\\)/;
 
@@ -48,7 +51,7 @@ export class Surroundings {
   private readonly yarnFolders: Array<string>;
   private readonly systemFolders: Array<string>;
   private readonly programFolders: Set<string>;
-  /** The folders that one passes on the way to the tree, the home folder and the temporary one. */
+  /** The folders that one passes on the way to the tree, and to the other places above. */
   private readonly corridors: Set<string>;
   private readonly olderTempEntries: Set<string>;
 
@@ -67,7 +70,8 @@ export class Surroundings {
     this.systemFolders = [...SYSTEM_FOLDERS, path.join(nodePrefix, `include`), path.join(nodePrefix, `lib`)];
     this.programFolders = new Set([path.dirname(process.execPath), ...(process.env.PATH ?? ``).split(path.delimiter)].map(resolveLinks));
 
-    const destinations = [this.root, this.home, this.temp, ...this.yarnFolders, ...this.treeFolders.map(({realFolder}) => realFolder)];
+    const treeFolders = this.treeFolders.map(({realFolder}) => realFolder);
+    const destinations = [this.root, this.home, this.temp, ...this.yarnFolders, ...this.systemFolders, ...treeFolders];
     this.corridors = new Set(destinations.flatMap(listAncestors));
 
     this.olderTempEntries = new Set(listFolder(this.temp));

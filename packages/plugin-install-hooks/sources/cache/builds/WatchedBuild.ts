@@ -1,5 +1,6 @@
 import {type Entry, listEntries, type Part} from '@yarn-skein/core/cache/archive/entries';
 import {Observer} from '@yarn-skein/core/observer/Observer';
+import {listAncestors} from '@yarn-skein/install-state/sources/files';
 import {type BuildDirective, BuildDirectiveType, type Package, type Project, structUtils} from '@yarnpkg/core';
 import fs from 'fs';
 import path from 'path';
@@ -25,6 +26,8 @@ export class WatchedBuild {
   conditions: Conditions = {places: {}, variables: {}, absent: []};
   /** Whether it has changed anything in its package. */
   hasOutput = false;
+  /** Whether something in its package has changed that it wasn't seen to write. */
+  hasUnexplainedOutput = false;
 
   private rerun: string | null = null;
   private observer: Observer | null = null;
@@ -99,6 +102,7 @@ export class WatchedBuild {
       const unbuilt = this.getCopy(`unbuilt`, this.folders[0]);
 
       this.hasOutput = output.length > 0;
+      this.hasUnexplainedOutput = !this.explains(findings.written, output);
       this.conditions = {...findings.conditions, places: findHeldPlaces(this.project, output)};
       this.addsBinaries = [...this.pkg.bin.values()].some(file => !fs.existsSync(path.join(unbuilt, file)));
 
@@ -112,6 +116,14 @@ export class WatchedBuild {
   toRecord(): BuildRecord {
     const {name, directives, rerun, conditions, addsBinaries} = this;
     return {name, directives, rerun, conditions, hasUnbuiltCopy: this.isReusable && this.hasOutput && hasConditions(conditions), addsBinaries};
+  }
+
+  /** A write also changes the folders above it, and a folder may be copied or moved with all that it holds. */
+  private explains(written: Array<string>, output: Array<string>): boolean {
+    const [targets, parents] = [new Set(written), new Set(written.flatMap(listAncestors))];
+    const toRealPath = (file: string): string => path.join(resolveLinks(path.dirname(file)), path.basename(file));
+
+    return output.map(toRealPath).every(file => parents.has(file) || listAncestors(file).some(folder => targets.has(folder)));
   }
 
   private getCopy(stage: Stage, folder: string): string {

@@ -25,7 +25,8 @@ export function isIncidentalVariable(name: string): boolean {
 
 /** The value may be a secret, so the archive only gets a digest. */
 export function digestVariable({configuration}: Project, name: string): string | null {
-  const value = configuration.env[name];
+  // Yarn's copy of the environment doesn't ignore the case of names, as that of Windows does.
+  const value = configuration.env[name] ?? process.env[name];
   return value === undefined ? null : digest(`${name}=${value}`);
 }
 

@@ -19,9 +19,12 @@ export interface Findings {
   /** Why the build isn't a function of its package. Null if nothing says so. */
   rerun: string | null;
   conditions: Conditions;
-  /** The real paths of what it has read, and written, in other packages. */
+  /** The real paths of what it has read in other packages. */
   used: Array<string>;
+  /** The real paths of what it has written, in its own package too, apart from scratch files. */
   written: Array<string>;
+  /** Whether it may have written more than that. */
+  hasUnseenCode: boolean;
   /** Whether node-gyp has run, whose compilers weren't watched. */
   hasCompiled: boolean;
 }
@@ -63,13 +66,13 @@ export function judgeBuild(
     const realEvent = withRealPath(event);
     const {access, path: file} = realEvent;
 
-    if (ownFolders.some(folder => isInPackage(file, folder)))
-      return;
-
-    const zone = surroundings.classify(realEvent);
+    const zone = ownFolders.some(folder => isInPackage(file, folder)) ? `own` : surroundings.classify(realEvent);
     const isWrite = access !== `probe` && access !== `read`;
 
-    if (zone === `neutral`) {
+    if (zone === `own`) {
+      if (isWrite)
+        written.add(file);
+    } else if (zone === `neutral`) {
       if (isWrite)
         scratchFiles.add(event.path);
     } else if (isWrite) {
@@ -105,7 +108,8 @@ export function judgeBuild(
     rerun: reasons.write[0] ?? reasons.read[0] ?? reasons.unseen[0] ?? null,
     conditions: {places: {}, variables: Object.fromEntries(names.map(name => [name, digestVariable(project, name)])), absent: [...absent]},
     used: [...used],
-    written: [...written],
+    written: [...written, ...hasCompiled ? ownFolders.map(folder => path.join(folder, `build`)) : []],
+    hasUnseenCode: reasons.unseen.length > 0,
     hasCompiled,
   };
 }

@@ -56,15 +56,29 @@ export class InstalledTree {
 
   /** The tree's folders, with nothing in them but what the linker has made. */
   listParts(): Array<Required<Part>> {
-    return this.folders.flatMap(({name, path: folder}) => {
-      const entries = new Set(this.listEntries(folder));
+    const record = this.linker === `node-modules` ? this.record : null;
+    const folders = this.folders.filter(folder => this.listEntries(folder.path).length > 0);
 
-      // These are the folder itself, its scopes and its .bin.
-      const parents = new Set([folder, ...[...entries].map(entry => path.dirname(entry))]);
-      const includes = (file: string): boolean => !parents.has(path.dirname(file)) || entries.has(file) || parents.has(file);
+    const entries = new Set([
+      ...folders.flatMap(folder => this.listEntries(folder.path)),
+      ...record?.listFolders().flatMap(folder => record.listChildren(folder)) ?? [],
+    ]);
 
-      return entries.size > 0 ? [{name, path: folder, includes}] : [];
-    });
+    // In these, only the entries count: each node_modules, also inside a package, with its scopes and its .bin.
+    const containers = new Set([
+      ...folders.map(folder => folder.path),
+      ...record?.listFolders() ?? [],
+      ...[...entries].map(entry => path.dirname(entry)),
+    ]);
+
+    const includes = (file: string): boolean => {
+      const parent = path.dirname(file);
+      const isShared = containers.has(parent) || (record?.packages.has(parent) && path.basename(file) === `node_modules`);
+
+      return !isShared || entries.has(file) || containers.has(file);
+    };
+
+    return folders.map(folder => ({...folder, includes}));
   }
 
   /** Leaves the linker all its work to do. The record stays, since without one the node-modules linker wipes the user's files too. */

@@ -3,7 +3,7 @@
  * it starts from a clean tree. The seal is kept in Yarn's install state, from which an install without the cache drops it.
  */
 import {getPlatformName} from '@yarn-skein/install-state/sources/platform';
-import type {Project} from '@yarnpkg/core';
+import type {LocatorHash, Project} from '@yarnpkg/core';
 import fs from 'fs';
 
 import type {BuildRecords} from '../format';
@@ -18,6 +18,8 @@ export interface Seal {
   subject: string;
   time: number;
   records: BuildRecords;
+  /** The end of each package's checksum. A linker keeps a package whose archive has changed under the same locator. */
+  checksums: Map<LocatorHash, string>;
 }
 
 function describeSubject(project: Project): string {
@@ -30,7 +32,9 @@ function describeSubject(project: Project): string {
 /** Null if a later archive would need a package as it was before its build, which the tree no longer has. */
 export function makeSeal(project: Project, records: BuildRecords, time = markTime(listTreeFolders(project).at(-1)!.path)): Seal | null {
   const isSelfContained = Object.values(records).every(record => record.rerun === null && !record.hasUnbuiltCopy && !record.addsBinaries);
-  return isSelfContained ? {subject: describeSubject(project), time, records} : null;
+  const checksums = new Map([...project.storedChecksums].map(([locatorHash, checksum]) => [locatorHash, checksum.slice(-16)]));
+
+  return isSelfContained ? {subject: describeSubject(project), time, records, checksums} : null;
 }
 
 /** Call it after the link step, which replaces all the linkers' data. */
@@ -41,7 +45,10 @@ export function keepSeal(project: Project, seal: Seal | null): void {
 
 export function readSeal(project: Project): Seal | null {
   const seal = project.linkersCustomData.get(CUSTOM_DATA_KEY) as Seal | undefined;
-  return seal?.subject === describeSubject(project) ? seal : null;
+  if (seal?.subject !== describeSubject(project))
+    return null;
+
+  return [...seal.checksums].every(([locatorHash, end]) => project.storedChecksums.get(locatorHash)?.endsWith(end) ?? true) ? seal : null;
 }
 
 /** Keeps the seal through a link step. That is no use under pnpm, whose linker touches every package each time. */
