@@ -37,6 +37,9 @@ async function repeatLastInstall({cli, context}: BaseCommand, configuration: Con
 
     refuseNewBuilds(location.root, last);
 
+    if (last.focus !== null && last.focus !== last.stamp?.recipe.focus)
+      context.stderr.write(`The tree has no dev dependencies, and stays so. Run "yarn install" to add them.\n`);
+
     const args = await getInstallArguments(configuration, location, last);
     return await cli.run(args, {cwd: configuration.projectCwd!, stdout: context.stderr});
   };

@@ -145,6 +145,13 @@ test(`the pre-fetch hook runs beside a broken or stale tree, and for commands th
   expect(await listRuns(project, [`install`, `--pre-fetch-script`, `yarn prepare`])).toEqual([`script install false false`]);
 });
 
+test(`no skip passes over the clean tree that install-cache save makes`, async () => {
+  const project = await makeProject({}, {bundles});
+  project.editSettings({preFetchScript: SKIP, installCache: `trees`});
+
+  expect(await project.output(`install-cache save`)).toMatch(/ignored: "yarn install-cache save"[^]*saved/);
+});
+
 test(`hooks are told the mode and the focus`, async () => {
   const tell = `echo "[$SKEIN_INSTALL_MODE] [$SKEIN_FOCUS] $SKEIN_PRODUCTION" >> log`;
   const project = await makeProject({}, {bundles, install: false, settings: {preFetchScript: tell, postInstallScript: tell}, workspaces: {a: {}, b: {}}});

@@ -62,7 +62,7 @@ test.each([[`node-modules`, `install`], [`node-modules`, `off`], [`pnpm`, `insta
   const stage = project.copy(INSTALLED);
   copyInto(stage, project, `node_modules`);
 
-  expect(await stage.yarn(`start`, {env: {YARN_VERIFY_DEPS_BEFORE_RUN: `install`}})).toEqual({...STARTED, stderr: expect.stringContaining(`Link step`)});
+  expect(await stage.yarn(`start`, {env: {YARN_VERIFY_DEPS_BEFORE_RUN: `install`}})).toEqual({...STARTED, stderr: expect.stringMatching(verifyDepsBeforeRun === `off` ? /no dev dependencies, and stays so[^]*Link step/ : /Link step/)});
   expect([stage.exists(`node_modules/greeter`), await listReasons(stage)]).toEqual([false, []]);
 });
 

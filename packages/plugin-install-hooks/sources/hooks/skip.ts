@@ -5,6 +5,7 @@ import {check} from '@yarn-skein/install-state/sources/check';
 import {findStamp} from '@yarn-skein/install-state/sources/findStamp';
 import {MessageName, Project, ThrowReport} from '@yarnpkg/core';
 
+import {getSaveOrder} from '../cache/saveOrder';
 import {isLockfileCurrent} from '../isLockfileCurrent';
 
 import {readHistory} from './history';
@@ -33,6 +34,8 @@ function findHalfMadeTree(project: Project): string | null {
 }
 
 async function findObstacle(project: Project, options: InstallOptions, request: InstallRequest): Promise<string | null> {
+  if (getSaveOrder() !== null)
+    return `"yarn install-cache save" asks for a new tree`;
   if (request.kind === `unknown`)
     return `it isn't known what this command asks for`;
   if (!isPlainRequest(request))
