@@ -11,7 +11,7 @@ import {embedPrograms} from './bundle-program.mjs';
 const PROVIDED = [...[`cli`, `core`, `fslib`, `libzip`, `parsers`, `shell`, `plugin-*`].map(name => `@yarnpkg/${name}`), `clipanion`, `semver`, `typanion`];
 
 /** Libraries that synchronous code may `require`, and seldom does. Each is a chunk of its own too. */
-const SELDOM_REQUIRED = [`fast-glob`];
+const SELDOM_REQUIRED = [`fast-glob`, `@yarnpkg/extensions`];
 
 const ENTRY = `./index.js`;
 
