@@ -12,6 +12,8 @@ export interface OutputOptions {
   hideName?: boolean;
   group?: boolean;
   errorsOnly?: boolean;
+  /** Other runs print at the same time, as under `--watch`, so no step is given the terminal. */
+  sharesTerminal?: boolean;
 }
 
 export interface ReporterOptions extends OutputOptions {
@@ -40,7 +42,7 @@ export class TaskReporter implements Reporter {
       return {...streams, isTerminal: isTerminal(streams.stdout), finish: async () => {}};
     }
 
-    return mayHaveTerminal && isTerminal(this.printer.streams.stdout) && !this.options.errorsOnly
+    return mayHaveTerminal && isTerminal(this.printer.streams.stdout) && !this.options.errorsOnly && !this.options.sharesTerminal
       ? await this.handOverTerminal(step)
       : this.pipe(step, alone);
   }

@@ -5,9 +5,9 @@ import {isTerminal, makePaint} from '@yarn-skein/core/output/colors';
 import {JsonReporter} from '@yarn-skein/core/output/JsonReporter';
 import {Printer} from '@yarn-skein/core/output/Printer';
 import {ProgressReporter} from '@yarn-skein/core/output/ProgressReporter';
-import type {CacheOptions, PlannedStep} from '@yarn-skein/core/run/plannedSteps';
+import type {CacheOptions, PlannedStep, PlanOutcome} from '@yarn-skein/core/run/plannedSteps';
 import {Run} from '@yarn-skein/core/run/Run';
-import type {Reporter, RunOutcome, Step, StepGroup} from '@yarn-skein/core/run/types';
+import type {Reporter, Step, StepGroup} from '@yarn-skein/core/run/types';
 import {getCallers} from '@yarn-skein/core/scripts/callers';
 import {finishWorkspacesSetup} from '@yarn-skein/core/scripts/fastRun';
 import {describeLoop, findEndlessLoop} from '@yarn-skein/core/scripts/findEndlessLoop';
@@ -138,7 +138,7 @@ export async function executePlan(
   planned: PlannedSteps,
   invocation: Invocation,
   options: TaskOptions & {subset?: Set<PlannedStep>, signal?: AbortSignal},
-): Promise<RunOutcome> {
+): Promise<PlanOutcome> {
   const {configuration} = workspace.project;
   const {stdin, stdout, stderr} = invocation.stdio;
 
@@ -158,7 +158,7 @@ export async function executePlan(
   const reporter: Reporter = new ProgressReporter(format, printer, {
     total: visible.length,
     paint: makePaint(configuration, stderr),
-    live: !options.json && visible.length > 1 && isTerminal(stdout) && isTerminal(stderr),
+    live: !options.json && !options.sharesTerminal && visible.length > 1 && isTerminal(stdout) && isTerminal(stderr),
     delay: LIVE_LINE_DELAY,
     countsDone: true,
     stall: isLimitImplied ? {commandLine: [...planned.plan.nodesByName.keys()].join(` `), unit: `step`, hint} : null,
@@ -175,7 +175,8 @@ export async function executePlan(
   const outcome = await execution.run(() => run.execute());
   writeTrace?.(outcome);
 
-  return outcome;
+  const passed = outcome.results.flatMap(({step, status}) => status === `passed` && execution.graph.commands.get(step) || []);
+  return {...outcome, passed: new Set(passed.map(command => planned.view(command)))};
 }
 
 async function showPlan(workspace: Workspace, planned: PlannedSteps, invocation: Invocation, options: TaskOptions): Promise<void> {

@@ -89,8 +89,17 @@ export interface StepExecution {
   defer(cleanUp: () => Promise<void>): void;
 }
 
-/** Runs the step's command, and resolves with its exit code. `env` adds to the step's variables. */
-export type StepExecutor = (overrides?: {env?: Record<string, string>, stdout?: Writable, stderr?: Writable}) => Promise<number>;
+export interface ExecutorOverrides {
+  /** Adds to the step's variables. */
+  env?: Record<string, string>;
+  stdout?: Writable;
+  stderr?: Writable;
+  /** Called when the command has ended, while its bin folder still exists. */
+  afterCommand?: (cwd: PortablePath, env: NodeJS.ProcessEnv) => void;
+}
+
+/** Runs the step's command, and resolves with its exit code. */
+export type StepExecutor = (overrides?: ExecutorOverrides) => Promise<number>;
 
 /** What `yarn tasks run --watch` hands to the plugin that watches. */
 export interface WatchSession {
@@ -103,7 +112,11 @@ export interface WatchSession {
 export interface WatchedPlan {
   steps: Array<PlannedStep>;
   /** Runs the steps in `only`, or all of them, in the plan's order. Calls may overlap. `signal` stops this one. */
-  execute(options: {only?: Set<PlannedStep>, signal?: AbortSignal}): Promise<RunOutcome>;
+  execute(options: {only?: Set<PlannedStep>, signal?: AbortSignal}): Promise<PlanOutcome>;
+}
+
+export interface PlanOutcome extends RunOutcome {
+  passed: Set<PlannedStep>;
 }
 
 /** One script in each of several workspaces, and all that they depend on, as one graph. */
@@ -134,6 +147,9 @@ export interface PlanHooks {
 
   /** Wraps a described step, inside its lock and once all that it waits for has ended. */
   wrapStepExecution?: (executor: StepExecutor, execution: StepExecution) => Promise<StepExecutor>;
+
+  /** Follows the summary of a run that `inspectPlan` has seen, and resolves with its exit code. */
+  finishPlan?: (exitCode: number, run: PlannedRun) => Promise<number>;
 
   /** Takes over a run that has `--watch`, and resolves with its exit code. */
   watchPlan?: (previous: number | null, session: WatchSession) => Promise<number | null>;

@@ -5,6 +5,7 @@ import {DEFAULT_KILL_TIMEOUT} from '@yarn-skein/core/run/StepProcesses';
 import type {Hooks} from '@yarnpkg/core';
 import {npath, ppath} from '@yarnpkg/fslib';
 import {Command, Option} from 'clipanion';
+import {PassThrough} from 'stream';
 
 import {executePlan, planTasks, runTasks, type TaskOptions} from '../runTasks';
 
@@ -106,7 +107,10 @@ export class RunCommand extends PlanningCommand {
 
   private async handOverToWatcher(options: TaskOptions): Promise<number> {
     const {project, names, context} = this;
-    const invocation = {args: this.trailingArgs, stdio: context};
+
+    // Several runs go on at once, and none may take the keyboard. Their stdin stays open, since servers quit when it ends.
+    const invocation = {args: this.trailingArgs, stdio: {...context, stdin: new PassThrough()}};
+    const runOptions = {...options, keepGoing: !options.race, sharesTerminal: true};
 
     const plan: WatchSession[`plan`] = async current => {
       const workspace = current.getWorkspaceByFilePath(context.cwd);
@@ -116,7 +120,7 @@ export class RunCommand extends PlanningCommand {
 
       return {
         steps: planned.commands.map(command => planned.view(command)),
-        execute: ({only: subset, signal}) => executePlan(workspace, planned, invocation, {...options, subset, signal}),
+        execute: ({only: subset, signal}) => executePlan(workspace, planned, invocation, {...runOptions, subset, signal}),
       };
     };
 

@@ -93,6 +93,9 @@ export class Execution {
       if (this.isTimed && outcome.results.length > 1)
         recordDurations(project, outcome.results, this.graph.commands);
 
+      if (this.plannedRun !== null)
+        outcome.exitCode = await project.configuration.reduceHook((hooks: Hooks) => hooks.finishPlan, outcome.exitCode, this.plannedRun);
+
       return outcome;
     } finally {
       this.journal?.close();

@@ -1,5 +1,5 @@
 import {SkeinError} from '@yarn-skein/core/errors';
-import type {StepExecutor} from '@yarn-skein/core/run/plannedSteps';
+import type {ExecutorOverrides, StepExecutor} from '@yarn-skein/core/run/plannedSteps';
 import type {Step, StepContext} from '@yarn-skein/core/run/types';
 import {type Caller, getCallers, withCallers} from '@yarn-skein/core/scripts/callers';
 import {runScript} from '@yarn-skein/core/scripts/runScript';
@@ -102,13 +102,15 @@ async function withFallbackBinaries(node: PlanCommand, env: NodeJS.ProcessEnv, b
   });
 }
 
-function start(node: PlanCommand, {args, env}: Expansion, invocation: Invocation, context: StepContext): Promise<number> {
+function start(node: PlanCommand, details: Expansion & ExecutorOverrides, invocation: Invocation, context: StepContext): Promise<number> {
+  const {args, env, afterCommand} = details;
   const {workspace, name, command} = node;
   const {initCwd, script: started} = invocation;
 
   const launch = (baseEnv: NodeJS.ProcessEnv, fields: {name?: string, cwd?: PortablePath}): Promise<number> => {
     return withFallbackBinaries(node, {...baseEnv, ...env}, fullEnv => {
-      return runScript({workspace, command, args, initCwd, planned: true, env: fullEnv as Record<string, string>, ...fields}, context);
+      const script = {workspace, command, args, initCwd, afterCommand, planned: true, env: fullEnv as Record<string, string>};
+      return runScript({...script, ...fields}, context);
     });
   };
 
@@ -135,8 +137,8 @@ export function makeCommandStep(node: PlanCommand, invocation: Invocation, super
 
     const args = [...expansion.args, ...invocation.args];
 
-    const execute: StepExecutor = ({env, stdout = context.stdout, stderr = context.stderr} = {}) => {
-      return start(node, {args, env: {...expansion.env, ...env}}, invocation, {...context, stdout, stderr});
+    const execute: StepExecutor = ({env, afterCommand, stdout = context.stdout, stderr = context.stderr} = {}) => {
+      return start(node, {args, afterCommand, env: {...expansion.env, ...env}}, invocation, {...context, stdout, stderr});
     };
 
     const exitCode = await supervise({step, context, args, env: expansion.env, execute});
