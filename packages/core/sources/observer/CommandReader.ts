@@ -149,10 +149,14 @@ export class CommandReader {
   }
 
   private addFile(access: Access, file: Value): void {
-    if (file === null)
+    if (file === null) {
       this.addUnseen(`shell`, this.text);
-    else
-      this.events.push(...[...this.folders].map(folder => ({type: `file` as const, access, path: path.resolve(folder, file)})));
+      return;
+    }
+
+    // Options aren't read, so any utility may be recursive.
+    for (const folder of this.folders)
+      this.events.push({type: `file`, access, path: path.resolve(folder, file), ...access === `read` && {isDeep: true}});
   }
 
   private addUnseen(kind: UnseenEvent[`kind`], name: string, args: Array<Value> = []): this {

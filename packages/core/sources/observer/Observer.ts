@@ -10,7 +10,10 @@ import {makePreloadSource} from './preload';
 
 const LOG_VARIABLE = `SKEIN_OBSERVER_LOG`;
 
-/** A script may leave a daemon behind, whose Node processes fail if their preload is gone. So it's kept, under a name from its content. */
+/**
+ * A script may leave a daemon behind, whose Node processes fail if their preload is gone. So it's kept, under a
+ * name from its content.
+ */
 function writePreload(configuration: Configuration): string {
   const source = makePreloadSource(LOG_VARIABLE);
 

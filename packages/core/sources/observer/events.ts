@@ -12,6 +12,10 @@ export interface FileEvent {
   access: Access;
   /** Absolute and native. */
   path: string;
+  /** If it's a folder, all that lies below it was read, as in a copy, and not just the names in it. */
+  isDeep?: boolean;
+  /** Whether it was there when it was first read. Only Node processes tell, and not for the files of packages. */
+  existed?: boolean;
 }
 
 export interface VariableEvent {

@@ -14,14 +14,14 @@ interface Host {
   /** Each event is only written once. */
   log(event: LoggedEvent): void;
   /** Takes a path in any form that `fs` does, and passes over descriptors. */
-  logFile(access: Access, file: unknown): void;
+  logFile(access: Access, file: unknown, isDeep?: boolean): void;
   /** Has `listener` see the arguments of each call of a method, if there is such a method. */
   before(owner: object, name: string, listener: (args: Array<unknown>) => void): void;
 }
 
 /** Null in a process that nobody is watching any more, such as one that a daemon has started. */
 function makeHost(load: NodeRequire, logVariable: string): Host | null {
-  const {constants, openSync, writeSync}: typeof import('fs') = load(`fs`);
+  const {constants, existsSync, openSync, writeSync}: typeof import('fs') = load(`fs`);
   const [path, url]: [typeof import('path'), typeof import('url')] = [load(`path`), load(`url`)];
 
   let descriptor: number;
@@ -38,17 +38,20 @@ function makeHost(load: NodeRequire, logVariable: string): Host | null {
   const log: Host[`log`] = event => {
     const line = `${JSON.stringify(event)}\n`;
 
-    if (!logged.has(line)) {
-      logged.add(line);
-      writeSync(descriptor, line);
-    }
+    if (logged.has(line))
+      return;
+
+    const tellsExistence = event.type === `file` && event.access === `read` && !/node_modules|\.zip\b/.test(event.path);
+
+    logged.add(line);
+    writeSync(descriptor, tellsExistence ? `${JSON.stringify({...event, existed: existsSync(event.path)})}\n` : line);
   };
 
-  const logFile: Host[`logFile`] = (access, file) => {
+  const logFile: Host[`logFile`] = (access, file, isDeep) => {
     if (typeof file === `string` || Buffer.isBuffer(file))
-      log({type: `file`, access, path: path.resolve(`${file}`)});
+      log({type: `file`, access, path: path.resolve(`${file}`), isDeep});
     else if ((file as URL | null)?.protocol === `file:`)
-      log({type: `file`, access, path: url.fileURLToPath(`${file}`)});
+      log({type: `file`, access, path: url.fileURLToPath(`${file}`), isDeep});
   };
 
   const before: Host[`before`] = (owner, name, listener) => {
@@ -97,12 +100,14 @@ function watchFiles({load, logFile, before}: Host): void {
   const as = (...accesses: Array<Access>) => (args: Array<unknown>) => accesses.forEach((access, index) => logFile(access, args[index]));
 
   watch(`access exists stat lstat readlink realpath`, as(`probe`));
-  watch(`readFile readdir opendir openAsBlob glob`, as(`read`));
+  watch(`readFile openAsBlob glob`, as(`read`));
+  watch(`readdir opendir`, ([folder, options]) => logFile(`read`, folder, (options as {recursive?: boolean} | null)?.recursive));
   watch(`appendFile`, as(`append`));
   watch(`truncate chmod chown utimes`, as(`write`));
   watch(`mkdir mkdtemp rm rmdir unlink lchown lutimes`, as(`replace`));
   watch(`rename`, as(`replace`, `replace`));
   watch(`copyFile cp link`, as(`read`, `write`));
+  watch(`cp`, ([source]) => logFile(`read`, source, true));
   watch(`symlink`, ([, link]) => logFile(`replace`, link));
   watch(`open`, ([file, flags]) => logFile(getAccess(flags, `read`), file));
   watch(`writeFile`, ([file, , options]) => logFile(getAccess((options as {flag?: unknown} | null)?.flag, `write`), file));
@@ -147,7 +152,8 @@ function watchPrograms({load, logVariable, log, before}: Host): void {
 
   const logSpawn = (argv: Array<string>, cwd: unknown, env: NodeJS.ProcessEnv): void => {
     // Variables may be secrets, so only those are kept that it takes to find the program and to read a command line.
-    const names = Object.keys(env).filter(name => /^path$/i.test(name) || argv.some(arg => arg.includes(`$${name}`) || arg.includes(`{${name}`)));
+    const isMentioned = (name: string): boolean => argv.some(arg => arg.includes(`$${name}`) || arg.includes(`{${name}`));
+    const names = Object.keys(env).filter(name => /^path$/i.test(name) || isMentioned(name));
 
     log({
       type: `spawn`,

@@ -22,7 +22,10 @@ import {openStore} from './stores/openStore';
 import {carrySeal} from './tree/seal';
 import {withProgress} from './withProgress';
 
-/** One install's use of the cache: a restore in place of the fetch step, or else a save at the end. No failure of either escapes. */
+/**
+ * One install's use of the cache: a restore in place of the fetch step, or else a save at the end. No failure of
+ * either escapes.
+ */
 class CachedInstall {
   private readonly variant: Variant;
   private readonly lockedPackages: Set<LocatorHash>;

@@ -120,7 +120,10 @@ export class Draft {
       return installer;
     }
 
-    return this.options.mode === InstallMode.SkipBuild ? installer : interceptBuilds(installer, (locatorHash, locations, directives) => {
+    if (this.options.mode === InstallMode.SkipBuild)
+      return installer;
+
+    return interceptBuilds(installer, (locatorHash, locations, directives) => {
       return this.watcher.add(locatorHash, locations.map(location => path.resolve(npath.fromPortablePath(location))), directives);
     });
   }
@@ -140,7 +143,8 @@ export class Draft {
     const folders = new Set(builds.flatMap(build => build.folders));
 
     const waitsForBuild = (file: string): boolean => folders.has(path.dirname(file)) && path.basename(file) !== `node_modules`;
-    const entries = listEntries(tree.listParts().map(part => ({...part, includes: file => part.includes(file) && !waitsForBuild(file)})));
+    const parts = tree.listParts().map((part): Part => ({...part, includes: file => part.includes(file) && !waitsForBuild(file)}));
+    const entries = listEntries(parts);
 
     for (const {file, name, type} of entries)
       if (folders.has(file) && type === `Directory`)
@@ -178,8 +182,9 @@ export class Draft {
         continue;
 
       const build = watcher.builds.get(locatorHash);
+      const isUntouched = build !== undefined && locatorHash in inherited && !watcher.started.has(build);
 
-      if (build === undefined || !(locatorHash in inherited) || watcher.started.has(build) || isNamedForRebuild(project.configuration, name))
+      if (!isUntouched || isNamedForRebuild(project.configuration, name))
         throw new UncleanTreeError(`${name} holds the output of an earlier build`);
     }
   }

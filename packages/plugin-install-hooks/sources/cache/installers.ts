@@ -50,7 +50,10 @@ function requestBuild({index, reruns}: RestoredTree, locatorHash: LocatorHash): 
   return {skipped: false, directives: reruns.has(locatorHash) ? index.records![locatorHash].directives : []};
 }
 
-/** Stands in for a linker whose work has been restored. It asks for builds where the real one does, since their order enters Yarn's hashes. */
+/**
+ * Stands in for a linker whose work has been restored. It asks for builds where the real one does, since their
+ * order enters Yarn's hashes.
+ */
 function makeIdleInstaller(project: Project, tree: RestoredTree, customData: unknown): Installer {
   const {root, builds} = tree.index;
   const isPnpm = getLayout(project).linker === `pnpm`;

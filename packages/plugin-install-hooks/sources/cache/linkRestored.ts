@@ -15,7 +15,9 @@ function makeIdleFetcher(project: Project): Fetcher {
   return {
     supports: () => true,
     getLocalPath: (locator, options) => fetcher.getLocalPath(locator, options),
-    fetch: async (locator, options) => project.tryWorkspaceByLocator(locator) ? await fetcher.fetch(locator, options) : {packageFs: NoFS.instance, prefixPath: PortablePath.dot},
+    fetch: async (locator, options) => project.tryWorkspaceByLocator(locator)
+      ? await fetcher.fetch(locator, options)
+      : {packageFs: NoFS.instance, prefixPath: PortablePath.dot},
   };
 }
 
@@ -28,11 +30,15 @@ function hideEmptyBuilds(project: Project, {index, reruns}: RestoredTree, report
   return filterReport(report, `reportInfo`, (name, text) => name !== MessageName.MUST_BUILD || !names.some(prefix => text.startsWith(prefix)));
 }
 
-/** Runs Yarn's link step over a restored tree. It marks the reused builds as done, and runs the others and the workspaces' scripts. */
+/**
+ * Runs Yarn's link step over a restored tree. It marks the reused builds as done, and runs the others and the
+ * workspaces' scripts.
+ */
 export async function linkRestored(project: Project, tree: RestoredTree, link: Step, options: InstallOptions): Promise<void> {
   const report = hideEmptyBuilds(project, tree, options.report);
 
-  await withWrappedInstaller(project, adoptTree(project, tree), () => link({...options, report, ...tree.state && {fetcher: makeIdleFetcher(project)}}));
+  const fetcher = tree.state === null ? options.fetcher : makeIdleFetcher(project);
+  await withWrappedInstaller(project, adoptTree(project, tree), () => link({...options, report, fetcher}));
 
   if (tree.state !== null)
     project.skippedBuilds = tree.state.skippedBuilds as Set<LocatorHash>;

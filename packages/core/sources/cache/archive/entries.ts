@@ -32,7 +32,10 @@ function addEntries(entries: Array<Entry>, name: string, file: string, kind: fs.
   }
 }
 
-/** Lists the parts that exist and all that they hold, each folder before its content. Only a part itself is followed if it's a link. */
+/**
+ * Lists the parts that exist and all that they hold, each folder before its content. Only a part itself is
+ * followed if it's a link.
+ */
 export function listEntries(parts: Array<Part>): Array<Entry> {
   const entries: Array<Entry> = [];
 

@@ -49,7 +49,12 @@ function getConnectionOptions(configuration: Configuration, url: URL): https.Req
     throw new Error(`${url.hostname} must be in unsafeHttpWhitelist to be reached without https`);
 
   const read = (file: PortablePath | null): Buffer | undefined => file ? xfs.readFileSync(file) : undefined;
-  const tls = {rejectUnauthorized: configuration.get(`enableStrictSsl`), ca: read(settings.httpsCaFilePath), cert: read(settings.httpsCertFilePath), key: read(settings.httpsKeyFilePath)};
+  const tls = {
+    rejectUnauthorized: configuration.get(`enableStrictSsl`),
+    ca: read(settings.httpsCaFilePath),
+    cert: read(settings.httpsCertFilePath),
+    key: read(settings.httpsKeyFilePath),
+  };
 
   const [proxy, ProxyAgent] = url.protocol === `https:` ? [settings.httpsProxy, HttpsProxyAgent] : [settings.httpProxy, HttpProxyAgent];
   const proxyOptions = {proxy: proxy!, proxyRequestOptions: {...tls, ca: tls.ca && [tls.ca.toString()]}};

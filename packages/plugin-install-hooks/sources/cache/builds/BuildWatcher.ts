@@ -163,8 +163,10 @@ export class BuildWatcher {
   }
 
   private checkNeighbours(build: WatchedBuild): void {
+    const isOwn = (file: string): boolean => build.realFolders.some(folder => isInPackage(file, folder));
+
     const mayHaveChangedIt = ({written, hasUnseenCode}: Findings): boolean => {
-      return (hasUnseenCode && build.hasUnexplainedOutput) || written.some(file => build.realFolders.some(folder => isInPackage(file, folder)));
+      return (hasUnseenCode && build.hasUnexplainedOutput) || written.some(isOwn);
     };
 
     if (this.ended.some(other => other !== build && mayHaveChangedIt(other.findings!)))

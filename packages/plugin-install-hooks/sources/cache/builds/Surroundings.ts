@@ -16,11 +16,13 @@ import type {InstalledTree} from '../tree/InstalledTree';
  */
 export type Zone = `tree` | `neutral` | `other`;
 
+const PREFIX_FOLDERS = [`bin`, `include`, `lib`, `lib64`, `libexec`, `sbin`, `share`];
+
 const SYSTEM_FOLDERS = process.platform === `win32`
   ? [process.env.SystemRoot, process.env.ProgramFiles, process.env[`ProgramFiles(x86)`]].filter(folder => folder !== undefined)
   : [
     ...[`/etc`, `/Library`, `/nix`, `/private/etc`, `/proc`, `/sys`, `/System`],
-    ...[``, `/usr`, `/usr/local`].flatMap(prefix => [`bin`, `include`, `lib`, `lib64`, `libexec`, `sbin`, `share`].map(name => `${prefix}/${name}`)),
+    ...[``, `/usr`, `/usr/local`].flatMap(prefix => PREFIX_FOLDERS.map(name => `${prefix}/${name}`)),
   ];
 
 const DEVICE = /^(\/dev\/|\/proc\/\d+\/fd\/|\\\\\.\\)/;
@@ -40,6 +42,11 @@ export function resolveLinks(file: string): string {
   } catch {
     return parent === file ? file : path.join(resolveLinks(parent), path.basename(file));
   }
+}
+
+/** The real path of a link itself, and not of its target. */
+export function resolveParents(file: string): string {
+  return path.join(resolveLinks(path.dirname(file)), path.basename(file));
 }
 
 /** Tells what kind of place a path is in. Make it before any build has run, and give it real paths. */
@@ -116,6 +123,8 @@ export class Surroundings {
       return false;
 
     const [name] = path.relative(this.temp, file).split(path.sep);
-    return isLog || !this.olderTempEntries.has(name) || ifPresent(() => fs.statSync(path.join(this.temp, name)).isDirectory()) !== true;
+    const isInOlderFolder = this.olderTempEntries.has(name) && ifPresent(() => fs.statSync(path.join(this.temp, name)).isDirectory());
+
+    return isLog || !isInOlderFolder;
   }
 }

@@ -12,7 +12,7 @@ import {copy} from '../tree/moveFiles';
 
 import {findHeldPlaces, hasConditions} from './conditions';
 import {type Findings, judgeBuild} from './judgeBuild';
-import {resolveLinks, type Surroundings} from './Surroundings';
+import {resolveLinks, resolveParents, type Surroundings} from './Surroundings';
 
 type Stage = `unbuilt` | `built`;
 
@@ -115,15 +115,15 @@ export class WatchedBuild {
 
   toRecord(): BuildRecord {
     const {name, directives, rerun, conditions, addsBinaries} = this;
-    return {name, directives, rerun, conditions, hasUnbuiltCopy: this.isReusable && this.hasOutput && hasConditions(conditions), addsBinaries};
+    const hasUnbuiltCopy = this.isReusable && this.hasOutput && hasConditions(conditions);
+
+    return {name, directives, rerun, conditions, hasUnbuiltCopy, addsBinaries};
   }
 
   /** A write also changes the folders above it, and a folder may be copied or moved with all that it holds. */
   private explains(written: Array<string>, output: Array<string>): boolean {
     const [targets, parents] = [new Set(written), new Set(written.flatMap(listAncestors))];
-    const toRealPath = (file: string): string => path.join(resolveLinks(path.dirname(file)), path.basename(file));
-
-    return output.map(toRealPath).every(file => parents.has(file) || listAncestors(file).some(folder => targets.has(folder)));
+    return output.map(resolveParents).every(file => parents.has(file) || listAncestors(file).some(folder => targets.has(folder)));
   }
 
   private getCopy(stage: Stage, folder: string): string {

@@ -81,7 +81,11 @@ export function hasConditions({places, variables, absent}: Conditions): boolean 
 }
 
 export function mergeConditions(a: Conditions, b: Conditions): Conditions {
-  return {places: {...a.places, ...b.places}, variables: {...a.variables, ...b.variables}, absent: [...new Set([...a.absent, ...b.absent])]};
+  return {
+    places: {...a.places, ...b.places},
+    variables: {...a.variables, ...b.variables},
+    absent: [...new Set([...a.absent, ...b.absent])],
+  };
 }
 
 /** Says why a build's output doesn't hold here. Null if it does. */

@@ -7,7 +7,7 @@ import type {Conditions} from '../format';
 import {isInPackage} from '../tree/folders';
 
 import {describePath, digestVariable, isIncidentalVariable} from './conditions';
-import {resolveLinks, type Surroundings} from './Surroundings';
+import {resolveLinks, resolveParents, type Surroundings} from './Surroundings';
 
 /** Compilers and gyp read these where the observer can't see it. */
 const COMPILER_VARIABLES = [
@@ -39,7 +39,10 @@ function isVersionQuery({kind, args}: UnseenEvent): boolean {
 }
 
 function explainUnseen({kind, name}: UnseenEvent): string {
-  return kind === `shell` ? `its command line can't be followed` : `it ${kind === `addon` ? `loads` : `runs`} ${name}, which can't be watched`;
+  if (kind === `shell`)
+    return `its command line can't be followed`;
+
+  return `it ${kind === `addon` ? `loads` : `runs`} ${name}, which can't be watched`;
 }
 
 function withRealPath(event: FileEvent): FileEvent {
@@ -48,7 +51,7 @@ function withRealPath(event: FileEvent): FileEvent {
   if (file.startsWith(`/dev/`))
     return event;
 
-  return {...event, path: access === `replace` ? path.join(resolveLinks(path.dirname(file)), path.basename(file)) : resolveLinks(file)};
+  return {...event, path: access === `replace` ? resolveParents(file) : resolveLinks(file)};
 }
 
 /** Sorts out what a build was seen to do. `ownFolders` are the real paths of its package. */
@@ -103,10 +106,11 @@ export function judgeBuild(
   // A variable that only says where to put a log doesn't shape the output.
   const counts = (name: string): boolean => !isIncidentalVariable(name) && !scratchFiles.has(project.configuration.env[name] ?? ``);
   const names = [...variables, ...hasCompiled ? COMPILER_VARIABLES : []].filter(counts);
+  const digests = Object.fromEntries(names.map(name => [name, digestVariable(project, name)]));
 
   return {
     rerun: reasons.write[0] ?? reasons.read[0] ?? reasons.unseen[0] ?? null,
-    conditions: {places: {}, variables: Object.fromEntries(names.map(name => [name, digestVariable(project, name)])), absent: [...absent]},
+    conditions: {places: {}, variables: digests, absent: [...absent]},
     used: [...used],
     written: [...written, ...hasCompiled ? ownFolders.map(folder => path.join(folder, `build`)) : []],
     hasUnseenCode: reasons.unseen.length > 0,

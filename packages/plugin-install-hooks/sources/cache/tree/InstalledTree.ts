@@ -81,7 +81,10 @@ export class InstalledTree {
     return folders.map(folder => ({...folder, includes}));
   }
 
-  /** Leaves the linker all its work to do. The record stays, since without one the node-modules linker wipes the user's files too. */
+  /**
+   * Leaves the linker all its work to do. The record stays, since without one the node-modules linker wipes the
+   * user's files too.
+   */
   empty(): void {
     const recordFile = path.join(this.mainFolder, RECORD_NAME);
 

@@ -76,9 +76,13 @@ function listOutdatedEntries(tree: InstalledTree, folder: string, {startsAfresh}
   return [...tree.listEntries(folder), ...tree.record?.listChildren(folder) ?? [], ...unrecorded.map(name => path.join(folder, name))];
 }
 
-/** The folder itself stays, as it may be a volume or a link. With the linker's record comes its trust in the rest, so that is the last. */
+/**
+ * The folder itself stays, as it may be a volume or a link. With the linker's record comes its trust in the
+ * rest, so that is the last.
+ */
 function fill(folder: string, staged: string): void {
-  const hidden = listHidden(staged).filter(name => name !== `.bin`).sort((a, b) => Number(a === RECORD_NAME) - Number(b === RECORD_NAME));
+  const hidden = listHidden(staged).filter(name => name !== `.bin`);
+  hidden.sort((a, b) => Number(a === RECORD_NAME) - Number(b === RECORD_NAME));
 
   for (const name of [...listPackages(staged), ...listBinaries(staged), ...hidden]) {
     fs.mkdirSync(path.dirname(path.join(folder, name)), {recursive: true});
@@ -105,7 +109,10 @@ export interface ReplaceOptions {
   followsKilledRestore: boolean;
 }
 
-/** Until it's done, the project looks as if it had never been installed. It tells whether any package holds something of the user's. */
+/**
+ * Until it's done, the project looks as if it had never been installed. It tells whether any package holds
+ * something of the user's.
+ */
 export function replaceTree(project: Project, {staging, followsKilledRestore}: ReplaceOptions): {holdsUsersFiles: boolean} {
   const tree = new InstalledTree(project);
   const {root, linker, record, folders} = tree;

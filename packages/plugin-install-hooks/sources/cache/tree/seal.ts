@@ -48,7 +48,8 @@ export function readSeal(project: Project): Seal | null {
   if (seal?.subject !== describeSubject(project))
     return null;
 
-  return [...seal.checksums].every(([locatorHash, end]) => project.storedChecksums.get(locatorHash)?.endsWith(end) ?? true) ? seal : null;
+  const isCurrent = [...seal.checksums].every(([locatorHash, end]) => project.storedChecksums.get(locatorHash)?.endsWith(end) ?? true);
+  return isCurrent ? seal : null;
 }
 
 /** Keeps the seal through a link step. That is no use under pnpm, whose linker touches every package each time. */
