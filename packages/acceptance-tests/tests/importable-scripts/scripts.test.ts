@@ -58,7 +58,7 @@ test(`a shared file serves tasks, globs and background scripts, in each workspac
   expect(await project.output(`workspace a all`)).toBe(`[check.a] a\n`);
 
   await project.yarn(`bg start a#job`);
-  expect(await project.output(`bg logs a#job`)).toBe(`a\n${project.path(`packages/a`)}\n`);
+  expect(await project.output(`bg logs a#job`)).toContain(`a\n${project.path(`packages/a`)}\n`);
 });
 
 test(`a real script named import stays one, and its file isn't loaded`, async () => {

@@ -141,6 +141,26 @@ describeUnderWine(`on Windows' Node`, wine => {
     expect(await project.output(`bg logs api`)).toBe(`still here\n`);
   });
 
+  test(`the supervisor doesn't keep the project's folder from being renamed, as a script that runs there does`, async () => {
+    const [puppets, elsewhere] = [await wine.startPuppets(), makeFolder()];
+    const project = await wine.makeProject({
+      backgroundScripts: {inside: puppets.command(`inside`), outside: `cd '${toWindowsPath(elsewhere)}' && ${puppets.command(`outside`)}`},
+    });
+
+    const renameAndBack = async () => {
+      const code = `const folder = process.argv[1]; fs.renameSync(folder, folder + '2'); fs.renameSync(folder + '2', folder)`;
+      return (await wine.startNode([`-e`, code, toWindowsPath(project.root)], {cwd: elsewhere, env: project.env}).result).stderr;
+    };
+
+    await project.output(`bg start`);
+    const [inside, outside] = await puppets.nextOf(`inside`, `outside`);
+    expect(await renameAndBack()).toMatch(/EBUSY|EPERM/);
+
+    await project.output(`bg stop inside`);
+    await inside.ended;
+    expect([await renameAndBack(), (await project.status()).outside.pid]).toEqual([``, outside.pid]);
+  });
+
   // Wine has no junctions, which the node-modules linker needs for workspaces and the pnpm linker for every package.
   test.each([`pnp`, `node-modules`])(`needs-install and its binary notice a changed dependency and a removed tree, under %s`, async nodeLinker => {
     const project = await wine.makeProject({dependencies: {greeter: `1.0.0`}}, {settings: {nodeLinker}});
