@@ -21,6 +21,9 @@ import {readRules as readPeerRules} from '../../../plugin-peers/sources/policy/R
 import {getViewSetting} from '../../../plugin-pnp-compat/sources/view/setting';
 import bundle from '../../../plugin-skein/sources';
 import {readTask, readTaskEntries} from '../../../plugin-tasks/sources/definition';
+import {checkFieldType} from '../../../plugin-tasks/sources/meta/check';
+import {readEntry} from '../../../plugin-tasks/sources/meta/entry';
+import {listWrittenEntries} from '../../../plugin-tasks/sources/meta/keys';
 import {Planner} from '../../../plugin-tasks/sources/plan/Planner';
 import {makeFolder, makeProject, makeRandom, ROOT} from '../rig';
 
@@ -90,9 +93,19 @@ function makeConfiguration(folder) {
 const FIELDS = [
   {
     name: `tasks`,
-    example: {all: [`a`, {serial: [`b`, [`a`, `one`]], env: {A: `1`}}], one: {description: `One`, dependsOn: [`a`], services: [], run: `echo 1`}, two: {parallel: [`a`, `b`]}},
+    example: {all: [`a`, {serial: [`b`, [`a`, `one`]], env: {A: `1`}}], one: {description: `One`, dependsOn: [`a`], services: [], run: `echo 1`, outputs: [`out`]}, two: {parallel: [`a`, `b`]}},
     read: workspace => [...readTaskEntries(workspace).keys()].forEach(name => readTask(workspace, name)),
     plan: workspace => new Planner(workspace).plan([`all`], `parallel`),
+  },
+  {
+    name: `scriptsMeta`,
+    example: {
+      'a': {description: `A`, dependsOn: [`b`, `^a`], services: [], env: {A: `1`}, outputs: [`out/**`], inputs: [`/x`], inputEnv: [`A*`], clean: false},
+      '.#b': {cache: true, persistent: false},
+      '*#c': {run: `echo`, group: true},
+    },
+    read: workspace => [checkFieldType(workspace), listWrittenEntries(workspace).forEach(readEntry)],
+    plan: workspace => new Planner(workspace).plan([`a`], `parallel`),
   },
   {
     name: `backgroundScripts`,

@@ -82,6 +82,14 @@ const STORIES = {
     expect(await project.output(`release`)).toMatch(/jest a --ci[^]*prettier --check \./);
   },
 
+  'docs/monorepos.md': async (fields, commands) => {
+    const scripts = {build: `tsc`, test: `jest`};
+    const project = await makeExample(toFields(fields), {workspaces: {web: {dependencies: on(`ui`), scripts}, ui: {scripts}}});
+
+    project.commitAll();
+    expect(await runShell(project, commands)).toMatch(/\[ui#lint\] +eslint \.[^]*\njest\n[^]*flowchart LR/);
+  },
+
   'docs/background-scripts.md': async block => {
     const {fields, files} = await withFreePort(block);
     const project = await makeExample({...fields, scripts: {build: `tsc`}}, {files});

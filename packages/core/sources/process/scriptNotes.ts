@@ -9,7 +9,7 @@ import {npath, type PortablePath, xfs} from '@yarnpkg/fslib';
 
 const VERSION = 1;
 
-export type NoteKind = `callers` | `stop`;
+export type NoteKind = `callers` | `runs` | `stop`;
 
 function getNotePath(binFolder: string, kind: NoteKind): PortablePath {
   return npath.toPortablePath(`${binFolder}.skein-${kind}`);
