@@ -22,7 +22,8 @@ export function validate(project: Project, report: Pick<Report, `reportWarning` 
   if (!isNohoistRequested(project))
     return;
 
-  const notice = describeOtherLinker(project, isNohoistAll(project) ? `--nohoist-all and nohoist patterns have` : `The nohoist patterns have`);
+  const subject = isNohoistAll(project) ? `--nohoist-all and nohoist patterns have` : `The nohoist patterns have`;
+  const notice = describeOtherLinker(project, subject);
   if (notice !== null)
     return report.reportWarning(MessageName.UNNAMED, notice);
 

@@ -29,5 +29,8 @@ function findUse({configuration, workspaces, originalPackages}: Project): boolea
 
 /** Whether a setting of this plugin is on, or one of its spellings is in a workspace or a dependency. */
 export function usesPeerFeatures(project: Project): boolean {
-  return miscUtils.getFactoryWithDefault(answers as Map<Project[`originalPackages`], boolean>, project.originalPackages, () => findUse(project));
+  const answer = answers.get(project.originalPackages) ?? findUse(project);
+
+  answers.set(project.originalPackages, answer);
+  return answer;
 }

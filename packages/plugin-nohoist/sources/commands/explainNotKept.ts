@@ -7,7 +7,8 @@ import {compileSegment} from '../patterns/glob';
 import type {KeptCopy} from '../record';
 
 function isHoisted({configuration, cwd}: Project, name: string): boolean {
-  return configuration.get(`nodeLinker`) === `node-modules` && xfs.existsSync(ppath.join(cwd, Filename.nodeModules, name as PortablePath));
+  const location = ppath.join(cwd, Filename.nodeModules, name as PortablePath);
+  return configuration.get(`nodeLinker`) === `node-modules` && xfs.existsSync(location);
 }
 
 /** Says where a package is instead. Another name is only suggested for one that the project doesn't have. */

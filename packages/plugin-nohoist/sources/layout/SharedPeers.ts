@@ -36,7 +36,8 @@ export class SharedPeers {
   private readonly rootLinks: Plan[`rootLinks`] = new Map();
 
   constructor(private readonly plan: Plan, private readonly layout: Layout) {
-    this.getDependents = invertEdges(plan.graph.sites.values(), site => getDeclaredDependencies(site).flatMap(([, node]) => node.site ?? []));
+    const getLinkedSites = (site: Site): Array<Site> => getDeclaredDependencies(site).flatMap(([, node]) => node.site ?? []);
+    this.getDependents = invertEdges(plan.graph.sites.values(), getLinkedSites);
   }
 
   /** The links for the next layout. Each step follows the links of those before it. */
@@ -68,6 +69,7 @@ export class SharedPeers {
     const splits = new Map<PackageFolder, Split>();
 
     for (const [name, sites] of this.groupByPeer()) {
+      // Yarn makes the types of each peer a peer too, but nothing loads those.
       for (const site of name.startsWith(`@types/`) ? [] : sites) {
         const loaded = this.findCopy(site, name);
         if (loaded === undefined)
@@ -79,7 +81,9 @@ export class SharedPeers {
         if (!others.some(([app]) => this.isArranged(app, name) || this.isArranged(site, name)))
           continue;
 
-        const split = miscUtils.getFactoryWithDefault(splits, loaded, (): Split => ({name, loaded, shared: new Set(), apps: new Map(), owners: new Set()}));
+        const split: Split = splits.get(loaded) ?? {name, loaded, shared: new Set(), apps: new Map(), owners: new Set()};
+
+        splits.set(loaded, split);
         split.shared.add(site);
 
         for (const [app, copy] of copies) {
@@ -124,7 +128,10 @@ export class SharedPeers {
       return;
 
     const kept = this.findCopy(keepers[0], name)!;
-    const hasSamePeer = (peer: string): boolean => this.follow(hoisted.resolve(peer))?.identity === this.follow(kept.resolve(peer))?.identity;
+
+    const hasSamePeer = (peer: string): boolean => {
+      return this.follow(hoisted.resolve(peer))?.identity === this.follow(kept.resolve(peer))?.identity;
+    };
 
     const canServe = (node: PackageNode): boolean => {
       const providedPeers = [...node.peers].filter(peer => hasDependency(node.pkg, peer));
@@ -171,7 +178,10 @@ export class SharedPeers {
     // A peer that the site has as a peer too is linked, or warned of, in its turn. For those the version is enough.
     const hasSamePeer = (peer: string): boolean => {
       const [ours, theirs] = [this.findCopy(site, peer), this.follow(copy.resolve(peer))];
-      return site.declaredPeers.has(peer) ? ours?.dependent.version === theirs?.dependent.version : ours?.identity === theirs?.identity;
+
+      return site.declaredPeers.has(peer)
+        ? ours?.dependent.version === theirs?.dependent.version
+        : ours?.identity === theirs?.identity;
     };
 
     const peers = [...own.peers].filter(peer => declares(site, peer) && !peer.startsWith(`@types/`));

@@ -14,7 +14,9 @@ import {findPromotions} from './findPromotions';
 import {buildGraph, type Graph, lendDependency, type Site} from './graph';
 import {Layout, type Plan} from './Layout';
 import {listCopies} from './listCopies';
-import {getSource, type LinkedPackages, listLinkedPackages, type PnpApi, readStockTree, registerLinks, writeTree} from './nodeModulesTree';
+import {
+  getSource, type LinkedPackages, listLinkedPackages, type PnpApi, readStockTree, registerLinks, writeTree,
+} from './nodeModulesTree';
 import {SharedPeers} from './SharedPeers';
 
 type BuildStockTree = typeof buildNodeModulesTree;

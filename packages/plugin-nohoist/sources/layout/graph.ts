@@ -96,7 +96,8 @@ function makeSite(project: Project, pkg: Package, cwd: PortablePath, peers: Set<
   const workspace = project.tryWorkspaceByLocator(pkg);
 
   const declared = [...pkg.peerDependencies.values()];
-  const forDevelopment = declared.filter(({identHash}) => pkg.dependencies.has(identHash) && workspace?.manifest.dependencies.has(identHash) === false);
+  const installed = declared.filter(({identHash}) => pkg.dependencies.has(identHash));
+  const forDevelopment = workspace === null ? [] : installed.filter(({identHash}) => !workspace.manifest.dependencies.has(identHash));
 
   return {
     ...makeDependent(peers),

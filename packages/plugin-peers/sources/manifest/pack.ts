@@ -34,7 +34,7 @@ export async function checkPackable(project: Project, cwd: PortablePath): Promis
     await readInherited(workspace);
 }
 
-/** Yarn replaces `workspace:`, `catalog:` and `jsr:` ranges in what it packs. Packing a stand-in does that for those it hasn't seen. */
+/** Yarn replaces `workspace:`, `catalog:` and `jsr:` ranges in what it packs. A stand-in has it do that for more of them. */
 async function packStandIn(workspace: Workspace, manifest: Manifest): Promise<RawManifest> {
   for (const peer of manifest.peerDependencies.values())
     manifest.peerDependencies.set(peer.identHash, structUtils.makeDescriptor(peer, getWrittenRange(peer)));

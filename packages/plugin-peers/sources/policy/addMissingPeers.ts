@@ -1,6 +1,8 @@
 import {getManifestName} from '@yarn-skein/core/config/fields';
 import {toWrittenRange} from '@yarn-skein/core/config/packageNames';
-import {type Cache, type HardDependencies, type IdentHash, miscUtils, type Project, structUtils, ThrowReport, type Workspace} from '@yarnpkg/core';
+import {
+  type Cache, type HardDependencies, type IdentHash, miscUtils, type Project, structUtils, ThrowReport, type Workspace,
+} from '@yarnpkg/core';
 import semver from 'semver';
 
 import {addAsks, type Ask, type Demand, makeDemand} from '../resolution/demands';

@@ -17,7 +17,7 @@ export function countProblems({length}: Array<Diagnosis>): string {
   return formatCount(length, `unmet peer dependency`, `unmet peer dependencies`);
 }
 
-/** A cause is a peer that is missing, or one version of it that doesn't do, however many packages ask and in however many workspaces. */
+/** A cause is a peer that is missing, or one version of it that doesn't do, however many packages ask for it. */
 export function groupByCause(diagnoses: Array<Diagnosis>): Array<Finding> {
   const findings = new Map<string, Finding>();
 

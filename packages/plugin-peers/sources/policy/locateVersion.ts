@@ -35,7 +35,9 @@ function findResolution({configuration, topLevelWorkspace}: Project, parent: Loc
     const isParent = !from || (from.fullName === structUtils.stringifyIdent(parent)
       && configuration.normalizeLocator(structUtils.makeLocator(parent, reference)).reference === parent.reference);
 
-    const range = configuration.normalizeDependency(structUtils.makeDescriptor(dependency, descriptor.description ?? dependency.range)).range;
+    const selected = structUtils.makeDescriptor(dependency, descriptor.description ?? dependency.range);
+    const {range} = configuration.normalizeDependency(selected);
+
     return isParent && descriptor.fullName === structUtils.stringifyIdent(dependency) && range === dependency.range;
   })?.reference;
 }
@@ -56,7 +58,9 @@ function findInExtensions({configuration}: Project, parent: Ident, ident: Ident)
 
 /** The workspace's own package.json, or that of the virtual dependency that it has the entry from. */
 function findInManifests({resolver}: Outcome, owner: Workspace, {identHash}: Ident): Holder {
-  const find = (manifest: Manifest | null): Descriptor | undefined => manifest?.devDependencies.get(identHash) ?? manifest?.dependencies.get(identHash);
+  const find = (manifest: Manifest | null): Descriptor | undefined => {
+    return manifest?.devDependencies.get(identHash) ?? manifest?.dependencies.get(identHash);
+  };
 
   const listed = find(resolver.getInherited(owner)) ?? find(owner.manifest);
   const origin = listed && getOrigin(listed);

@@ -97,7 +97,9 @@ export function diagnose(outcome: Outcome): Array<Diagnosis> {
     const {provider, ident, found, requests} = requirement;
 
     for (const request of requests.filter(request => isMissing(requirement, request) || isIncompatible(project, requirement, request))) {
-      const key = [formatPackage(project, provider), formatPackage(project, request.requester), ident.identHash, found?.version].join(` `);
+      const parties = [provider, request.requester].map(pkg => formatPackage(project, pkg));
+      const key = [...parties, ident.identHash, found?.version].join(` `);
+
       miscUtils.getFactoryWithDefault(diagnoses, key, () => diagnoseRequest(outcome, requirement, request));
     }
   }

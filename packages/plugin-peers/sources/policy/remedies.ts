@@ -46,7 +46,7 @@ function suggestAddition(project: Project, requirement: PeerRequirement): Edit {
   addAsks(project, demand, requirement);
 
   const supply = findSupply(project, demand.ident, [...demand.asks.values()]);
-  const remark = supply.kind === `none` ? `"yarn peers check --fix" doesn't, as ${supply.reason}` : `"yarn peers check --fix" does that`;
+  const remark = `"yarn peers check --fix" ${supply.kind === `none` ? `doesn't, as ${supply.reason}` : `does that`}`;
 
   return {action: `Add ${peer} to`, place: getManifestName(owner), remark};
 }

@@ -94,6 +94,7 @@ export class LockedRanges {
     }
   }
 
+  /** @param frozenPeer The same peer in a lockfile that mustn't change, if there is one. */
   private keepsText(pkg: Package, frozenPeer: Descriptor | undefined): boolean {
     const isInUse = usesPeerFeatures(this.project);
     if (frozenPeer === undefined)
@@ -113,7 +114,10 @@ export class LockedRanges {
     const original = this.project.originalPackages.get(getOriginalHash(requester))!;
     const isLockedAsAny = original.peerDependencies.get(identHash)?.range === `*`;
 
-    return isLockedAsAny && !this.asked.has(original.locatorHash) && this.project.tryWorkspaceByLocator(original) === null ? original : null;
+    if (!isLockedAsAny || this.asked.has(original.locatorHash))
+      return null;
+
+    return this.project.tryWorkspaceByLocator(original) === null ? original : null;
   }
 
   private async read(original: Package, {isRequired}: {isRequired: boolean}): Promise<void> {

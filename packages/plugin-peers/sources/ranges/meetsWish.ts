@@ -1,4 +1,6 @@
-import {type Descriptor, type Ident, type Locator, type Package, type Project, semverUtils, structUtils, type Workspace} from '@yarnpkg/core';
+import {
+  type Descriptor, type Ident, type Locator, type Package, type Project, semverUtils, structUtils, type Workspace,
+} from '@yarnpkg/core';
 import {ppath} from '@yarnpkg/fslib';
 
 import {rebaseRange} from '../sharing/rebaseRange';
@@ -69,10 +71,11 @@ function meetsSourceWish(project: Project, found: Package, {descriptor, base}: S
   const wanted = identifySource(project, descriptor, base);
   const sources = new Set(listPatchSources(found).map(({locatorHash}) => locatorHash));
 
-  return wanted !== null && [...project.storedDescriptors.values()].some(listed => {
-    const leadsToFound = listed.identHash === descriptor.identHash && sources.has(project.storedResolutions.get(listed.descriptorHash)!);
-    return leadsToFound && identifySource(project, listed, findBase(project, listed)) === wanted;
+  const leadingToFound = [...project.storedDescriptors.values()].filter(({identHash, descriptorHash}) => {
+    return identHash === descriptor.identHash && sources.has(project.storedResolutions.get(descriptorHash)!);
   });
+
+  return wanted !== null && leadingToFound.some(listed => identifySource(project, listed, findBase(project, listed)) === wanted);
 }
 
 /** Whether a package will do for a peer. */

@@ -101,7 +101,7 @@ export class Offers {
     if (supply.kind === `source`)
       return [{lender: supply.wish.base ?? project.topLevelWorkspace, descriptor: supply.wish.descriptor, pkg: null}];
 
-    const locked = this.sortFitting([...this.search.locked, ...project.originalPackages.values()], supply);
+    const locked = this.needsWorkspace() ? [] : this.sortFitting([...this.search.locked, ...project.originalPackages.values()], supply);
     return [...this.listWorkspaceOfThatName(supply), ...locked.map(pkg => this.offerVersion(pkg, supply))];
   }
 
@@ -133,8 +133,8 @@ export class Offers {
       });
 
       for (const locator of this.sortFitting(candidates, supply)) {
-        const pkg = await miscUtils.getFactoryWithDefault(this.resolved, locator.locatorHash, () => resolver.resolve(locator, resolveOptions));
-        const offer = this.offerVersion(pkg, supply);
+        const resolve = (): Promise<Package> => resolver.resolve(locator, resolveOptions);
+        const offer = this.offerVersion(await miscUtils.getFactoryWithDefault(this.resolved, locator.locatorHash, resolve), supply);
 
         if (accepts(offer))
           return offer;
@@ -148,7 +148,7 @@ export class Offers {
   private sortFitting<T extends Locator>(locators: Array<T>, {target}: VersionSupply): Array<T> {
     const fitting = locators.filter(locator => {
       const version = locator.identHash === target.identHash ? getRegistryVersion(locator) : null;
-      return version !== null && this.asks.every(({wish}) => wish.kind === `version` && !wish.needsWorkspace && hasWishedVersion(version, wish));
+      return version !== null && this.asks.every(({wish}) => wish.kind === `version` && hasWishedVersion(version, wish));
     });
 
     return fitting.sort((a, b) => semver.rcompare(getRegistryVersion(a)!, getRegistryVersion(b)!));

@@ -35,6 +35,14 @@ export type Supply =
   /** Not at all, for a reason that can follow "as". */
   | {kind: `none`, reason: string};
 
+/** Equal for two wishes that mean the same package, whatever its version. */
+function identifyPackage(project: Project, wish: Wish): string {
+  if (wish.kind === `version`)
+    return wish.target.identHash;
+
+  return identifySource(project, wish.descriptor, wish.base) ?? wish.descriptor.range;
+}
+
 export function makeDemand({provider, ident}: PeerRequirement): Demand {
   return {ident, borrower: getOriginalHash(provider), asks: new Map(), served: new Set()};
 }
@@ -55,7 +63,7 @@ export function addAsks(project: Project, {asks, served}: Demand, {ident, reques
       continue;
 
     const wish = parseWish(project, request.requester, ident, written);
-    const key = `${isFromWorkspace} ${wish.kind === `source` ? identifySource(project, wish.descriptor, wish.base) ?? written : written}`;
+    const key = `${isFromWorkspace} ${identifyPackage(project, wish)} ${written}`;
 
     if (!asks.has(key))
       asks.set(key, {wish, written, requester: formatPackage(project, request.requester), isFromWorkspace});
@@ -77,9 +85,7 @@ function isTrusted({wish}: Ask): boolean {
 
 /** Decides which package is meant. A name is never looked up in the registry if a range says that it stands for another. */
 export function findSupply(project: Project, ident: Ident, asks: Array<Ask>): Supply {
-  const identify = ({wish}: Ask): string => {
-    return wish.kind === `version` ? wish.target.identHash : identifySource(project, wish.descriptor, wish.base) ?? wish.descriptor.range;
-  };
+  const identify = ({wish}: Ask): string => identifyPackage(project, wish);
 
   const plain = asks.filter(ask => identify(ask) === ident.identHash);
   const specific = asks.filter(ask => identify(ask) !== ident.identHash);

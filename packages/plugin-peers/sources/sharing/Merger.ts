@@ -106,7 +106,9 @@ export class Merger {
       const meta = getPeerMeta(entry);
 
       const range = getRange(entry, heir);
-      const moved = isMarked(descriptor) ? markPeer(descriptor, {written: range, shown: `*`}) : structUtils.makeDescriptor(descriptor, range);
+      const moved = isMarked(descriptor)
+        ? markPeer(descriptor, {written: range, shown: `*`})
+        : structUtils.makeDescriptor(descriptor, range);
 
       manifest[field].set(descriptor.identHash, moved);
       origins.set(moved, entry.origin);
