@@ -22,6 +22,8 @@ export interface Script extends EnvironmentOptions {
   builtins?: ShellOptions[`builtins`];
   /** What the hooks wrap, in the place of running the command. */
   execute?: () => Promise<number>;
+  /** Called when the command has ended, while its bin folder still exists. */
+  afterCommand?: (cwd: PortablePath, env: NodeJS.ProcessEnv) => void;
 }
 
 /** Each script has its own bin folder, so the PATH gives away even a daemon that has left its session. */
@@ -48,7 +50,10 @@ export async function runScript(script: Script, {stdin, stdout, stderr, scope}: 
 
     const runCommand = async (): Promise<number> => {
       const extensions = await project.configuration.reduceHook((hooks: Hooks) => hooks.extendShell, {builtins} as ShellExtensions, workspace, command);
-      return await runShell(command, args, {cwd, env, stdin, stdout, stderr, ...extensions});
+      const exitCode = await runShell(command, args, {cwd, env, stdin, stdout, stderr, ...extensions});
+
+      script.afterCommand?.(cwd, env);
+      return exitCode;
     };
 
     const execute = script.execute ?? runCommand;
