@@ -19,7 +19,7 @@ export function describeScripts(layers: LayeredScripts): Map<string, ScriptListi
       return {text, description: layers.descriptions?.get(name) ?? null, hidden: false, isGenerated: true};
 
     const imported = layer === layers.declared ? undefined : layers.source?.describe?.(name);
-    return imported ?? {text, description: null, hidden: false};
+    return imported ?? {text, description: layers.descriptions?.get(name) ?? null, hidden: false};
   };
 
   return new Map([...layers].map(([name, text]) => [name, describe(name, text)]));
