@@ -52,12 +52,16 @@ function locateForPnp(project: Project, cache: Cache): Locate {
   };
 
   const locations = new Map<Package, string | null>();
-  return (_folder, _name, pkg) => pkg.linkType === LinkType.SOFT ? null : miscUtils.getFactoryWithDefault(locations, pkg, () => findLocation(pkg));
+
+  return (_folder, _name, pkg) => {
+    return pkg.linkType === LinkType.SOFT ? null : miscUtils.getFactoryWithDefault(locations, pkg, () => findLocation(pkg));
+  };
 }
 
 /** Notes where the workspaces' dependencies are, so that the check can look for a few of them without reading the tree. */
 export function locateDirectDependencies(project: Project, cache: Cache, listings: Listings): DirectDependencies {
-  const locate = project.configuration.values.get(`nodeLinker`) === `pnp` ? locateForPnp(project, cache) : locateInNodeModules(project, listings);
+  const isPnp = project.configuration.values.get(`nodeLinker`) === `pnp`;
+  const locate = isPnp ? locateForPnp(project, cache) : locateInNodeModules(project, listings);
 
   const indexes = new Map<string, number>();
   const byWorkspace: DirectDependencies[`byWorkspace`] = {};

@@ -57,7 +57,8 @@ async function tryInstallLock(configuration: Configuration): Promise<(() => void
     if (!isReadOnlyError(error))
       throw error;
 
-    throw new SkeinError(`The project can't be installed here, as ${STAMP_FOLDER} can't be written to. Set SKEIN_NEEDS_INSTALL=warn to go on without it.`);
+    const problem = `The project can't be installed here, as ${STAMP_FOLDER} can't be written to.`;
+    throw new SkeinError(`${problem} Set SKEIN_NEEDS_INSTALL=warn to go on without it.`);
   }
 }
 

@@ -10,7 +10,9 @@ import {waitForLock} from './installLock';
 import {refuseNewBuilds, withScriptsOff} from './keepBuildsOff';
 
 /** Repeats the mode of the last install. A focus grows by the workspace that the command is run in. */
-async function getInstallArguments(configuration: Configuration, location: Location, {stamp, focus, skipBuild}: LastInstall): Promise<Array<string>> {
+async function getInstallArguments(configuration: Configuration, location: Location, last: LastInstall): Promise<Array<string>> {
+  const {stamp, focus, skipBuild} = last;
+
   if (focus === null)
     return skipBuild ? [`install`, `--mode=skip-build`] : [`install`];
 

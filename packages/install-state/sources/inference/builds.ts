@@ -66,9 +66,12 @@ function getBuiltFlag({manifests}: ProjectFiles, locator: string): unknown {
   return keys.map(key => toMap(meta.get(key)).get(`built`)).find(flag => flag !== undefined);
 }
 
+function describe(locator: string, message: string): Reason {
+  return {code: `incomplete-install`, message, dependency: splitLocator(locator).name};
+}
+
 /** Finds the dependencies of whose builds Yarn's own state has no successful run. */
 export function findUnbuiltDependencies(project: ProjectFiles, tree: Tree, state: InstallState | null): Array<Reason> {
-  const describe = (locator: string, message: string): Reason => ({code: `incomplete-install`, message, dependency: splitLocator(locator).name});
   const buildable = listBuildablePackages(tree, state);
 
   if (hasLinked(state)) {
@@ -89,6 +92,8 @@ export function findUnbuiltWorkspaces({manifests}: ProjectFiles, state: InstallS
 
   return [...manifests].flatMap(([workspace, manifest]): Array<Reason> => {
     const isDue = hasInstallScripts(manifest) && !built.has(workspace) && (focus?.installed.includes(workspace) ?? true);
-    return isDue ? [{code: `incomplete-install`, message: `the install scripts of the workspace ${workspace} haven't run`, workspace}] : [];
+    const message = `the install scripts of the workspace ${workspace} haven't run`;
+
+    return isDue ? [{code: `incomplete-install`, message, workspace}] : [];
   });
 }

@@ -46,6 +46,7 @@ export function findDisplacedBuilds(root: string, tree: Tree, state: InstallStat
   if (!hasLinked(state))
     return [];
 
+  const nodeHash = sha512([process.versions.node]);
   const known = new Map<string, string | null>();
 
   const matches = [...state.storedBuildState].flatMap(([locatorHash, buildHash]) => {
@@ -53,7 +54,7 @@ export function findDisplacedBuilds(root: string, tree: Tree, state: InstallStat
     const folder = pkg === undefined ? null : findBuildFolder(root, tree, toLocator(pkg));
     const dependencies = hashDependencies(state, locatorHash, known);
 
-    return folder === null || dependencies === null ? [] : [buildHash === sha512([sha512([process.versions.node]), dependencies, folder])];
+    return folder === null || dependencies === null ? [] : [buildHash === sha512([nodeHash, dependencies, folder])];
   });
 
   return matches.length === 0 || matches.includes(true)

@@ -21,7 +21,9 @@ export interface Additions {
 /** As for Yarn, a prerelease also meets the ranges that its release does. */
 function meetsRange(version: string, range: string): boolean {
   const {satisfies} = lazy.semver();
-  return satisfies(version, range, {includePrerelease: true}) || satisfies(version.replace(/-.*/, ``), range.replace(/(?<=\d)-[\w.-]+/g, ``));
+  const dropPrerelease = (text: string): string => text.replace(/(?<=\d)-[\w.-]+/g, ``);
+
+  return satisfies(version, range, {includePrerelease: true}) || satisfies(dropPrerelease(version), dropPrerelease(range));
 }
 
 /** Yarn's built-in `packageExtensions`, then the project's. */

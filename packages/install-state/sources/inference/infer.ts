@@ -70,10 +70,10 @@ interface Knowledge {
   areDependenciesBuilt: boolean;
 }
 
-function findMissingWork(project: ProjectFiles, tree: Tree | null, state: InstallState | null, {focus, areDependenciesBuilt}: Knowledge): Array<Reason> {
+function findMissingWork(project: ProjectFiles, tree: Tree | null, state: InstallState | null, known: Knowledge): Array<Reason> {
   return [
-    ...findUnbuiltWorkspaces(project, state, focus),
-    ...areDependenciesBuilt || tree === null ? [] : findUnbuiltDependencies(project, tree, state),
+    ...findUnbuiltWorkspaces(project, state, known.focus),
+    ...known.areDependenciesBuilt || tree === null ? [] : findUnbuiltDependencies(project, tree, state),
     ...findMissedHooks(project, state),
   ];
 }

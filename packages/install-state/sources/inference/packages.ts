@@ -16,6 +16,16 @@ export interface LockedWorkspace {
 
 type Reached = Map<LockedPackage, Array<Dependency>>;
 
+interface MatchedWorkspaces {
+  workspaces: Array<LockedWorkspace>;
+  reasons: Array<Reason>;
+}
+
+interface Walk {
+  reasons: Array<Reason>;
+  reached: Reached;
+}
+
 function isLink({linkType}: LockedPackage): boolean {
   return linkType === `soft`;
 }
@@ -24,7 +34,7 @@ export function isForThisPlatform({conditions}: LockedPackage): boolean {
   return conditions === undefined || meetsConditions(conditions);
 }
 
-export function matchWorkspaces(manifests: Map<string, Fields>, packages: Array<LockedPackage>): {workspaces: Array<LockedWorkspace>, reasons: Array<Reason>} {
+export function matchWorkspaces(manifests: Map<string, Fields>, packages: Array<LockedPackage>): MatchedWorkspaces {
   const locked = new Map(packages.flatMap(pkg => {
     const folder = getWorkspaceFolder(pkg.resolution);
     return folder === null ? [] : [[folder, pkg]];
@@ -39,7 +49,7 @@ export function matchWorkspaces(manifests: Map<string, Fields>, packages: Array<
 }
 
 /** Walks the lockfile from the workspaces. Tells what it lacks, and what it leads to. */
-export function walkLockfile(graph: LockedGraph, workspaces: Array<LockedWorkspace>, settings: Fields, tree: Tree): {reasons: Array<Reason>, reached: Reached} {
+export function walkLockfile(graph: LockedGraph, workspaces: Array<LockedWorkspace>, settings: Fields, tree: Tree): Walk {
   // A fallback for a peer is left out where the peer is provided.
   const isInstalled = ({resolution}: LockedPackage): boolean => tree.packages.has(getPlainLocator(resolution));
 
@@ -89,7 +99,7 @@ export function compareLinks(tree: Tree, reached: Reached): Array<Reason> {
         return false;
 
       const actual = tree.resolve(locator, name);
-      return ![pkg, ...alternatives].some(expected => actual === getPlainLocator(expected.resolution) || (actual === LINKED && isLink(expected)));
+      return ![pkg, ...alternatives].some(expected => actual === LINKED ? isLink(expected) : actual === getPlainLocator(expected.resolution));
     });
 
     const extra = workspace === undefined ? [] : tree.listDependencies(locator).filter(name => !dependencies.some(dependency => dependency.name === name));
