@@ -1,8 +1,9 @@
 import type {Configuration} from '@yarnpkg/core';
-import {type Filename, type PortablePath, ppath, type Stats, xfs} from '@yarnpkg/fslib';
+import {type PortablePath, ppath, type Stats, xfs} from '@yarnpkg/fslib';
 
-/** The most files to keep. Each project has two, for each version of Yarn and Node that it's run with. */
+/** Each project has two files for each version of Yarn and Node that it's run with, and a large one's take 15 MB. */
 const MAX_FILES = 200;
+const MAX_BYTES = 200 * 1024 * 1024;
 
 /** What is in this folder decides which programs are run, so nothing that another user could have written is read. */
 export function isPrivate({uid, mode}: Stats): boolean {
@@ -74,15 +75,21 @@ export function tryRemove(path: PortablePath): void {
   }
 }
 
-/** Removes the oldest files, once there are too many. */
+/** Removes the oldest files, once there are too many or they take too much room. */
 export function prune(folder: PortablePath): void {
-  const names = xfs.readdirSync(folder);
-  if (names.length <= MAX_FILES)
-    return;
+  const files = xfs.readdirSync(folder).flatMap(name => {
+    const path = ppath.join(folder, name);
+    const stats = xfs.statSync(path, {throwIfNoEntry: false});
 
-  const getAge = (name: Filename): number => -(xfs.statSync(ppath.join(folder, name), {throwIfNoEntry: false})?.mtimeMs ?? 0);
-  const newestFirst = names.map(name => ({name, age: getAge(name)})).sort((a, b) => a.age - b.age);
+    return stats ? [{path, size: stats.size, time: stats.mtimeMs}] : [];
+  });
 
-  for (const {name} of newestFirst.slice(MAX_FILES / 2))
-    tryRemove(ppath.join(folder, name));
+  let bytes = 0;
+
+  for (const [index, {path, size}] of files.sort((a, b) => b.time - a.time).entries()) {
+    bytes += size;
+
+    if (index >= MAX_FILES || (index > 0 && bytes > MAX_BYTES))
+      tryRemove(path);
+  }
 }

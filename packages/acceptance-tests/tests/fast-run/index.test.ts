@@ -4,8 +4,9 @@ import {LINKERS, makeProject, YARN_RELEASES} from '../rig';
 
 import {getPrivateFolder, listPrivateFiles, makeIndexedProject} from './setUp';
 
-/** Makes Node say which of the project's large files Yarn reads. */
-const SPY = `const fs = require('fs');
+/** Makes Node say which of the project's large files Yarn reads, and whether it decodes the snapshot. */
+const SPY = `const fs = require('fs'), v8 = require('v8'), {deserialize} = v8;
+  v8.deserialize = data => (fs.appendFileSync(process.env.SPY_LOG, 'snapshot\\n'), deserialize(data));
   for (const method of ['readFile', 'readFileSync']) {
     const original = fs[method];
     fs[method] = (file, ...rest) => (/yarn\\.lock$|install-state|yarn-state|other.package\\.json/.test(file) && fs.appendFileSync(process.env.SPY_LOG, require('path').basename(file) + '\\n'), original(file, ...rest));
@@ -25,7 +26,7 @@ test.each(Object.keys(YARN_RELEASES).map((yarn, index) => [yarn, LINKERS[index %
   for (const command of [`hello`, `greet`, `workspace root exec greet`])
     expect(await listReads(project, command)).toEqual([`hello from greeter 1\n`, []]);
 
-  expect((await listReads(project, `tasks run hello`))[1]).not.toContain(`yarn.lock`);
+  expect((await listReads(project, `tasks run hello`))[1].filter(name => name !== `package.json`)).toEqual([]);
 
   project.editSettings({enableFastRun: false});
   expect((await listReads(project, `hello`))[1]).toContain(`yarn.lock`);
@@ -93,5 +94,5 @@ test(`another plugin's hooks get a whole project`, async () => {
 
   const project = await makeIndexedProject({dependencies: {greeter: `1.0.0`}, scripts: {show: `echo $SEEN`}}, {workspaces: {a: {}}, plugins: [`./spy.cjs`], files: {'spy.cjs': plugin}});
 
-  expect(await listReads(project, `show`)).toEqual([`a,greeter,root a,greeter,root 1 2 1\n`, []]);
+  expect(await listReads(project, `show`)).toEqual([`a,greeter,root a,greeter,root 1 2 1\n`, [`snapshot`]]);
 });

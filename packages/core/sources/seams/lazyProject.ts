@@ -18,6 +18,13 @@ export interface WorkspaceOutline {
   workspacesCwds: Array<PortablePath>;
 }
 
+/** What can be told of a project's resolution fields without loading them. */
+export interface SnapshotOutline {
+  fields: Array<string>;
+  /** The keys of `linkersCustomData`. */
+  linkerKeys: Array<string>;
+}
+
 const WORKSPACE_FIELDS = [`cwd`, `project`, `manifest`, `relativeCwd`, `anchoredLocator`, `anchoredDescriptor`, `workspacesCwds`];
 const LAYOUT_FIELDS = [`configuration`, `cwd`, `workspaces`, `workspacesByCwd`, `workspacesByIdent`];
 
@@ -46,6 +53,20 @@ function defineLazily(target: object, fields: Array<string>, load: () => object)
   }
 }
 
+/** Plugins look for their own entry at each script. Learning that there is none loads nothing. */
+function makeLazyMap<Value>(keys: Array<string>, load: () => Map<string, Value>): Map<string, Value> {
+  return new Proxy(new Map(), {
+    get: (_, member) => {
+      if (member === `get`)
+        return (key: string) => keys.includes(key) ? load().get(key) : undefined;
+
+      const map = load();
+      const value = Reflect.get(map, member);
+      return typeof value === `function` ? value.bind(map) : value;
+    },
+  });
+}
+
 /** Whether this Yarn's projects have the shape that is assumed here. */
 export function canOutline(project: Project): boolean {
   const methods = [`setupWorkspaces`, `addWorkspace`].map(name => Reflect.get(project, name));
@@ -65,10 +86,11 @@ export function outlineWorkspace({relativeCwd, anchoredLocator, anchoredDescript
 }
 
 /** A project with no workspaces yet, whose install state counts as restored. */
-export function makeLazyProject(configuration: Configuration, fields: Array<string>, loadFields: () => object): Project {
+export function makeLazyProject(configuration: Configuration, {fields, linkerKeys}: SnapshotOutline, loadFields: () => object): Project {
   const project = new Project(configuration.projectCwd!, {configuration});
 
-  defineLazily(project, fields, loadFields);
+  defineLazily(project, fields.filter(field => field !== `linkersCustomData`), loadFields);
+  project.linkersCustomData = makeLazyMap(linkerKeys, () => (loadFields() as Project).linkersCustomData);
   project.restoreInstallState = async () => {};
 
   return project;

@@ -1,5 +1,5 @@
 import {SkeinError} from '@yarn-skein/core/errors';
-import {getResolutionFields, type WorkspaceOutline} from '@yarn-skein/core/seams/lazyProject';
+import {getResolutionFields, type SnapshotOutline, type WorkspaceOutline} from '@yarn-skein/core/seams/lazyProject';
 import {processWide} from '@yarn-skein/core/seams/processWide';
 import {type Configuration, hashUtils, type Project, YarnVersion} from '@yarnpkg/core';
 import {Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
@@ -31,8 +31,8 @@ interface IndexData {
   settings: string;
   /** The lockfile, the install state and the linker's files. If one has changed, the whole index is void. */
   sources: Sources;
-  /** The fields of the project that are in the snapshot, and the state of that file. */
-  snapshot: {fields: Array<string>, state: string};
+  /** What is in the snapshot, and the state of that file. */
+  snapshot: SnapshotOutline & {state: string};
   layout: Layout | null;
   /** The paths of the binaries, by the hash of each workspace's locator. A workspace is added when it's first asked for. */
   binaries: Record<string, Array<[name: string, path: string]>>;
@@ -69,6 +69,7 @@ function parse(text: string | null): IndexData | null {
  */
 export class ProjectIndex {
   private isSavePending = false;
+  private snapshot: object | undefined;
 
   private constructor(private readonly data: IndexData, private readonly path: PortablePath | null, private readonly readSnapshot: () => Buffer) {}
 
@@ -96,9 +97,7 @@ export class ProjectIndex {
     if (snapshot === null || fingerprint(snapshot.stats) !== data.snapshot.state)
       return null;
 
-    let content: Buffer | undefined;
-
-    const index = new ProjectIndex(data, paths!.index, () => content ??= xfs.readFileSync(snapshot.fd));
+    const index = new ProjectIndex(data, paths!.index, () => xfs.readFileSync(snapshot.fd));
     this.known.set(configuration.projectCwd!, index);
     return index;
   }
@@ -130,20 +129,22 @@ export class ProjectIndex {
     if (isStored)
       prune(ppath.dirname(paths.index));
 
-    const data = {version: VERSION, settings: describeSettings(configuration), sources, snapshot: {fields: Object.keys(fields), state}, layout: null, binaries: {}};
+    const snapshot = {fields: Object.keys(fields), linkerKeys: [...project.linkersCustomData.keys()], state};
+    const data = {version: VERSION, settings: describeSettings(configuration), sources, snapshot, layout: null, binaries: {}};
     const index = new ProjectIndex(data, isStored ? paths.index : null, () => content);
 
     this.known.set(project.cwd, index);
     return index;
   }
 
-  get snapshotFields(): Array<string> {
-    return this.data.snapshot.fields;
+  get snapshotOutline(): SnapshotOutline {
+    return this.data.snapshot;
   }
 
+  /** The projects of one process share it, as commands that run scripts only read these fields. */
   loadSnapshot(): object {
     try {
-      return v8.deserialize(this.readSnapshot());
+      return this.snapshot ??= v8.deserialize(this.readSnapshot());
     } catch {
       tryRemove(this.path!);
       throw new SkeinError(`The index of this project in ${ppath.dirname(this.path!)} was damaged, and has been removed. Run the command again.`);

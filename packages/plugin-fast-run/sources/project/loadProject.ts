@@ -37,7 +37,7 @@ function findWorkspace(project: Project, cwd: PortablePath): Workspace | null {
 }
 
 async function loadFromIndex(configuration: Configuration, cwd: PortablePath, index: ProjectIndex): Promise<FoundProject | null> {
-  const project = makeLazyProject(configuration, index.snapshotFields, () => index.loadSnapshot());
+  const project = makeLazyProject(configuration, index.snapshotOutline, () => index.loadSnapshot());
 
   // Another plugin may have changed how workspaces are found or read.
   const mayUseLayout = listOtherPlugins(configuration).length === 0;
