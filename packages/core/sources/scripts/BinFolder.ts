@@ -1,4 +1,6 @@
-import {type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+
+import {remove} from '../files/remove';
 
 import type {Wrappers} from './wrappers';
 
@@ -32,7 +34,7 @@ export class BinFolder {
   fill(wrappers: Wrappers): void {
     for (const name of this.wrappers.keys())
       if (!wrappers.has(name))
-        xfs.unlinkSync(ppath.join(this.path, name));
+        remove(npath.fromPortablePath(ppath.join(this.path, name)));
 
     for (const [name, content] of wrappers)
       if (this.wrappers.get(name) !== content)
