@@ -8,7 +8,7 @@ import {getScriptLayers} from '@yarn-skein/core/seams/addedScripts';
 import {type CommandWrapper, getCommandPath} from '@yarn-skein/core/seams/command';
 import type {Hooks, Workspace} from '@yarnpkg/core';
 
-import {findEntries, listEntriesFor, mayBeDescribed} from './meta/keys';
+import {findEntries, listEntriesFor, matchesName, mayBeDescribed} from './meta/keys';
 import {getPrePostScripts} from './prePostScripts';
 import {announceOuterRuns} from './run/outerRuns';
 
@@ -24,16 +24,20 @@ export function isGivenScript(workspace: Workspace, name: string): boolean {
   return layers?.added.has(name) === true && layers.getLayer(name) === layers.added && !isTask(workspace, name);
 }
 
-function addGivenScripts(workspace: Workspace, getLayers: () => LayeredScripts): void {
-  for (const {name, value} of listEntriesFor(workspace)) {
-    if (!isPlainObject(value) || name.includes(`*`) || INSTALL_SCRIPTS.has(name))
-      continue;
+function addEntries(workspace: Workspace, getLayers: () => LayeredScripts): void {
+  const entries = listEntriesFor(workspace).flatMap(entry => isPlainObject(entry.value) ? [{entry, fields: entry.value}] : []);
 
-    // A `run` of the wrong type still gives the name, so that calling it says what is wrong.
-    if (value.run !== undefined)
-      getLayers().added.set(name, typeof value.run === `string` ? value.run : ``);
-    if (value.description !== undefined)
-      describeAddedScript(getLayers(), name, value.description);
+  // A `run` of the wrong type still gives the name, so that calling it says what is wrong.
+  for (const {entry: {name}, fields: {run}} of entries)
+    if (run !== undefined && !name.includes(`*`) && !INSTALL_SCRIPTS.has(name))
+      getLayers().added.set(name, typeof run === `string` ? run : ``);
+
+  for (const {entry, fields: {description}} of entries.filter(({fields}) => fields.description !== undefined)) {
+    const layers = getLayers();
+
+    for (const name of [entry.name, ...layers.declared.keys(), ...layers.added.keys()])
+      if (matchesName(entry, name))
+        describeAddedScript(layers, name, description);
   }
 }
 
@@ -42,12 +46,12 @@ export const addWorkspaceScripts: Hooks[`addWorkspaceScripts`] = (workspace, get
   const {tasks} = workspace.manifest.raw;
 
   if (mayBeDescribed(workspace))
-    addGivenScripts(workspace, getLayers);
+    addEntries(workspace, getLayers);
 
   for (const [name, task] of Object.entries(isPlainObject(tasks) ? tasks : {})) {
     getLayers().added.set(name, getTaskCommand(name));
 
-    if (isPlainObject(task))
+    if (isPlainObject(task) && !getLayers().declared.has(name))
       describeAddedScript(getLayers(), name, task.description);
   }
 };

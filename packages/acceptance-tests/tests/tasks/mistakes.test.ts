@@ -33,8 +33,8 @@ test(`a name that comes to no step is an error, except in one workspace of a for
 test(`an unknown flag is named with the way to pass it on, and a mistyped task gets a suggestion`, async () => {
   const project = await makeProject({scripts: {a: `true`}, tasks: {verify: `a`}});
 
-  expect((await project.yarn(`tasks run -s a --watch x`)).stderr)
-    .toBe(`Error: "yarn tasks run" has no flag "--watch". To give it to the scripts, put "--" before it: yarn tasks run -s a -- --watch x\n`);
+  expect((await project.yarn(`tasks run -s a --coverage x`)).stderr)
+    .toBe(`Error: "yarn tasks run" has no flag "--coverage". To give it to the scripts, put "--" before it: yarn tasks run -s a -- --coverage x\n`);
   expect((await project.yarn(`tasks list --jsno`)).stderr).toContain(`has no flag "--jsno". Did you mean "--json"?`);
   expect(await project.yarn(`verfiy`)).toMatchObject({code: 1, stdout: expect.stringContaining(`"verfiy". Did you mean "verify"?`)});
 });

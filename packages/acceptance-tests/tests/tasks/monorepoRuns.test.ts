@@ -71,6 +71,14 @@ testOnTerminal(`a long run keeps a live line of what is done, what is left and w
   expect((await run.result).stdout.replace(/\d done, [^\r\n]*\r\x1b\[2K/g, ``)).not.toContain(`running:`);
 });
 
+test(`a chain of workspaces may be longer than tasks may be nested, and each step only waits for its neighbour`, async () => {
+  const workspaces = makeWorkspaces(520, index => ({dependencies: index > 0 ? on(`w${index - 1}`) : {}, scripts: {build: `true`}}));
+  const project = await makeProject({scriptsMeta: {'*#build': {dependsOn: [`^build`]}}}, {workspaces, install: false});
+
+  const steps = parseLines(await project.output(`tasks run w519#build --dry-run --json`));
+  expect(steps.map(({waitsFor}) => waitsFor)).toEqual(Object.keys(workspaces).map((_, index) => index > 0 ? [`w${index - 1}#build`] : []));
+});
+
 test(`a plan is shown as Mermaid, DOT, data or a list, and a run as a timeline`, async () => {
   const project = await makeBatchProject({scriptsMeta: {'*#build': {dependsOn: [`^build`], description: `Compile`}}, tasks: {'say"hi"': `echo hi`}}, {workspaces: {
     app: {dependencies: on(`types`), scripts: {build: `echo app`}},

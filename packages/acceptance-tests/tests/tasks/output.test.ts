@@ -110,7 +110,7 @@ testOnTerminal(`a step that runs alone keeps the terminal and stdin, under a hea
   expect((await run.result).code).toBe(0);
 });
 
-testOnTerminal(`forced colours reach a command that writes to the terminal, and no capture, pipe, file or shell`, async () => {
+testOnTerminal.each([false, true])(`forced colours reach a command that writes to the terminal, and no capture, pipe, file or shell (enableFastRun: %s)`, async enableFastRun => {
   const project = await makeProject({
     scripts: {
       forms: [
@@ -128,7 +128,7 @@ testOnTerminal(`forced colours reach a command that writes to the terminal, and 
       other: `true`,
     },
     tasks: {all: [`forms`, `other`]},
-  }, {files: {'script.sh': `echo $(node -p 6)`}});
+  }, {settings: {enableFastRun}, files: {'script.sh': `echo $(node -p 6)`}});
 
   const {stdout} = await project.yarn(`tasks run --hide-name all`, {terminal: true});
 

@@ -171,6 +171,22 @@ test(`a bad entry is refused with its place and the fix, and only breaks what ne
   await project.expectSteps({fine: `root#fine`});
 });
 
+test(`an entry's services are ready while its script runs, and stop after it`, async () => {
+  const puppets = await Puppets.start();
+  const project = await makeProject({scriptsMeta: {'web#e2e': {services: [`api#server`]}}}, {workspaces: {
+    api: {backgroundScripts: {server: {command: puppets.command(`server`), ready: {log: `up`}}}},
+    web: {scripts: puppets.scripts(`e2e`)},
+  }});
+
+  const run = project.start(`e2e`, {cwd: `packages/web`});
+  const server = await puppets.next(`server`);
+  expect(puppets.started).toEqual([`server`]);
+
+  await server.print(`up\n`);
+  await puppets.pass(`e2e`);
+  expect([(await run.result).code, server.isRunning]).toEqual([0, false]);
+});
+
 test(`under foreach, a step that several workspaces need runs once`, async () => {
   const project = await makeBatchProject({scriptsMeta: {'*#build': {dependsOn: [`^build`]}, '*#test': {dependsOn: [`build`]}}}, {workspaces: {
     a: {dependencies: on(`lib`), scripts: echoes(`build`, `test`), tasks: {size: {dependsOn: [`^build`], run: `echo a#size`}}},

@@ -31,8 +31,23 @@ export function findFinishers(steps: Array<Step>): Set<Step> {
 }
 
 /** The steps that users see, and that this one waits for with none of those in between. */
-export function listVisiblePredecessors(step: Step): Array<Step> {
-  return nearestAccepted(step, getPredecessors, other => !other.internal);
+export function listVisiblePredecessors(step: Step, limit = Infinity): Array<Step> {
+  const found = new Set<Step>();
+  const passed = new Set([step]);
+
+  // A set's iterator also visits what is added along the way. No list of edges is copied, as one may be as long as the plan.
+  for (const {needs, after} of passed) {
+    for (const edges of [needs, after]) {
+      for (const other of edges) {
+        (other.internal ? passed : found).add(other);
+
+        if (found.size >= limit)
+          return [...found];
+      }
+    }
+  }
+
+  return [...found];
 }
 
 /**
@@ -240,14 +255,14 @@ export class StepGraph {
         continue;
 
       // What an earlier item has run, in this list or in one around it, isn't made to wait again.
-      const waiting = reachableFrom(gate === null ? [] : [item], node => finished.has(node) ? [] : getChildren(node));
+      const nodes = reachableFrom(gate === null ? [] : [item], node => finished.has(node) ? [] : getChildren(node));
+      const waiting = [...nodes].flatMap(node => finished.has(node) ? [] : this.ownSteps.get(node) ?? []);
 
-      for (const node of waiting)
-        for (const step of finished.has(node) ? [] : this.ownSteps.get(node) ?? [])
-          step[edge].push(gate!);
+      for (const step of waiting)
+        step[edge].push(gate!);
 
       list.add(item);
-      gate = this.join([gate, end], edge);
+      gate = waiting.length > 0 ? end : this.join([gate, end], edge);
     }
 
     list.close();

@@ -5,6 +5,9 @@ import type {Paint} from '@yarn-skein/core/output/colors';
 import {listVisiblePredecessors, type StepGraph} from '../plan/StepGraph';
 import {getChildren, isGroup, type PlanCommand, type PlanNode} from '../plan/types';
 
+/** After a wide item of a serial list, each step waits for all of it. */
+const MAX_LISTED = 10;
+
 interface Branch {
   text: string;
   children: Array<PlanNode>;
@@ -85,7 +88,7 @@ export function listPlan({steps, commands}: StepGraph, {paint, getPrediction}: D
     const command = commands.get(step);
     const text = command ? formatCommand(step.label, command, getPrediction(command), paint) : `services ${paint.cyan(step.label)}`;
 
-    const awaited = listVisiblePredecessors(step).map(({label}) => label);
+    const awaited = listVisiblePredecessors(step, MAX_LISTED + 1).map(({label}, index) => index < MAX_LISTED ? label : `and more`);
     return `${text}\n${awaited.length > 0 ? paint.gray(`  after ${awaited.join(`, `)}\n`) : ``}`;
   }).join(``);
 }
