@@ -68,6 +68,7 @@ test(`whichever way a build reaches beyond its package, it runs again`, async ()
     [withCommand(`scripted`, `sh build.sh`, {'build.sh': `cp "$PROJECT_CWD/schema" out`}), `it runs sh, which can't be watched`],
     [withCommand(`computed`, `echo > $(echo out)`), `its command line can't be followed`],
     [withCommand(`imported`, `node build.mjs`, {'build.mjs': `await import(process.env.PROJECT_CWD + '/config.mjs');`}), `it reads config.mjs`],
+    [{...withCommand(`nested`, ``), scripts: {postinstall: `yarn run inner`, inner: `echo nested >> "$BUILD_LOG"`}}, expect.stringMatching(/^it /)],
     [withScript(`required`, `require(root + '/package.json')`), `it reads package.json`],
     [withScript(`spawned`, `require('child_process').execSync('cat "$PROJECT_CWD/schema" > out')`), `it reads schema`],
     [withScript(`escaped`, `require('child_process').spawnSync(process.execPath, ['-e', '0'], {env: {}})`), `it runs node, which can't be watched`],
@@ -88,6 +89,7 @@ test(`whichever way a build reaches beyond its package, it runs again`, async ()
   ];
 
   const project = await makeBuildingProject([...expectations.map(([pkg]) => pkg), ...reused], {
+    bundles: [`skein`],
     manifest: {dependenciesMeta: {failed: {optional: true}}},
     settings: {installCacheRebuild: [`@named/*`]},
     files: {'schema': ``, 'config.mjs': ``},

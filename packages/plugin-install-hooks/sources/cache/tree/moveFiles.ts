@@ -14,7 +14,11 @@ export function moveAside(file: string): string {
   }
 }
 
-export function copy(from: string, to: string, filter?: (file: string) => boolean): void {
+export function copy(from: string, to: string, includes?: (file: string) => boolean): void {
+  // On Windows, Node gives the filter paths that begin with \\?\, and these would never be equal to the caller's.
+  const respell = (file: string): string => path.join(from, path.relative(path.toNamespacedPath(from), path.toNamespacedPath(file)));
+  const filter = includes && ((file: string) => includes(respell(file)));
+
   fs.cpSync(from, to, {recursive: true, verbatimSymlinks: true, mode: fs.constants.COPYFILE_FICLONE, filter});
 }
 
