@@ -238,6 +238,22 @@ test(`a second Yarn waits for a described step that another is running, and says
   expect([(await first.result).code, (await second.result).code]).toEqual([0, 0]);
 });
 
+test(`two builds that each call a script which depends on the other don't wait for ever`, async () => {
+  const puppets = await Puppets.start();
+  const makeWorkspace = name => ({scripts: {build: `${puppets.command(name)} && yarn finish`, ...echoes(`finish`)}});
+
+  const project = await makeProject({scriptsMeta: {'*#build': {}, '*#finish': {dependsOn: [`a#build`, `b#build`]}}}, {
+    workspaces: {a: makeWorkspace(`a`), b: makeWorkspace(`b`)},
+  });
+
+  const run = project.start(`tasks run -j 2 *#build`);
+  await Promise.all((await puppets.nextOf(`a`, `b`)).map(build => build.exit()));
+
+  const {code, stdout, stderr} = await run.result;
+  expect([code, stdout.match(/\w#finish/g).sort(), puppets.started.length]).toEqual([0, [`a#finish`, `b#finish`], 2]);
+  expect(stderr).toContain(`so it isn't waited for`);
+});
+
 test(`another plugin sees the plan, and wraps each described step`, async () => {
   const project = await makeProject({scriptsMeta: GRAPH, tasks: {size: {dependsOn: [`app#build`], run: `echo $EXTRA`, outputs: [`out`]}}}, {
     workspaces: WORKSPACES,

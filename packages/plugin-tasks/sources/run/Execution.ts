@@ -1,4 +1,5 @@
 import {formatReference} from '@yarn-skein/core/config/workspaces';
+import {SkeinError} from '@yarn-skein/core/errors';
 import {getPredecessors} from '@yarn-skein/core/graph/Schedule';
 import {reachableFrom} from '@yarn-skein/core/graph/traverse';
 import type {CacheOptions, PlannedRun, PlannedStep, StepExecution, StepExecutor} from '@yarn-skein/core/run/plannedSteps';
@@ -11,7 +12,7 @@ import {mayBeDescribed} from '../meta/keys';
 import {StepGraph} from '../plan/StepGraph';
 import type {PlanCommand, PlanNode} from '../plan/types';
 import {type Launch, makeCommandStep} from '../steps/commandStep';
-import {type Invocation, isStartedScript} from '../steps/Invocation';
+import type {Invocation} from '../steps/Invocation';
 import {lockStep} from '../steps/stepLock';
 
 import {recordDurations, sortByLongestChain} from './durations';
@@ -162,6 +163,8 @@ export class Execution {
     const {stdout, stderr, scope: {signal}, reportCache, defer} = context;
 
     const unlock = await this.lock(node, context);
+    if (unlock === null)
+      return this.giveWay(node, context);
 
     try {
       // The run above may have done it since this one was planned, and may be what this one has waited for.
@@ -180,18 +183,32 @@ export class Execution {
     }
   }
 
-  private async lock(node: PlanCommand, {scope}: StepContext): Promise<() => void> {
-    const {workspace, name} = node;
+  private async lock({workspace, name}: PlanCommand, {scope: {signal}}: StepContext): Promise<(() => void) | null> {
+    const {project, cwd} = workspace;
+
+    // The script that has started this very run is the last of the callers, and holds no lock yet.
+    const callers = this.invocation.script === undefined ? getCallers() : getCallers().slice(0, -1);
 
     // A script that calls itself would wait for its own caller.
-    const namesakes = getCallers().filter(caller => caller.cwd === workspace.cwd && caller.name === name);
-    if (namesakes.length > (isStartedScript(this.invocation, node) ? 1 : 0))
+    if (callers.some(caller => caller.cwd === cwd && caller.name === name))
       return () => {};
 
     const onWait = (pid: number): void => {
-      this.options.notify(`Waiting for another Yarn (pid ${pid}), which is running ${formatReference(null, workspace, name)}.`);
+      const holder = pid === process.pid ? `another step of this Yarn` : `another Yarn (pid ${pid})`;
+      this.options.notify(`Waiting for ${holder}, which is running ${formatReference(null, workspace, name)}.`);
     };
 
-    return await lockStep({workspace, name, run: this, signal: scope.signal, onWait});
+    return await lockStep({project, script: {cwd, name}, callers, run: this, signal, onWait});
+  }
+
+  /** The step is running elsewhere, and can't end before this run does. That is as if it were running above. */
+  private giveWay(node: PlanCommand, {stderr}: StepContext): number {
+    const problem = `${formatReference(null, node.workspace, node.name)} is running, and waits for the script that has called this one`;
+
+    if (!this.planned.isOnlyPrerequisite(node))
+      throw new SkeinError(`${problem}, which forms a cycle. Remove one of these calls from package.json.`);
+
+    stderr.write(`Warning: ${problem}, so it isn't waited for.\n`);
+    return 0;
   }
 }

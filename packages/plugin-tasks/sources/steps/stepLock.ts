@@ -2,17 +2,28 @@
 import {processWide} from '@yarn-skein/core/seams/processWide';
 import {listHolders, tryLock} from '@yarn-skein/core/state/lock';
 import {isReadOnlyError} from '@yarn-skein/install-state/sources/files';
-import {hashUtils, type Workspace} from '@yarnpkg/core';
+import {hashUtils, type Project} from '@yarnpkg/core';
+import {type PortablePath, ppath} from '@yarnpkg/fslib';
 import path from 'path';
 import {setTimeout as delay} from 'timers/promises';
 
 import {makeStateFolder} from '../run/stateFolder';
 
+import {announceWait, mustGiveWay} from './deadlocks';
+
 const MAX_POLL_INTERVAL = 400;
 
-export interface LockRequest {
-  workspace: Workspace;
+/** A script of the workspace in a folder. */
+interface ScriptName {
+  cwd: string;
   name: string;
+}
+
+export interface LockRequest {
+  project: Project;
+  script: ScriptName;
+  /** The scripts that are running above, which keep their own locks until this one has ended. */
+  callers: Array<ScriptName>;
   /** The steps of one run share a lock, since its plan has already said which of them may overlap. */
   run: object;
   signal: AbortSignal;
@@ -60,7 +71,17 @@ async function tryLockStep(folder: string, run: object): Promise<(() => void) | 
   }
 }
 
-async function waitForLock(folder: string, {run, signal, onWait}: LockRequest): Promise<() => void> {
+/** It's the same whatever path leads to the project. */
+function getId(project: Project, {cwd, name}: ScriptName): string {
+  return hashUtils.makeHash(JSON.stringify([ppath.relative(project.cwd, cwd as PortablePath), name])).slice(0, 24);
+}
+
+async function waitForLock({project, script, callers, run, signal, onWait}: LockRequest): Promise<(() => void) | null> {
+  const stateFolder = makeStateFolder(project);
+
+  const wait = {folder: path.join(stateFolder, `waits`), wanted: getId(project, script), held: callers.map(caller => getId(project, caller))};
+  const folder = path.join(stateFolder, `locks`, wait.wanted);
+
   let hasSaidSo = false;
 
   for (let interval = 20; ; interval = Math.min(interval * 2, MAX_POLL_INTERVAL)) {
@@ -68,8 +89,17 @@ async function waitForLock(folder: string, {run, signal, onWait}: LockRequest): 
     if (unlock !== null)
       return unlock;
 
-    // Two contenders may both lose, and shouldn't meet again.
-    await delay(interval * (0.5 + Math.random()), undefined, {signal});
+    const withdraw = await announceWait(wait);
+
+    try {
+      // Two contenders may both lose, and shouldn't meet again.
+      await delay(interval * (0.5 + Math.random()), undefined, {signal});
+
+      if (await mustGiveWay(wait))
+        return null;
+    } finally {
+      withdraw();
+    }
 
     const [holder] = hasSaidSo ? [] : await listHolders(folder);
     if (holder !== undefined) {
@@ -79,13 +109,13 @@ async function waitForLock(folder: string, {run, signal, onWait}: LockRequest): 
   }
 }
 
-/** Resolves with a function that frees the lock. The death of its holder frees it too. */
-export async function lockStep(request: LockRequest): Promise<() => void> {
-  const {workspace, name} = request;
-
+/**
+ * Resolves with a function that frees the lock; the death of its holder frees it too.
+ * Null if the holder is itself waiting for one of the callers, so that waiting would never end.
+ */
+export async function lockStep(request: LockRequest): Promise<(() => void) | null> {
   try {
-    const id = hashUtils.makeHash(JSON.stringify([workspace.relativeCwd, name])).slice(0, 24);
-    return await waitForLock(path.join(makeStateFolder(workspace.project), `locks`, id), request);
+    return await waitForLock(request);
   } catch (error) {
     // In a checkout that can't be written, there is no folder to race in.
     if (isReadOnlyError(error))
