@@ -1,6 +1,7 @@
 import {reportErrors} from '@yarn-skein/core/commands/reportErrors';
 import {fieldPath, locateField} from '@yarn-skein/core/config/fields';
 import {checkSyntax} from '@yarn-skein/core/process/runShell';
+import {hasScriptIfLoadable} from '@yarn-skein/core/scripts/LayeredScripts';
 import type {Workspace} from '@yarnpkg/core';
 import type {Writable} from 'stream';
 
@@ -21,14 +22,26 @@ function locateScript(workspace: Workspace, name: string): string {
   return imported ? `${source!.label}, ${imported.place}` : locateField(workspace, fieldPath(`scripts`, name));
 }
 
+/** Null if the script parses. */
+function findSyntaxError(workspace: Workspace, name: string, script: string): unknown {
+  // nps runs scripts that aren't the workspace's own, and reports their errors itself.
+  const {scripts} = workspace.manifest;
+  if (!hasScriptIfLoadable(scripts, name) || scripts.get(name) !== script)
+    return null;
+
+  try {
+    checkSyntax(script, locateScript(workspace, name));
+    return null;
+  } catch (error) {
+    return error;
+  }
+}
+
 /** Yarn prints a stack trace for a script that its shell can't parse. This says where the script is, and throws any other error on. */
 export async function reportSyntaxError(error: unknown, {workspace, name, script, stderr}: FailedScript): Promise<number> {
-  const isFromParser = error instanceof Error && error.name === `SyntaxError` && `location` in error;
-  if (!isFromParser || workspace === null)
+  const syntaxError = workspace && findSyntaxError(workspace, name, script);
+  if (workspace === null || syntaxError === null)
     throw error;
 
-  return await reportErrors(workspace.project.configuration, {stderr}, async () => {
-    checkSyntax(script, locateScript(workspace, name));
-    throw error;
-  });
+  return await reportErrors(workspace.project.configuration, {stderr}, () => Promise.reject(syntaxError));
 }
