@@ -161,6 +161,7 @@ export async function executePlan(
     live: !options.json && !options.sharesTerminal && visible.length > 1 && isTerminal(stdout) && isTerminal(stderr),
     delay: LIVE_LINE_DELAY,
     countsDone: true,
+    mayEndInServers: !planned.hasDescribedStep && !planned.plan.spansWorkspaces,
     stall: isLimitImplied ? {commandLine: [...planned.plan.nodesByName.keys()].join(` `), unit: `step`, hint} : null,
     getQueuedCount: () => run.queuedCount,
   });

@@ -13,7 +13,7 @@ test(`args chooses the steps that get arguments, and a task without it says who 
       none: {args: `none`, serial},
       written: {serial: [`last one`, `none two`]},
       relay: `plain three`,
-      placed: `echo "[$2]" "$@"`,
+      placed: `echo "[$1]" "$@"`,
     },
   });
 

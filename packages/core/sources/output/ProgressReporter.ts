@@ -23,6 +23,8 @@ export interface ProgressOptions {
   delay?: number;
   /** Has the line count the steps that are done, too. */
   countsDone?: boolean;
+  /** The steps don't say whether they end, so the last ones may be servers, and the line goes once all have started. */
+  mayEndInServers?: boolean;
   /** How to speak of a queue that is stuck behind endless scripts. Null for a run that shouldn't look for one. */
   stall: {
     /** What is being run, such as `run dev`. */
@@ -101,13 +103,14 @@ export class ProgressReporter implements Reporter {
   }
 
   private draw(): void {
-    const {running, startedCount, options: {total, paint, live, countsDone}} = this;
+    const {running, startedCount, options: {total, paint, live, countsDone, mayEndInServers}} = this;
     if (!live || this.delayTimer !== null)
       return;
 
     // Once only servers are left, there is no progress to show.
     const steps = [...running];
-    const isHidden = this.onTerminal.size > 0 || steps.length === 0 || (startedCount === total && steps.every(step => step.persistent));
+    const isServing = startedCount === total && (mayEndInServers || steps.every(step => step.persistent));
+    const isHidden = this.onTerminal.size > 0 || steps.length === 0 || isServing;
 
     const done = countsDone ? `${startedCount - steps.length} done, ` : ``;
     const line = `${done}${total - startedCount} left, ${steps.length} running: ${steps.slice(0, MAX_LISTED).map(({label}) => label).join(`, `)}`;
