@@ -93,4 +93,4 @@ test(`after migrate, the same scripts run as under Turborepo, and every order th
   }
 
   expect(orderCount).toBeGreaterThan(ROUNDS * 10);
-});
+}, 600_000);

@@ -39,7 +39,9 @@ function simplify(plan: PlanNode): Array<PlanNode> {
     const children = getChildren(node).flatMap(child => simplified.get(child)!);
     const isRedundant = (isAnonymousGroup(node) && children.length <= 1) || (`role` in node && children.length === 0);
 
-    simplified.set(node, isRedundant ? children : [{...node, children} as PlanNode]);
+    // A command stays the same object, as that is how its prediction is found.
+    const copy = node.kind === `command` ? node : {...node, children} as PlanNode;
+    simplified.set(node, isRedundant ? children : [copy]);
   }
 
   return simplified.get(plan)!;
