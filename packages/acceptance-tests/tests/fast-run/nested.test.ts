@@ -58,6 +58,7 @@ testOnLinux(`the commands of a call share its input and output as they would sha
     second: `node -e 0 && cat`,
     flood: `node -p "'x'.repeat(3e5)" && echo end`,
     twice: `echo 1 && node wait.cjs ; node -e "fs.writeFileSync('ran', '')"`,
+    nonsense: `exit word`,
     broken: `node -e 0 > no/such/file`,
     daemon: `sh -c '${puppets.command(`daemon`)} &' && ${puppets.command(`next`)}`,
   }}, {files: {'wait.cjs': `setInterval(() => console.log(2), 10); process.stdout.on('error', () => process.exit());`}});
@@ -68,6 +69,7 @@ testOnLinux(`the commands of a call share its input and output as they would sha
   expect(await run(`yarn flood > file && tail -c 6 file`)).toBe(`x\nend\n`);
   expect([await run(`yarn twice | head -n 1`), project.exists(`ran`)]).toEqual([`1\n`, true]);
   expect(await run(`yarn broken > /dev/null || echo survived`)).toBe(`survived\n`);
+  expect(await run(`yarn nonsense || echo failed`)).toBe(`failed\n`);
 
   const capture = run(`echo $(yarn daemon)`);
   const daemon = await puppets.next(`daemon`);

@@ -147,14 +147,17 @@ const FAKE_PS = {
   'hangs': `exec sleep 1000`,
 };
 
-testOnLinux.each(Object.keys(FAKE_PS))(`steps and their children stop where ps %s`, async behavior => {
+testOnLinux.each(Object.keys(FAKE_PS))(`installs work, and steps stop with their children, where ps %s`, async behavior => {
   const puppets = await Puppets.start();
   const project = await makeProject({scripts: puppets.scripts(`a`, `b`), tasks: {dev: {killTimeout: 0.2, parallel: [`a`, `b`]}}});
 
   project.write(`bin/ps`, `#!/bin/sh\n${FAKE_PS[behavior]}\n`);
   fs.chmodSync(project.path(`bin/ps`), 0o755);
 
-  const run = project.start(`dev`, {env: {SKEIN_PROCESS_TABLE: `ps`, PATH: `${project.path(`bin`)}:${project.env.PATH}`}});
+  Object.assign(project.env, {SKEIN_PROCESS_TABLE: `ps`, PATH: `${project.path(`bin`)}:${project.env.PATH}`});
+  await project.output(`add greeter@1.0.0`);
+
+  const run = project.start(`dev`);
   const [a, b] = await puppets.nextOf(`a`, `b`);
 
   await b.spawn(`child`);

@@ -6,7 +6,9 @@ const POLL_INTERVAL = 250;
 /** Users may set `YARN_IGNORE_PATH` themselves, and a run under `nohup` must outlive its shell. */
 async function mayBeYarn(pid: number): Promise<boolean> {
   const info = getBackEnd().read?.(pid) ?? (await readProcessTable(POLL_INTERVAL * 4)).get(pid);
-  return info === undefined || /^(\S*|\/.*\/)(node(js)?|yarn(pkg)?)(\s|$)/.test(info.getCommandLine());
+  const commandLine = info?.getCommandLine() ?? process.execPath;
+
+  return commandLine.startsWith(process.execPath) || /^\S*(node(js)?|yarn(pkg)?)(\s|$)/.test(commandLine);
 }
 
 /**

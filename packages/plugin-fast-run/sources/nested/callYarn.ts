@@ -39,7 +39,9 @@ async function runInside(cli: YarnCli, argv: Array<string>, call: YarnCall, inpu
     await Promise.all(inner.openPipes);
 
     getCurrentJob()?.signal.throwIfAborted();
-    return exitCode & 0xff;
+
+    // A process's exit code is one byte, and Node refuses what `exit word` makes of one.
+    return Number.isInteger(exitCode) ? exitCode & 0xff : 1;
   } finally {
     for (const {giveBack} of [input, stderr, stdout])
       await giveBack();
