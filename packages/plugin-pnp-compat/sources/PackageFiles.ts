@@ -42,7 +42,10 @@ export function listFilesUnder(folder: PortablePath, isSkipped = (path: Portable
   return names;
 }
 
-/** The reader in JavaScript is much the faster, as it copies nothing through WebAssembly. An older Yarn lacks it, and ignores the option. */
+/**
+ * Yarn's reader in JavaScript is the faster, as it copies nothing through WebAssembly. An older Yarn lacks it, and
+ * ignores the option.
+ */
 function openZip(archive: PortablePath): ZipFS {
   try {
     return new ZipFS(archive, {readOnly: true, customZipImplementation: JsZipImpl});

@@ -130,14 +130,16 @@ test(`it names the tools that can't read Plug'n'Play, where they are used, with 
 
   const next = (version, scripts) => ({dependencies: {next: `${version}.0.0`}, scripts});
   const prettier = {devDependencies: {prettier: `3.0.0`, ...v1(`prettier-plugin-a`)}};
+  const linters = {next: `16.0.0`, ...v1(`@biomejs/biome`, `oxlint-tsgolint`)};
 
-  const project = await makePnpProject({devDependencies: v1(`@biomejs/biome`, `oxlint-tsgolint`)}, {packages, workspaces: {
+  const project = await makePnpProject({devDependencies: linters}, {packages, workspaces: {
     'by-default': next(16, {dev: `next dev --webpack`, build: `A=1 next build && echo --webpack`}),
     'by-flag': next(15, {dev: `next --turbopack`}),
     'no-scripts': next(16, {start: `next start`}),
     'webpack': next(16, {dev: `next --webpack`, build: `next build --webpack`, start: `next start`, map: `next-sitemap`}),
     'old': next(15, {build: `next build`}),
-    'mobile': {dependencies: {...v1(`react-native`), ...on(`ui`)}},
+    'mobile': {dependencies: {...v1(`react-native`), ...on(`ui`)}, scripts: {start: `react-native start`}},
+    'e2e': {dependencies: on(`mobile`)},
     'ui': {devDependencies: {next: `16.0.0`, ...v1(`react-native`)}},
     'named': {...prettier, prettier: {plugins: [`prettier-plugin-a`]}},
     'imported': prettier,

@@ -129,6 +129,7 @@ function makeFinding(graph: PnpGraph, dependency: PnpPackage, {requirer, name, r
   const isOwnCode = requirer.workspace !== null;
   const subject = describe(isOwnCode ? requirer : dependency);
   const through = isOwnCode || requirer === dependency ? `` : ` (through ${requirer.name})`;
+  const cause = `${subject} requires the ES module ${describe(required)}${through}.`;
 
   const range = COMMONJS_RANGES.get(required.name) ?? `<a version with a CommonJS build>`;
   const wayAround = isOwnCode
@@ -138,7 +139,7 @@ function makeFinding(graph: PnpGraph, dependency: PnpPackage, {requirer, name, r
   return {
     check: `required-es-module`,
     subject,
-    message: `${subject} requires the ES module ${describe(required)}${through}. Under Plug'n'Play, that fails before Node ${FIRST_SAFE_NODE}.`,
+    message: `${cause} Under Plug'n'Play, that fails before Node ${FIRST_SAFE_NODE}.`,
     fix: `${wayAround}, or use Node ${FIRST_SAFE_NODE} or later`,
   };
 }

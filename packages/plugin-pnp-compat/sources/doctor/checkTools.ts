@@ -1,9 +1,11 @@
 // Tools that find packages by themselves, in node_modules, and so can't work under Plug'n'Play. Their code doesn't
 // show it, so each is known by name.
-import {type Filename, ppath, xfs} from '@yarnpkg/fslib';
+import {structUtils} from '@yarnpkg/core';
+import {ppath, xfs} from '@yarnpkg/fslib';
 
 import {listTargets} from '../PackageFiles';
 import type {PnpGraph, PnpPackage} from '../PnpGraph';
+import {decideOnView} from '../view/lifecycle';
 
 import type {Examination, Finding} from './Finding';
 
@@ -11,13 +13,14 @@ type Problem = Pick<Finding, `message` | `fix`>;
 
 /** The arguments of each call of Next that bundles. With no subcommand, it runs `dev`. */
 const NEXT_CALL = /(?:^|[\s"'&|;(])next((?:\s+(?:dev|build)\b|\s+-|(?=\s*(?:$|[&|;"'])))[^&|;"']*)/g;
+const METRO_CALL = /\b(?:expo|react-native|metro) (?:start|serve|build|bundle|export|run)\b/;
 
 /** Where a workspace has its commands. The last two are those of Skein's other plugins. */
 const COMMAND_FIELDS = [`scripts`, `tasks`, `backgroundScripts`];
 
 const PRETTIER_PLUGIN = /^(?:@prettier\/plugin-|(?:@[^/]+\/)?prettier-plugin)/;
-const PRETTIER_CONFIGS = [``, `.json`, `.json5`, `.yaml`, `.yml`, `.toml`, `.js`, `.cjs`, `.mjs`].map(extension => `.prettierrc${extension}`)
-  .concat(`prettier.config.js`, `prettier.config.cjs`, `prettier.config.mjs`);
+const PRETTIER_CONFIG = /^(?:\.prettierrc(?:\.\w+)?|prettier\.config\.\w+)$/;
+const BIOME_CONFIG = /^\.?biome\.jsonc?$/;
 
 const USE_NODE_MODULES = `nodeLinker: node-modules in .yarnrc.yml`;
 
@@ -26,10 +29,10 @@ function listCommands({workspace}: PnpPackage): Array<string> {
   return [...scripts.values(), ...listTargets(COMMAND_FIELDS.map(field => raw[field]))];
 }
 
-/** The text of those of the files that the workspace has. */
-function readConfigs({location}: PnpPackage, names: Array<string>): string {
-  const paths = names.map(name => ppath.join(location, name as Filename)).filter(path => xfs.existsSync(path));
-  return paths.map(path => xfs.readFileSync(path, `utf8`)).join(`\n`);
+/** The text of the files with such a name at the top of a workspace. */
+function readConfigs({location}: PnpPackage, pattern: RegExp): string {
+  const entries = xfs.readdirSync(location, {withFileTypes: true}).filter(entry => entry.isFile() && pattern.test(entry.name));
+  return entries.map(({name}) => xfs.readFileSync(ppath.join(location, name), `utf8`)).join(`\n`);
 }
 
 function getMajorVersion(graph: PnpGraph, workspace: PnpPackage, name: string): number | null {
@@ -37,10 +40,18 @@ function getMajorVersion(graph: PnpGraph, workspace: PnpPackage, name: string): 
   return pkg === undefined ? null : parseInt(graph.getDescription(pkg).version ?? `0`);
 }
 
-/** A library has a framework for its types and its tests, and leaves the bundling to the apps. */
-function isLibraryFor(graph: PnpGraph, workspace: PnpPackage, name: string): boolean {
-  const isPeer = [...workspace.workspace!.manifest.peerDependencies.values()].some(peer => peer.scope === null && peer.name === name);
-  return isPeer || graph.getSiblings(workspace).some(({dependents}) => dependents.some(dependent => dependent !== graph.root));
+/**
+ * Whether a workspace is an app, if its commands don't tell. A library has the framework for its types and its tests,
+ * and the root of a monorepo has it for its linter.
+ */
+function seemsToBeApp(graph: PnpGraph, workspace: PnpPackage, framework: string): boolean {
+  if (workspace.workspace!.manifest.peerDependencies.has(structUtils.parseIdent(framework).identHash))
+    return false;
+
+  if (workspace === graph.root)
+    return ![...graph.workspaces.values()].some(other => other !== workspace && other.dependencies.has(framework));
+
+  return graph.getSiblings(workspace).every(({dependents}) => dependents.every(dependent => dependent === graph.root));
 }
 
 function findTurbopack(graph: PnpGraph, workspace: PnpPackage): Problem | null {
@@ -53,20 +64,25 @@ function findTurbopack(graph: PnpGraph, workspace: PnpPackage): Problem | null {
 
   const isUsed = calls.length > 0
     ? calls.some(args => /--turbo(pack)?\b/.test(args) || (isDefault && !args.includes(`--webpack`)))
-    : isDefault && !isLibraryFor(graph, workspace, `next`);
+    : isDefault && seemsToBeApp(graph, workspace, `next`);
 
   if (!isUsed)
     return null;
 
+  const flags = isDefault ? `with --webpack` : `without --turbopack or --turbo`;
+
   return {
     message: `${workspace.name} runs Next with Turbopack, which can't read Plug'n'Play.`,
-    fix: `Run "next dev" and "next build" ${isDefault ? `with --webpack` : `without --turbopack or --turbo`}, or set ${USE_NODE_MODULES}`,
+    fix: `Run "next dev" and "next build" ${flags}, or set ${USE_NODE_MODULES}`,
   };
 }
 
 function findMetro(graph: PnpGraph, workspace: PnpPackage): Problem | null {
   const name = [`expo`, `react-native`, `metro`].find(name => workspace.dependencies.has(name));
-  if (name === undefined || isLibraryFor(graph, workspace, name))
+  if (name === undefined)
+    return null;
+
+  if (!listCommands(workspace).some(command => METRO_CALL.test(command)) && !seemsToBeApp(graph, workspace, name))
     return null;
 
   return {
@@ -77,7 +93,7 @@ function findMetro(graph: PnpGraph, workspace: PnpPackage): Problem | null {
 
 function describeBiome(workspace: PnpPackage): string | null {
   const isUsed = workspace.dependencies.has(`@biomejs/biome`)
-    && /"noUnresolvedImports"\s*:(?!\s*"off")/.test(readConfigs(workspace, [`biome.json`, `biome.jsonc`]));
+    && /"noUnresolvedImports"\s*:(?!\s*"off")/.test(readConfigs(workspace, BIOME_CONFIG));
 
   return isUsed ? `Biome's noUnresolvedImports reports every import of a package` : null;
 }
@@ -91,21 +107,23 @@ function describePrettier(workspace: PnpPackage, graph: PnpGraph): string | null
     return null;
 
   // A config that imports a plugin, or gives its path, leaves Prettier nothing to look for.
-  const config = `${readConfigs(workspace, PRETTIER_CONFIGS)}\n${JSON.stringify(workspace.workspace!.manifest.raw.prettier)}`
+  const config = `${readConfigs(workspace, PRETTIER_CONFIG)}\n${JSON.stringify(workspace.workspace!.manifest.raw.prettier)}`
     .replace(/\b(?:from|import|require|resolve)[\s(]*['"][^'"]*['"]/g, ``);
 
   const plugin = [...workspace.dependencies.keys()].find(name => PRETTIER_PLUGIN.test(name) && config.includes(name));
   return plugin === undefined ? null : `Prettier can't find ${plugin} by its name`;
 }
 
-export function* checkTools({graph, view}: Examination): Iterable<Finding> {
+export async function* checkTools({graph}: Examination): AsyncIterable<Finding> {
+  const {isWanted: isViewOn} = await decideOnView(graph.project);
+
   for (const workspace of graph.workspaces.values()) {
     for (const problem of [findTurbopack(graph, workspace), findMetro(graph, workspace)])
       if (problem !== null)
         yield {check: `tool-without-pnp`, subject: workspace.name, ...problem};
 
     // For these, what the types view has is enough.
-    for (const describe of view === null ? [describeBiome, describeOxlint, describePrettier] : []) {
+    for (const describe of isViewOn ? [] : [describeBiome, describeOxlint, describePrettier]) {
       const failure = describe(workspace, graph);
 
       if (failure !== null) {

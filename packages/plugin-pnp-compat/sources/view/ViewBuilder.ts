@@ -54,7 +54,7 @@ class ViewBuilder {
   constructor(private readonly graph: PnpGraph, oldCopies: Array<Copy>) {
     this.store = getStoreFolder(graph.project);
     xfs.mkdirSync(this.store, {recursive: true});
-    xfs.changeFileSync(ppath.join(this.store, GUARD_NAME), `// The stubs reach this file by a path that only exists under Plug'n'Play.\n`);
+    xfs.changeFileSync(ppath.join(this.store, GUARD_NAME), `// The stubs can only reach this file under Plug'n'Play.\n`);
 
     this.realStore = xfs.realpathSync(this.store);
     this.oldCopies = new Map(oldCopies.map(copy => [copy.folder, copy]));

@@ -8,7 +8,7 @@ import {getPackageName} from '../packageNames';
 import type {PnpPackage} from '../PnpGraph';
 import {listExtendedPackages, listMentionedModules} from '../skim';
 
-import {listNamedModules} from './listNamedModules';
+import {listNamedModules, type Mentions} from './listNamedModules';
 import {getModuleNames, nameModule, toDeclaration} from './moduleNames';
 import {ExportReader} from './stubs/ExportReader';
 import {makeStubFormatter} from './stubs/formatStub';
@@ -37,8 +37,10 @@ export interface CopyResult {
   reexportRoutes: Array<Array<string>>;
 }
 
+type Write = (name: string, content: Buffer | string, options?: {flag: `a`}) => void;
+
 /** A package has thousands of small files, so this spares each the layers of fslib and a `mkdir`. */
-function makeWriter(destination: PortablePath): (name: string, content: Buffer | string, options?: {flag: `a`}) => void {
+function makeWriter(destination: PortablePath): Write {
   const root = npath.fromPortablePath(destination);
   const folders = new Set([`.`]);
 
@@ -71,30 +73,22 @@ function findImportedFile(finder: ModuleFinder, importer: string, specifier: str
   return isDescribed ? undefined : file;
 }
 
-/** Writes what a compiler or a linter reads of a package: its types, its JSON, and stubs for its JavaScript. */
-export function copyPackage(pkg: PnpPackage, files: PackageFiles, paths: CopyPaths, options: CopyOptions): CopyResult {
-  const write = makeWriter(paths.destination);
-  const finder = new ModuleFinder(files);
-  const imports = new Set(listTargets(finder.manifest.imports).flatMap(target => getPackageName(target) ?? []));
-
-  if (options.isWhole) {
-    for (const name of files.names)
-      write(name, files.read(name));
-
-    return {imports: [...imports], reexportRoutes: []};
-  }
-
-  const moduleNames = options.publicName === null ? null : getModuleNames(options.publicName, finder.manifest, files.names);
-  const named = listNamedModules(pkg, finder);
-  const stubbedFiles = new Set([...listImportableFiles(finder), ...named.files]);
-
-  for (const name of files.names.filter(name => JSON_FILE.test(name))) {
+/** Returns the packages that the files extend, as a tsconfig does. */
+function copyJson({files, manifest}: ModuleFinder, write: Write): Array<string> {
+  return files.names.filter(name => JSON_FILE.test(name)).flatMap(name => {
     const content = files.read(name);
-    write(name === Filename.manifest ? getManifestPath(finder.manifest) : name, content);
+    write(name === Filename.manifest ? getManifestPath(manifest) : name, content);
 
-    for (const extended of listExtendedPackages(content.toString(`latin1`)))
-      imports.add(extended);
-  }
+    return listExtendedPackages(content.toString(`latin1`));
+  });
+}
+
+/** Returns what the files import. */
+function copyTypeScript(finder: ModuleFinder, write: Write, options: CopyOptions): Mentions {
+  const {files, manifest} = finder;
+
+  const moduleNames = options.publicName === null ? null : getModuleNames(options.publicName, manifest, files.names);
+  const imported: Mentions = {packages: new Set(), files: new Set()};
 
   for (const name of files.names.filter(name => TYPESCRIPT_FILE.test(name))) {
     const content = files.read(name);
@@ -108,20 +102,43 @@ export function copyPackage(pkg: PnpPackage, files: PackageFiles, paths: CopyPat
       const file = specifier.startsWith(`.`) ? findImportedFile(finder, name, specifier) : undefined;
 
       if (packageName !== null)
-        imports.add(packageName);
+        imported.packages.add(packageName);
       if (file !== undefined)
-        stubbedFiles.add(file);
+        imported.files.add(file);
     }
 
     for (const [target, text] of moduleNames?.has(name) ? nameModule(name, source, moduleNames.get(name)!, options) : [])
       write(target, text, {flag: `a`});
   }
 
+  return imported;
+}
+
+/** Writes what a compiler or a linter reads of a package: its types, its JSON, and stubs for its JavaScript. */
+export function copyPackage(pkg: PnpPackage, files: PackageFiles, paths: CopyPaths, options: CopyOptions): CopyResult {
+  const write = makeWriter(paths.destination);
+  const finder = new ModuleFinder(files);
+  const mapped = listTargets(finder.manifest.imports).flatMap(target => getPackageName(target) ?? []);
+
+  if (options.isWhole) {
+    for (const name of files.names)
+      write(name, files.read(name));
+
+    return {imports: mapped, reexportRoutes: []};
+  }
+
+  const extended = copyJson(finder, write);
+  const imported = copyTypeScript(finder, write, options);
+  const named = listNamedModules(pkg, finder);
+
   const reader = new ExportReader(pkg, finder);
   const formatStub = makeStubFormatter({...paths, loadPath: pkg.loadPath});
 
-  for (const name of stubbedFiles)
+  for (const name of new Set([...listImportableFiles(finder), ...imported.files, ...named.files]))
     write(name, formatStub(name, reader.read(name)));
 
-  return {imports: [...new Set([...imports, ...named.packages])], reexportRoutes: [...reader.routes.values()]};
+  return {
+    imports: [...new Set([...mapped, ...extended, ...imported.packages, ...named.packages])],
+    reexportRoutes: [...reader.routes.values()],
+  };
 }

@@ -15,7 +15,8 @@ interface Decision {
 /** By the packages of a project, which each resolution replaces. */
 const decisions = new WeakMap<Project[`storedPackages`], Decision>();
 
-async function decide(project: Project): Promise<Decision> {
+/** Whether the project should have a view, whatever it has now. */
+export async function decideOnView(project: Project): Promise<Decision> {
   const setting = getViewSetting(project.configuration);
   const compiler = setting === `auto` ? await findCompilerWithoutPnp(project) : null;
 
@@ -33,7 +34,7 @@ async function withReportError(action: () => Promise<void>): Promise<void> {
 
 /** Brings the view up to date, if the project should have one. */
 export async function prepareView(project: Project): Promise<Decision> {
-  const decision = await (decisions.get(project.storedPackages) ?? decide(project));
+  const decision = await (decisions.get(project.storedPackages) ?? decideOnView(project));
   decisions.set(project.storedPackages, decision);
 
   await withReportError(async () => {

@@ -15,10 +15,16 @@ const MAX_BYTES = 64_000;
 
 const CONFIG_KEY = /\b(?:extends|plugins|presets|parserPreset|customSyntax)['"]?\s*[:=]/;
 
+/** Other packages, and JavaScript files of a package's own, that its copy must lead to. */
+export interface Mentions {
+  packages: Set<string>;
+  files: Set<string>;
+}
+
 /** The dependencies and the JavaScript files that a package names without importing them. */
-export function listNamedModules(pkg: PnpPackage, finder: ModuleFinder): {packages: Array<string>, files: Array<string>} {
-  const packages = [];
-  const files = [];
+export function listNamedModules(pkg: PnpPackage, finder: ModuleFinder): Mentions {
+  const packages = new Set<string>();
+  const files = new Set<string>();
 
   const names = finder.files.names.filter(name => name !== Filename.manifest && (JAVASCRIPT_FILE.test(name) || JSON_FILE.test(name)));
 
@@ -31,9 +37,9 @@ export function listNamedModules(pkg: PnpPackage, finder: ModuleFinder): {packag
       const file = /^\.\.?\//.test(text) ? finder.findFile(posix.join(posix.dirname(name), text)) : undefined;
 
       if (packageName !== null && pkg.dependencies.has(packageName))
-        packages.push(packageName);
+        packages.add(packageName);
       if (file !== undefined)
-        files.push(file);
+        files.add(file);
     }
   }
 

@@ -86,7 +86,7 @@ export function makeStamp({cwd, configuration, storedPackages, storedChecksums}:
   const pnpFiles = [Filename.pnpCjs, Filename.pnpData].map(name => ppath.join(cwd, name)).filter(path => xfs.existsSync(path));
 
   // A workspace or a portal can get another binary with no change to .pnp.cjs.
-  const binaries = [...storedPackages.values()].flatMap(({locatorHash, bin}) => [...bin].map(entry => `${locatorHash} ${entry}`)).sort();
+  const binaries = [...storedPackages.values()].flatMap(({locatorHash, bin}) => [...bin].map(entry => locatorHash + entry)).sort();
 
   // Junctions are absolute, so the project's path counts.
   const facts = [cwd, configuration.get(`winLinkType`), checksums, binaries];
@@ -109,7 +109,9 @@ export function isViewCurrent(project: Project): boolean {
   return state?.stamp === makeStamp(project)
     && [GUARD_NAME, RUNNER_NAME, ...state.copies.map(({folder}) => folder)].every(name => exists(getStoreFolder(project), name))
     && state.copies.every(({source}) => source === null || source.fingerprint === fingerprintFolder(ppath.resolve(project.cwd, source.path as PortablePath)))
-    && state.workspaces.every(({cwd, links, shims}) => [`.gitignore`, ...links, ...shims].every(name => exists(cwd, Filename.nodeModules, name)));
+    && state.workspaces.every(({cwd, links, shims}) => {
+      return [`.gitignore`, ...links, ...shims].every(name => exists(cwd, Filename.nodeModules, name));
+    });
 }
 
 export function listViewOutputs(project: Project): Array<PortablePath> {

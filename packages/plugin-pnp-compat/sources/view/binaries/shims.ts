@@ -43,7 +43,8 @@ export function addShims(project: Project, nodeModules: PortablePath, binaries: 
 
   // Node gives a script the folder where it really is, and the workspace or its node_modules may be a link.
   const folder = xfs.realpathSync(ppath.join(nodeModules, BIN_FOLDER));
-  const quote = (path: PortablePath): string => JSON.stringify(npath.relative(npath.fromPortablePath(folder), npath.fromPortablePath(path)));
+  const nativeFolder = npath.fromPortablePath(folder);
+  const quote = (path: PortablePath): string => JSON.stringify(npath.relative(nativeFolder, npath.fromPortablePath(path)));
 
   const runner = quote(ppath.join(getStoreFolder(project), RUNNER_NAME));
 
