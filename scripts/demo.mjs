@@ -33,6 +33,9 @@ cpSync(join(ROOT, `examples`), cwd, {recursive: true});
 const passed = [
   [`plugin`, `import`, ALL_IN_ONE],
   [`install`],
+  [`tasks`, `run`, `-A`, `build`],
+  // The second build comes from the task cache.
+  [`tasks`, `run`, `-A`, `build`],
   [`bg`, `start`, `-A`],
   [`tasks`, `run`, `verify`],
   [`bg`, `status`, `-A`],

@@ -1,0 +1,169 @@
+import fs from 'fs';
+import zlib from 'zlib';
+
+import {makeFolder, on, parseLines} from '../rig';
+
+import {build, COPY, DIST, git, listCache, makeMonorepo, mapValues, NOT_CLONED} from './setUp';
+
+const AFTER_DEPENDENCIES = {...DIST, dependsOn: [`^build`]};
+
+/** A program that the observer can't look into. */
+const NATIVE = `mkdir -p dist && sort src/a.txt > dist/out.txt`;
+
+/** Each workspace is one case: what it does, what is then written, and what the next run must say of it. */
+async function runCases(cases, {env = {}, laterEnv = {}, prepare = () => {}, change = () => {}, ...options} = {}) {
+  const project = await makeMonorepo(cases, options);
+
+  project.commitAll();
+  prepare(project);
+
+  const first = await build(project, undefined, {env});
+  expect([first.verdicts, first.notes, first.stderr]).toEqual([mapValues(cases, () => `no earlier result`), {}, ``]);
+  expect((await build(project, undefined, {env})).verdicts).toEqual(mapValues(cases, () => `hit`));
+
+  for (const [name, {write = {}}] of Object.entries(cases))
+    for (const [file, content] of Object.entries(write))
+      project[content === null ? `remove` : `write`](`packages/${name}/${file}`, content);
+
+  await change(project);
+
+  expect((await build(project, undefined, {env: {...env, ...laterEnv}})).verdicts).toEqual(mapValues(cases, ({then}) => then));
+  return project;
+}
+
+test(`the key has the workspace's files, its declared inputs and variables, and its part of the lockfile`, async () => {
+  await runCases({
+    edited: {write: {'src/a.txt': `b`}, then: `src/a.txt changed`},
+    added: {write: {'src/new.txt': ``}, then: `src/new.txt was added`},
+    removed: {files: {'old.txt': ``}, write: {'old.txt': null}, then: `old.txt was removed`},
+    mode: {then: `src/a.txt changed`},
+    hidden: {write: {'src/a.txt': `b`}, then: `src/a.txt changed`},
+    ignored: {write: {'notes.local': ``}, then: `hit`},
+    nested: {files: {'src/.gitignore': `*.tmp\n!kept.local\n`}, write: {'src/a.tmp': ``, 'src/kept.local': ``}, then: `src/kept.local was added`},
+    forced: {files: {'forced.local': `a`}, write: {'forced.local': `b`}, then: `forced.local changed`},
+    dotenv: {write: {'.env.local': `A=1`}, then: `.env.local was added`},
+    declared: {meta: {...DIST, inputs: [`*.local`]}, write: {'a.local': ``}, then: `a.local was added`},
+    rooted: {meta: {...DIST, inputs: [`/config/*.json`]}, write: {'../../config/a.json': `{}`}, then: `config/a.json was added`},
+    excluded: {meta: {...DIST, inputs: [`!**/*.md`]}, write: {'README.md': ``}, then: `hit`},
+    variable: {meta: {...DIST, inputEnv: [`APP_*`]}, then: `$APP_MODE changed`},
+    negated: {meta: {...DIST, inputEnv: [`APP_*`, `!APP_MODE`]}, then: `hit`},
+    locked: {fields: {dependencies: {tool: `^1.0.0`}}, then: `a dependency in yarn.lock changed`},
+    consumer: {fields: {dependencies: on(`edited`)}, then: `packages/edited/src/a.txt changed`},
+  }, {
+    packages: [{name: `tool`, version: `1.0.0`, dependencies: {greeter: `*`}}],
+    env: {APP_MODE: `a`},
+    laterEnv: {APP_MODE: `b`},
+    prepare: project => {
+      git(project, `add`, `-f`, `packages/forced/forced.local`);
+      git(project, `update-index`, `--assume-unchanged`, `packages/hidden/src/a.txt`);
+    },
+    change: async project => {
+      fs.chmodSync(project.path(`packages/mode/src/a.txt`), 0o755);
+      project.editManifest({resolutions: {greeter: `1.0.0`}});
+      await project.output(`install`);
+    },
+  });
+});
+
+test.each([`pnp`, `node-modules`])(`what a step reads outside its key is checked at each hit, under %s`, async nodeLinker => {
+  const outside = `${makeFolder()}/outside.txt`;
+  fs.writeFileSync(outside, `a`);
+
+  const project = await runCases({
+    ignored: {code: `out(read('a.local'))`, files: {'a.local': `a`}, write: {'a.local': `b`}, then: `a.local changed`},
+    missing: {code: `out(fs.existsSync('a.local'))`, write: {'a.local': ``}, then: `a.local was added`},
+    listed: {code: `out(fs.readdirSync('../../data'))`, write: {'../../data/b.txt': ``}, then: `the list of files in data changed`},
+    required: {code: `out(require('../../shared.js'))`, write: {'../../shared.js': `module.exports = 2`}, then: `shared.js changed`},
+    excluded: {code: `out(read('a.md'))`, meta: {...DIST, inputs: [`!*.md`]}, write: {'a.md': ``}, then: `a.md was added`},
+    outside: {code: `out(read(${JSON.stringify(outside)}))`, then: `${outside} changed`},
+    variable: {code: `out(process.env.SECRET.length)`, then: `$SECRET changed`},
+    unset: {code: `out(process.env.LATER)`, then: `$LATER was set`},
+    expanded: {command: `mkdir -p dist && echo \${LATER:-none} > dist/out.txt`, then: `$LATER was set`},
+    copied: {command: `cp -r ../../assets dist`, write: {'../../assets/deep/a.txt': `b`}, then: `a file in assets changed`},
+    globbed: {code: `out(process.argv.length)`, command: `node build.js ../../data/*.txt`, then: `a file in data/*.txt changed`},
+    hoisted: {code: `out(require('greeter'))`, then: expect.stringMatching(/greeter/)},
+    unread: {code: `out(read('src/a.txt'))`, write: {'a.local': ``}, then: `hit`},
+    nested: {
+      code: `out(read('a.local'))`, command: `yarn inner`, fields: {scripts: {inner: `node build.js`}},
+      write: {'a.local': ``}, then: expect.stringMatching(/changed|added/),
+    },
+  }, {
+    manifest: {dependencies: {greeter: `1.0.0`}},
+    settings: {nodeLinker, pnpFallbackMode: `all`},
+    files: {'data/a.txt': ``, 'shared.js': `module.exports = 1`, 'assets/deep/a.txt': `a`},
+    env: {SECRET: `correct-horse`},
+    laterEnv: {SECRET: `battery`, LATER: `1`},
+    change: async project => {
+      fs.writeFileSync(outside, `b`);
+      project.editManifest({dependencies: {greeter: `2.0.0`}});
+      await project.output(`install`);
+    },
+  });
+
+  const stored = listCache(project).map(file => zlib.gunzipSync(fs.readFileSync(file))).join();
+  expect([stored.includes(`SECRET`), stored.includes(`correct-horse`)]).toEqual([true, false]);
+});
+
+test(`scripts that a cached step starts through Yarn are watched, and so are their shell and their own cached steps`, async () => {
+  const inner = {code: `out(read('a.local'))`, command: `yarn inner`, write: {'a.local': ``}, then: `a.local was added`};
+
+  await runCases({
+    plain: {...inner, fields: {scripts: {inner: `node build.js`}}},
+    cached: {...inner, fields: {scripts: {inner: `node build.js`}, scriptsMeta: {inner: DIST}}},
+    shell: {command: `yarn inner`, fields: {scripts: {inner: `mkdir -p dist && echo \${LATER:-none} > dist/out.txt`}}, then: `$LATER was set`},
+  }, {laterEnv: {LATER: `1`}});
+});
+
+test(`a dependency that is rebuilt to the same outputs only makes those dependents miss whose reads aren't known`, async () => {
+  const dependent = {meta: AFTER_DEPENDENCIES, fields: {dependencies: on(`same`)}};
+
+  await runCases({
+    same: {write: {'src/other.txt': ``}, then: `src/other.txt was added`},
+    different: {write: {'src/a.txt': `b`}, then: `src/a.txt changed`},
+    known: {...dependent, code: `out(read('../same/dist/out.txt'))`, then: `hit`},
+    prying: {...dependent, code: `out(read('../same/src/other.txt'))`, then: `packages/same/src/other.txt was added`},
+    native: {...dependent, command: NATIVE, then: `packages/same/src/other.txt was added`},
+    behind: {meta: AFTER_DEPENDENCIES, fields: {dependencies: on(`different`)}, then: `packages/different/dist/out.txt changed`},
+    loose: {command: NATIVE, write: {'src/a.local': ``}, then: `src/a.local was added`},
+    named: {command: `${COPY} && sort ../different/src/a.txt`, then: `packages/different/src/a.txt changed`},
+    calm: {command: NATIVE, write: {'../../README.md': ``, '../../.github/ci.yml': ``}, then: `hit`},
+    git: {command: `${COPY} && git rev-parse HEAD`, then: `it runs git, and the commit changed`},
+  }, {change: project => git(project, `commit`, `--allow-empty`, `-m`, `Next`)});
+});
+
+test(`the key is the same in a worktree, at another path and without git, and has submodules and the arguments`, async () => {
+  const library = await makeMonorepo({}, {files: {'a.local': `a`, '.gitignore': ``}, install: false});
+  library.commitAll();
+
+  const cases = {plain: {}, native: {command: NATIVE}, absolute: {code: `out(process.cwd())`}, holder: {meta: {cache: true}, command: `echo`}};
+  const project = await makeMonorepo(cases, {files: {'shared.txt': `a`}});
+
+  project.commitAll();
+  await build(project);
+
+  const expected = {plain: `hit`, native: `hit`, absolute: `its outputs hold the path of another checkout`, holder: `hit`};
+
+  const worktree = Object.assign(project.copy(/./), {root: `${makeFolder()}/worktree`});
+  git(project, `worktree`, `add`, worktree.root);
+  await worktree.output(`install`);
+  expect((await build(worktree)).verdicts).toEqual(expected);
+
+  const copy = project.copy(NOT_CLONED);
+  await copy.output(`install`);
+  expect((await build(copy, undefined, {env: {YARN_TASK_CACHE_FOLDER: project.path(`.yarn/task-cache`)}})).verdicts).toEqual(expected);
+  expect(copy.read(`packages/native/dist/out.txt`)).toBe(`a\n`);
+
+  git(project, `-c`, `protocol.file.allow=always`, `submodule`, `add`, library.root, `packages/holder/library`);
+  await build(project);
+
+  project.write(`packages/holder/library/a.local`, `b`);
+  project.write(`shared.txt`, `b`);
+
+  const predicted = await project.output(`tasks run -A build --dry-run`);
+  expect(predicted).toMatch(/plain#build.*hit/);
+  expect(predicted).toMatch(/holder#build.*miss: library\/a\.local changed/);
+
+  expect((await build(project)).verdicts).toMatchObject({plain: `hit`, native: `shared.txt changed`, holder: `library/a.local changed`});
+  expect((await build(project, `holder#build -- --flag`)).verdicts).toEqual({holder: `the arguments changed`});
+  expect(parseLines(await project.output(`task-cache list --json`))[0]).toMatchObject({step: `packages/holder#build`});
+});

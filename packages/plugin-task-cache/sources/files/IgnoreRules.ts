@@ -1,0 +1,64 @@
+import {listAncestors, readText, toProjectPath} from '@yarn-skein/install-state/sources/files';
+import ignore, {type Ignore} from 'ignore';
+import path from 'path';
+
+import type {Repository} from './Repository';
+
+/** Rewrites the lines of a .gitignore so that they mean the same from the repository's top. */
+function rebase(text: string, folder: string): Array<string> {
+  const lines = text.split(/\r?\n/).filter(line => line.trim() !== `` && !line.startsWith(`#`));
+  if (folder === ``)
+    return lines;
+
+  const prefix = folder.replace(/[*?[\]\\]/g, `\\$&`);
+
+  return lines.map(line => {
+    const [sign, pattern] = line.startsWith(`!`) ? [`!`, line.slice(1)] : [``, line];
+    const isAnchored = pattern.trimEnd().slice(0, -1).includes(`/`);
+
+    return `${sign}/${prefix}${isAnchored ? pattern.replace(/^\//, ``) : `**/${pattern.replace(/^\\(?=[#!])/, ``)}`}`;
+  });
+}
+
+/** The rules of git that hold in one folder. They are read here and not by git, so that a copy without .git has the same files. */
+export class IgnoreRules {
+  /** @param prefix Leads from the repository's top to the project's root. */
+  private constructor(private readonly prefix: string, private readonly rules: Ignore | null) {}
+
+  /** The rules that come from above the project's root. */
+  static above(root: string, {folders, excludeFiles}: Repository): IgnoreRules {
+    const top = folders?.top ?? root;
+    const toPrefix = (folder: string): string => folder === top ? `` : `${toProjectPath(top, folder)}/`;
+
+    const ancestors = listAncestors(root).slice(1).filter(folder => folder.length >= top.length).reverse();
+
+    const rules = new IgnoreRules(toPrefix(root), null).add([
+      ...excludeFiles.flatMap(file => rebase(readText(file) ?? ``, ``)),
+      ...ancestors.flatMap(folder => rebase(readText(path.join(folder, `.gitignore`)) ?? ``, toPrefix(folder))),
+    ]);
+
+    // A project may lie in a repository that wants nothing to do with it, such as one of a home folder's settings.
+    return root !== top && rules.ignores(``) ? rules.reset() : rules;
+  }
+
+  /** Adds a folder's own .gitignore. */
+  extend(folder: string, text: string): IgnoreRules {
+    return this.add(rebase(text, folder === `.` ? this.prefix : `${this.prefix}${folder}/`));
+  }
+
+  reset(): IgnoreRules {
+    return new IgnoreRules(this.prefix, null);
+  }
+
+  /** A folder's name must end with a slash. */
+  ignores(name: string): boolean {
+    return this.rules?.ignores(this.prefix + name) ?? false;
+  }
+
+  private add(lines: Array<string>): IgnoreRules {
+    if (lines.length === 0)
+      return this;
+
+    return new IgnoreRules(this.prefix, ignore({ignorecase: false, allowRelativePaths: true}).add(this.rules ?? []).add(lines));
+  }
+}

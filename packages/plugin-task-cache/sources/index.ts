@@ -1,0 +1,14 @@
+import {type Feature, makeBundle} from '@yarn-skein/core/seams/bundle';
+
+import {TaskCacheCommand} from './commands/TaskCacheCommand';
+import {hooks} from './hooks';
+import {settings} from './settings';
+
+export const feature: Feature = {
+  name: `task-cache`,
+  configuration: settings,
+  commands: [TaskCacheCommand],
+  hooks,
+};
+
+export default makeBundle([feature]);

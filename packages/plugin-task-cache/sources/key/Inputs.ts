@@ -1,0 +1,109 @@
+import {reachableFrom} from '@yarn-skein/core/graph/traverse';
+import type {PlannedStep} from '@yarn-skein/core/run/plannedSteps';
+import type {Project, Workspace} from '@yarnpkg/core';
+
+import {FileSet} from '../files/FileSet';
+import {Globs} from '../files/Globs';
+import {areNested, isWithin} from '../files/names';
+import {isBuildInfo, Tree} from '../files/Tree';
+
+import {Declaration} from './Declaration';
+import {PackageGraph} from './PackageGraph';
+
+/** What a step stands on. */
+export interface Upstream {
+  /** The steps that it depends on, however indirectly. */
+  steps: Set<PlannedStep>;
+  /** Its own workspace and those inside it, the ones that they depend on, and those of its services and of `steps`. */
+  workspaces: Set<Workspace>;
+  /** The other workspaces for which some of `steps` declare outputs. */
+  built: Set<Workspace>;
+}
+
+/** Reads what the steps of one plan depend on, and shares the work among them. */
+export class Inputs {
+  readonly packages: PackageGraph;
+
+  /** In a dry run: the outputs that steps would restore. */
+  readonly expectedOutputs = new Map<PlannedStep, FileSet>();
+
+  private readonly declarations = new Map<PlannedStep, Declaration>();
+
+  private constructor(readonly project: Project, readonly tree: Tree) {
+    this.packages = new PackageGraph(project);
+  }
+
+  static async open(project: Project): Promise<Inputs> {
+    return new Inputs(project, await Tree.open(project));
+  }
+
+  declare(step: PlannedStep): Declaration {
+    if (!this.declarations.has(step))
+      this.declarations.set(step, new Declaration(step, this.tree));
+
+    return this.declarations.get(step)!;
+  }
+
+  findUpstream(step: PlannedStep): Upstream {
+    const {workspace} = step;
+    const declaration = this.declare(step);
+
+    const steps = reachableFrom(step.dependencies, other => other.dependencies);
+    const built = new Set<Workspace>();
+
+    const services = declaration.listServiceWorkspaces();
+    const inner = workspace.workspacesCwds.size === 0 ? [] : workspace.getRecursiveWorkspaceChildren();
+    const starts = new Set([workspace, ...inner, ...services]);
+
+    for (const other of steps) {
+      starts.add(other.workspace);
+
+      if (other.workspace !== workspace && !this.declare(other).outputs.isEmpty)
+        built.add(other.workspace);
+    }
+
+    // A service isn't watched, so there is no knowing whether it runs from its sources.
+    for (const other of reachableFrom(services, this.packages.getWorkspaceDependencies))
+      built.delete(other);
+
+    return {steps, built, workspaces: reachableFrom(starts, this.packages.getWorkspaceDependencies)};
+  }
+
+  /** The files of a workspace that count for a step: not its own outputs, nor what its `inputs` remove. */
+  readSources(declaration: Declaration, folder: string, options?: {isShallow: boolean}): FileSet {
+    const {inputs, outputs} = declaration;
+    const {visible} = this.tree.readSources(folder, options);
+
+    const mayRemove = inputs.excluded.some(({base}) => areNested(base, folder)) || outputs.included.some(({base}) => areNested(base, folder));
+    return mayRemove ? visible.without(name => outputs.matches(name) || inputs.excludes(name)) : visible;
+  }
+
+  /** The workspaces whose files aren't among those of the step's own. */
+  listOtherWorkspaces({folder}: Declaration, {workspaces}: Upstream): Array<Workspace> {
+    return [...workspaces].filter(({relativeCwd}) => !isWithin(relativeCwd, folder));
+  }
+
+  readOutputs(step: PlannedStep): FileSet {
+    const {outputs, reference} = this.declare(step);
+
+    return this.expectedOutputs.get(step) ?? this.tree.remember(`outputs ${reference}`, outputs.bases, () => {
+      return this.tree.readMatches(outputs, isBuildInfo);
+    });
+  }
+
+  readManifest({relativeCwd}: Workspace): FileSet {
+    const name = `${relativeCwd}/package.json`;
+    return this.tree.remember(`manifest ${name}`, [name], () => this.tree.readMatches(new Globs(relativeCwd, [`package.json`])));
+  }
+
+  readRootEnvFiles(): FileSet {
+    return this.tree.remember(`env files`, [`.`], () => {
+      const names = this.tree.readFolder(`.`).map(({name}) => name).filter(name => name.startsWith(`.env`));
+
+      return new FileSet(new Map(names.flatMap(name => {
+        const state = this.tree.readState(name);
+        return state === null ? [] : [[name, state]];
+      })));
+    });
+  }
+}

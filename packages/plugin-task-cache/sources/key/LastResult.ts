@@ -1,0 +1,45 @@
+import {digest} from '@yarn-skein/install-state/sources/digest';
+import {readText} from '@yarn-skein/install-state/sources/files';
+import fs from 'fs';
+import path from 'path';
+
+import type {Tree} from '../files/Tree';
+
+import type {Declaration} from './Declaration';
+import {explainDifference, type Facts, storeFacts} from './Facts';
+
+const FORMAT_VERSION = 1;
+
+/** The facts of a step's last good result in this checkout. They only serve to say why the next run misses. */
+export class LastResult {
+  private readonly file: string;
+
+  constructor(private readonly tree: Tree, private readonly declaration: Declaration) {
+    this.file = path.join(tree.stateFolder, `${digest(declaration.reference).slice(0, 20)}.json`);
+  }
+
+  explainMiss(facts: Facts): string {
+    try {
+      const last = JSON.parse(readText(this.file) ?? `{}`);
+      if (last.version === FORMAT_VERSION)
+        return explainDifference(last.facts, facts, this.declaration.folder) ?? `its result is no longer in the cache`;
+    } catch {
+      // A file that is damaged is as good as none.
+    }
+
+    return `no earlier result`;
+  }
+
+  record(key: string, facts: Facts): void {
+    const start = `{"version":${FORMAT_VERSION},"key":"${key}",`;
+
+    try {
+      if (!readText(this.file)?.startsWith(start)) {
+        this.tree.makeStateFolder();
+        fs.writeFileSync(this.file, `${start}"facts":${JSON.stringify(storeFacts(facts))}}\n`);
+      }
+    } catch {
+      // The next miss then has a poorer reason.
+    }
+  }
+}

@@ -1,0 +1,72 @@
+import type {Workspace} from '@yarnpkg/core';
+
+import {FileSet} from '../files/FileSet';
+import {Globs} from '../files/Globs';
+import {isBuildInfo} from '../files/Tree';
+
+import type {Facts} from './Facts';
+import type {Inputs} from './Inputs';
+import type {Subject} from './staticFacts';
+
+/** Files of the project that no build is likely to read. */
+const DOCUMENTS = /\.md$|^\.(github|gitlab|circleci|buildkite|changeset|husky|vscode|idea)\/|^\.gitlab-ci\.yml$/;
+
+/** Ignored files and folders that tools and systems leave behind. */
+const LITTER_FILE = /\.(log|pyc|swp|tmp)$|~$|(^|\/)(\.DS_Store|Thumbs\.db|\.[\w-]*cache)$/;
+const LITTER_FOLDER = /(^|\/)(\.[^/]+|node_modules|coverage|logs|te?mp|target|venv|__pycache__|test-results|playwright-report)$/;
+
+const ENTRY_FIELDS = [`main`, `module`, `browser`, `types`, `typings`, `exports`, `imports`, `bin`];
+
+function readIgnored({tree}: Inputs, names: Array<string>, isLeftOut: (name: string) => boolean): FileSet {
+  const isLitter = (name: string): boolean => LITTER_FILE.test(name) || isBuildInfo(name);
+  const kept = names.filter(name => !isLeftOut(name) && !(LITTER_FOLDER.test(name) && tree.lstat(name)?.isDirectory()));
+
+  const sets = kept.map(name => tree.readMatches(new Globs(name, [`.`]), file => isLitter(file) || isLeftOut(file)));
+  return new FileSet(new Map(sets.flatMap(({files}) => [...files])));
+}
+
+/** What git ignores of a dependency but its manifest points to: the result of a build that the plan knows nothing about. */
+function readEntryPoints(inputs: Inputs, {relativeCwd, manifest}: Workspace): FileSet {
+  return inputs.tree.remember(`entry points ${relativeCwd}`, [relativeCwd], () => {
+    const fields = JSON.stringify(ENTRY_FIELDS.map(field => manifest.raw[field])).replaceAll(`"./`, `"`);
+    const start = relativeCwd === `.` ? 0 : relativeCwd.length + 1;
+
+    const {ignored} = inputs.tree.readSources(relativeCwd);
+    return readIgnored(inputs, ignored.filter(name => fields.includes(`"${name.slice(start)}`)), () => false);
+  });
+}
+
+/**
+ * What counts on top of the key once native code has run, whose reads can't be seen.
+ *
+ * @param isUnrelated Tells the outputs of the steps that don't come before this one.
+ */
+export function readWideFacts(inputs: Inputs, {step, upstream}: Subject, isUnrelated: (name: string) => boolean): Facts {
+  const {tree, packages, project} = inputs;
+  const declaration = inputs.declare(step);
+  const isLeftOut = (name: string): boolean => declaration.outputs.matches(name) || declaration.inputs.excludes(name) || isUnrelated(name);
+
+  const facts: Facts = new Map();
+
+  facts.set(`an ignored file`, readIgnored(inputs, tree.readSources(declaration.folder).ignored, isLeftOut));
+  facts.set(`a dependency of the root in yarn.lock`, packages.digestWorkspace(project.topLevelWorkspace));
+
+  const shared = inputs.readSources(declaration, `.`, {isShallow: true});
+  facts.set(`a file outside the workspaces`, shared.without(name => DOCUMENTS.test(name) || isUnrelated(name)));
+
+  for (const workspace of inputs.listOtherWorkspaces(declaration, upstream)) {
+    const isBuilt = upstream.built.has(workspace);
+    const files = isBuilt ? inputs.readSources(declaration, workspace.relativeCwd) : readEntryPoints(inputs, workspace);
+
+    facts.set(`a file of ${workspace.relativeCwd}`, files);
+  }
+
+  for (const other of upstream.steps) {
+    const {outputs, reference} = inputs.declare(other);
+
+    if (!outputs.isEmpty)
+      facts.set(`an output of ${reference}`, inputs.readOutputs(other).without(name => declaration.outputs.matches(name)));
+  }
+
+  return facts;
+}

@@ -1,0 +1,24 @@
+/** Yarn's shell expands variables and globs itself, where no preload can see it. So they are read from a command's text. */
+import type {ObservedEvent} from '@yarn-skein/core/observer/events';
+import {formatJsonLines} from '@yarn-skein/core/output/text';
+import fs from 'fs';
+import path from 'path';
+
+const VARIABLE = /\$\{?([A-Za-z_]\w*)/g;
+
+/** Quoted text comes first, so that it's passed over: the shell leaves a glob in it alone. */
+const GLOB = /'[^']*'|"(?:[^"\\]|\\.)*"|([^\s'"<>|;&()]*[*?][^\s'"<>|;&()]*)/g;
+
+export function listExpandedVariables(command: string): Array<ObservedEvent> {
+  return [...command.matchAll(VARIABLE)].map(([, name]) => ({type: `variable`, name}));
+}
+
+export function listExpandedGlobs(command: string, cwd: string): Array<ObservedEvent> {
+  const globs = [...command.matchAll(GLOB)].flatMap(([, glob]) => glob === undefined || glob.includes(`$`) ? [] : [glob]);
+  return globs.map(glob => ({type: `file`, access: `read`, path: path.resolve(cwd, glob.replaceAll(`?`, `*`))}));
+}
+
+/** In a Yarn that a cached step has started, tells that step's observer of a script that is about to run. */
+export function reportNestedScript(log: string, command: string): void {
+  fs.appendFileSync(log, formatJsonLines(listExpandedVariables(command)));
+}

@@ -1,0 +1,223 @@
+import {untilAborted} from '@yarn-skein/core/process/untilAborted';
+import type {PlannedRun, PlannedStep, StepExecution, StepExecutor} from '@yarn-skein/core/run/plannedSteps';
+
+import {areNested, showName} from '../files/names';
+import {isCached} from '../isCached';
+import type {Declaration} from '../key/Declaration';
+import {Inputs} from '../key/Inputs';
+import {findOverlaps} from '../key/overlaps';
+import type {Subject} from '../key/staticFacts';
+import {Variables} from '../key/variables';
+import {Outputs} from '../outputs/Outputs';
+import type {Result} from '../store/format';
+import {Storage, type Warn} from '../store/Storage';
+import {noteResult} from '../watch/results';
+
+import {Audit} from './Audit';
+import {replayLog} from './Log';
+import {FILES_ARE_GONE, Lookup} from './Lookup';
+
+/** What is left to do for a step once the cache has been asked. */
+type Remainder = (executor: StepExecutor) => Promise<number>;
+
+function makeWarn({notify}: PlannedRun): Warn {
+  const topics = new Set<string>();
+
+  return (topic, message) => {
+    if (!topics.has(topic))
+      notify(`Warning: ${message}`);
+
+    topics.add(topic);
+  };
+}
+
+/** The cache's part in one run of a plan. */
+export class CacheRun {
+  private readonly audit: Audit | null;
+  /** The steps that have outputs. */
+  private readonly producers: Array<Declaration>;
+  private readonly getOverlaps: (step: PlannedStep) => Array<PlannedStep>;
+  private readonly omitted: Set<PlannedStep>;
+  private readonly ended = new Set<PlannedStep>();
+  private isClosingPlanned = false;
+
+  private constructor(
+    private readonly run: PlannedRun,
+    private readonly inputs: Inputs,
+    private readonly storage: Storage,
+    private readonly warn: Warn,
+  ) {
+    this.audit = run.options.audit ? new Audit() : null;
+    this.omitted = new Set(run.steps.filter(step => step.isOmitted));
+    this.producers = run.steps.map(step => inputs.declare(step)).filter(({outputs}) => !outputs.isEmpty);
+
+    for (const declaration of this.producers.filter(({step}) => isCached(step)))
+      declaration.checkOutputs();
+
+    this.getOverlaps = findOverlaps(run, this.producers);
+  }
+
+  /** Throws if the plan's declarations can't work. */
+  static async open(run: PlannedRun): Promise<CacheRun> {
+    const warn = makeWarn(run);
+
+    const inputs = await Inputs.open(run.project);
+    const storage = await Storage.open(run.project.configuration, inputs.tree, warn);
+    const cacheRun = new CacheRun(run, inputs, storage, warn);
+
+    if (run.isDryRun && !run.options.noCache) {
+      const {predict} = await import(`./predict`);
+      await predict(run, storage, step => new Lookup(inputs, storage, cacheRun.describe(step, step.args!, step.env)));
+    }
+
+    return cacheRun;
+  }
+
+  async execute(executor: StepExecutor, execution: StepExecution): Promise<number> {
+    const {step, signal} = execution;
+
+    try {
+      const remainder = isCached(step) ? await this.prepare(execution) : null;
+      return await (remainder === null ? executor() : remainder(executor));
+    } finally {
+      this.ended.add(step);
+
+      if (signal.aborted)
+        this.storage.cancelUploads();
+    }
+  }
+
+  /** Gives the run's exit code. */
+  finish(exitCode: number): number {
+    const hasPassed = this.audit?.print(this.run.notify) ?? true;
+    return exitCode === 0 && !hasPassed ? 1 : exitCode;
+  }
+
+  /** Null if the step just runs. Nothing that goes wrong in here keeps it from running. */
+  private async prepare(execution: StepExecution): Promise<Remainder | null> {
+    const {step, args, env, signal} = execution;
+    this.planClosing(execution);
+
+    const subject = this.describe(step, args, env);
+    const outputs = new Outputs(this.inputs.tree, this.inputs.declare(step));
+
+    try {
+      const link = outputs.findLinkInTheWay();
+
+      if (link !== undefined) {
+        this.reportMiss(execution, `its outputs lie behind the link ${showName(link, outputs.declaration.folder)}`);
+        return null;
+      }
+
+      if (this.run.options.noCache && this.audit === null) {
+        this.clean(outputs, subject);
+        return null;
+      }
+
+      return await this.consult(new Lookup(this.inputs, this.storage, subject), execution);
+    } catch (error) {
+      signal.throwIfAborted();
+
+      this.audit?.noteFailure();
+      this.warn(`folder`, `Couldn't use the task cache for ${step.label}: ${(error as Error).message}.`);
+      return null;
+    }
+  }
+
+  private async consult(lookup: Lookup, execution: StepExecution): Promise<Remainder> {
+    const {audit, run: {options}} = this;
+
+    const reason = audit !== null ? `--audit` : options.force ? `--force` : await this.tryHit(lookup, execution);
+    if (reason === null)
+      return async () => 0;
+
+    const {prepareMiss} = await import(`./runMiss`);
+    execution.signal.throwIfAborted();
+
+    this.reportMiss(execution, reason);
+    this.clean(lookup.outputs, lookup.subject);
+
+    const note = (line: string): void => void execution.stderr.write(`${line}\n`);
+    return prepareMiss({lookup, unrelated: this.listUnrelated(lookup.subject), audit, note}, execution);
+  }
+
+  /** Resolves with null after a hit, and otherwise with the reason for the miss. */
+  private async tryHit(lookup: Lookup, execution: StepExecution): Promise<string | null> {
+    const {project, options: {outputLogs = `all`}} = this.run;
+
+    const verdict = await untilAborted(lookup.find(), execution.signal);
+    if (typeof verdict === `string`)
+      return verdict;
+
+    try {
+      if (!await lookup.restore(verdict))
+        return FILES_ARE_GONE;
+    } catch (error) {
+      // Half of the outputs may be the result's, and an incremental tool would trust them.
+      this.clean(lookup.outputs, lookup.subject, {isForced: true});
+      this.warn(`folder`, `Couldn't restore ${execution.step.label} from the task cache: ${(error as Error).message}.`);
+
+      return `its outputs couldn't be restored`;
+    }
+
+    noteResult(lookup.subject, verdict.result);
+    execution.reportCache({status: `hit`, timeSaved: verdict.result.duration});
+
+    if (outputLogs !== `errors`)
+      execution.stderr.write(`cache hit\n`);
+    if (outputLogs === `all`)
+      replayLog(project.configuration, verdict.result.log, execution);
+
+    return null;
+  }
+
+  private reportMiss({reportCache, stderr}: StepExecution, reason: string): void {
+    reportCache({status: `miss`});
+    stderr.write(`cache miss: ${reason}\n`);
+  }
+
+  private clean(outputs: Outputs, {step, inherited}: Subject, {isForced = false} = {}): void {
+    if (isForced || step.meta!.clean !== false)
+      outputs.removeAllBut(outputs.list(), name => inherited.some(globs => globs.matches(name)));
+
+    outputs.removeUndeclaredBuildInfo(name => this.producers.some(other => other.outputs.matches(name)));
+    this.inputs.tree.forget(outputs.declaration.outputs.bases);
+  }
+
+  private describe(step: PlannedStep, args: Array<string>, env: Record<string, string>): Subject {
+    const {inputs, run} = this;
+
+    const upstream = inputs.findUpstream(step);
+    const variables = new Variables(run.project.configuration.env, env, step.meta?.inputEnv ?? [], inputs.tree.root);
+
+    const isEarlier = (other: PlannedStep): boolean => {
+      const isWrittenFirst = run.steps.indexOf(other) < run.steps.indexOf(step);
+      return upstream.steps.has(other) || this.ended.has(other) || ((this.omitted.has(other) || run.isDryRun) && isWrittenFirst);
+    };
+
+    const inherited = this.getOverlaps(step).filter(isEarlier).map(other => inputs.declare(other).outputs);
+    return {step, args, variables, upstream, inherited};
+  }
+
+  /** The outputs, in and around the step's workspace, of the steps that don't come before it. */
+  private listUnrelated({step, upstream}: Subject): Result[`unrelated`] {
+    const comesBefore = (other: PlannedStep): boolean => {
+      return upstream.steps.has(other) || (this.ended.has(other) && this.run.areOrdered(other, step));
+    };
+
+    const neighbours = this.producers.filter(other => other.step !== step && areNested(other.folder, step.workspace.relativeCwd));
+    return neighbours.filter(other => !comesBefore(other.step)).map(({folder, outputs}) => [folder, outputs.globs]);
+  }
+
+  private planClosing({defer}: StepExecution): void {
+    if (this.isClosingPlanned)
+      return;
+
+    this.isClosingPlanned = true;
+
+    defer(async () => {
+      this.inputs.tree.saveDigests();
+      await this.storage.close();
+    });
+  }
+}

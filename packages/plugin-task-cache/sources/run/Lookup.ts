@@ -1,0 +1,105 @@
+import {remove} from '@yarn-skein/core/files/remove';
+import fs from 'fs';
+import path from 'path';
+
+import {showName} from '../files/names';
+import type {Declaration} from '../key/Declaration';
+import {digestFacts, type Facts} from '../key/Facts';
+import type {Inputs} from '../key/Inputs';
+import {LastResult} from '../key/LastResult';
+import {readStaticFacts, type Subject} from '../key/staticFacts';
+import {ConditionReader} from '../observe/ConditionReader';
+import {Outputs} from '../outputs/Outputs';
+import {Restoration} from '../outputs/Restoration';
+import {makeEntryKey, type Result} from '../store/format';
+import type {Storage} from '../store/Storage';
+
+export interface Hit {
+  result: Result;
+  restoration: Restoration;
+}
+
+/** Either a hit, or the reason for a miss. */
+export type Verdict = Hit | string;
+
+export const FILES_ARE_GONE = `its outputs are no longer in the cache`;
+
+/** A step's key at this moment, and what the cache has for it. */
+export class Lookup {
+  readonly declaration: Declaration;
+  readonly outputs: Outputs;
+  readonly facts: Facts;
+  readonly key: string;
+
+  private readonly lastResult: LastResult;
+
+  constructor(readonly inputs: Inputs, private readonly storage: Storage, readonly subject: Subject) {
+    this.declaration = inputs.declare(subject.step);
+    this.outputs = new Outputs(inputs.tree, this.declaration);
+    this.lastResult = new LastResult(inputs.tree, this.declaration);
+
+    this.facts = readStaticFacts(inputs, subject);
+    this.key = makeEntryKey(digestFacts(this.facts));
+  }
+
+  async find(): Promise<Verdict> {
+    const reasons: Array<string> = [];
+
+    const choose = (results: Array<Result>): Hit | null => {
+      for (const result of results) {
+        const verdict = this.check(result);
+        if (typeof verdict !== `string`)
+          return verdict;
+
+        reasons.push(verdict);
+      }
+
+      return null;
+    };
+
+    const hit = choose(await this.storage.readLocal(this.key)) ?? choose(await this.storage.readRemote(this.key));
+    return hit ?? reasons[0] ?? this.lastResult.explainMiss(this.facts);
+  }
+
+  /** Resolves with false if no store has the files, and nothing has been touched then. */
+  async restore({result, restoration}: Hit): Promise<boolean> {
+    const {inputs: {tree}, storage, declaration} = this;
+
+    restoration.validate();
+
+    const workplace = restoration.needsFiles ? fs.mkdtempSync(path.join(tree.makeStateFolder(), `restoring-`)) : null;
+    const staging = workplace && path.join(workplace, `files`);
+
+    try {
+      if (staging !== null && !await storage.fetchFiles(result.outputs, staging))
+        return false;
+
+      if (restoration.apply(staging))
+        tree.forget(declaration.outputs.bases);
+    } finally {
+      if (workplace !== null)
+        remove(workplace);
+    }
+
+    await storage.markUsed(this.key, declaration.reference, result);
+    this.lastResult.record(this.key, this.facts);
+
+    return true;
+  }
+
+  async save(result: Result): Promise<void> {
+    if (await this.storage.save(this.key, this.declaration.reference, result))
+      this.lastResult.record(this.key, this.facts);
+  }
+
+  private check(result: Result): Verdict {
+    const unmet = ConditionReader.findUnmet(this.inputs, this.subject, result);
+    if (unmet !== null)
+      return unmet;
+
+    const restoration = new Restoration(this.outputs, result);
+    const obstacle = restoration.findObstacle();
+
+    return obstacle === null ? {result, restoration} : `${showName(obstacle.name, this.declaration.folder)} ${obstacle.problem}`;
+  }
+}

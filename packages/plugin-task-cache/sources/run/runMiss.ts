@@ -1,0 +1,104 @@
+import type {ObservedEvent} from '@yarn-skein/core/observer/events';
+import {Observer} from '@yarn-skein/core/observer/Observer';
+import type {StepExecution, StepExecutor} from '@yarn-skein/core/run/plannedSteps';
+import {npath} from '@yarnpkg/fslib';
+
+import {showName} from '../files/names';
+import {runObserved} from '../observe/runObserved';
+import {canTrace, withStrace} from '../observe/strace';
+import {noteEndedScript} from '../scriptCount';
+import type {Result} from '../store/format';
+import {noteResult} from '../watch/results';
+
+import type {Audit} from './Audit';
+import {LogRecorder} from './Log';
+import type {Lookup} from './Lookup';
+import {Recording, type Report} from './Recording';
+
+const MAX_NAMED_FILES = 3;
+
+export interface Miss {
+  lookup: Lookup;
+  unrelated: Result[`unrelated`];
+  /** If there is one, it gets the findings, and nothing is saved. */
+  audit: Audit | null;
+  /** Prints a line among the step's output. */
+  note(line: string): void;
+}
+
+function tellOfUndeclaredOutputs({lookup, note}: Miss, {undeclaredOutputs}: Report): void {
+  const names = [...new Set(undeclaredOutputs)].map(name => showName(name, lookup.declaration.folder));
+  if (names.length === 0)
+    return;
+
+  const more = names.length > MAX_NAMED_FILES ? ` and ${names.length - MAX_NAMED_FILES} more` : ``;
+  note(`cache: it wrote ${names.slice(0, MAX_NAMED_FILES).join(`, `)}${more}, which "outputs" doesn't declare and a hit can't restore`);
+}
+
+async function save(miss: Miss, report: Report, log: LogRecorder, duration: number): Promise<void> {
+  const {conditions, wide, unrelated, readsOutputs, outputs, objections: [objection]} = report;
+  const {stored} = log;
+
+  tellOfUndeclaredOutputs(miss, report);
+
+  if (objection !== undefined) {
+    const mayBeItsOwn = report.isNative && report.changed.length > 0;
+    miss.note(`cache: not saved, as ${objection}${mayBeItsOwn ? `; if the step writes that, add it to "outputs"` : ``}`);
+  } else if (stored === null) {
+    miss.note(`cache: not saved, as its log is too long`);
+  } else {
+    await miss.lookup.save({conditions, wide, unrelated, readsOutputs, outputs, log: stored, duration});
+  }
+}
+
+/** Gives the function that runs a cached step for real, and saves its result if that is safe. Only the preparation may throw. */
+export function prepareMiss(miss: Miss, execution: StepExecution): (executor: StepExecutor) => Promise<number> {
+  const {lookup, audit, note} = miss;
+  const {run: {project: {configuration}, options}, step, signal} = execution;
+
+  const observer = new Observer(configuration);
+  const recording = new Recording(lookup, miss.unrelated);
+  const log = new LogRecorder(configuration, execution, options.outputLogs === `errors`);
+
+  return async executor => {
+    const traced: Array<ObservedEvent> = [];
+    const isTraced = audit !== null && canTrace();
+    const start: StepExecutor = isTraced ? given => withStrace(npath.fromPortablePath(step.cwd), traced, () => executor(given)) : executor;
+
+    const startedAt = performance.now();
+    let hasPassed = false;
+
+    try {
+      const {exitCode, events} = await runObserved(start, lookup.subject, log, observer);
+      const duration = Math.round(performance.now() - startedAt);
+
+      await log.flush();
+      noteEndedScript();
+
+      hasPassed = exitCode === 0;
+      if (!hasPassed || signal.aborted)
+        return exitCode;
+
+      try {
+        if (events === null)
+          throw new Error(`it couldn't be watched`);
+
+        const report = recording.conclude([...events, ...traced]);
+        noteResult(lookup.subject, report);
+
+        if (audit !== null)
+          audit.add(lookup, report, isTraced);
+        else
+          await save(miss, report, log, duration);
+      } catch (error) {
+        audit?.noteFailure();
+        note(`cache: not ${audit === null ? `saved` : `audited`}, as ${(error as Error).message}`);
+      }
+
+      return exitCode;
+    } finally {
+      if (!hasPassed && !signal.aborted)
+        log.release();
+    }
+  };
+}

@@ -1,0 +1,118 @@
+/**
+ * A server only gets and puts by key, so a result is stored in two pieces. Under the step's key is an *entry*: gzipped
+ * JSON with the results that were seen for that key, each with its conditions, its log and the list of its outputs.
+ * The content of the outputs is an archive, under a digest of that list. A hit whose outputs are in place needs no archive.
+ */
+import {isPlainObject} from '@yarn-skein/core/config/fields';
+import {digest} from '@yarn-skein/install-state/sources/digest';
+import zlib from 'zlib';
+
+import type {StoredFacts} from '../key/Facts';
+
+export const FORMAT_VERSION = 1;
+
+const MAX_RESULTS = 8;
+const MAX_ENTRY_SIZE = 256 * 1024 * 1024;
+
+/** Older results are dropped from an entry that has grown to this many characters. */
+const ROOMY_ENTRY_SIZE = 8 * 1024 * 1024;
+
+export type ConditionKind = `file` | `probe` | `listing` | `tree` | `variable` | `package` | `commit` | `root`;
+
+/** Something outside the key that the step was seen to depend on. The state is a digest, or null for what wasn't there. */
+export type Condition = [kind: ConditionKind, name: string, state: string | null, mayBeAbsent?: true];
+
+/** The content is a digest for a file, and the target for a link. */
+export type Output = [name: string, type: `file` | `folder` | `link`, mode: number, content: string];
+
+export interface StoredLog {
+  /** Whether Skein had turned colours on. */
+  hasColors: boolean;
+  chunks: Array<[stream: `stdout` | `stderr`, base64: string]>;
+}
+
+export interface Result {
+  conditions: Array<Condition>;
+  /** Null unless native code ran. */
+  wide: StoredFacts | null;
+  /** The outputs of steps that didn't come before it, as a folder and globs. They come and go, so listings leave them out. */
+  unrelated: Array<[folder: string, globs: Array<string>]>;
+  /** Whether it may have read the folders of its own outputs, so that a new tracked file there matters. */
+  readsOutputs: boolean;
+  /** Each folder comes before its content. */
+  outputs: Array<Output>;
+  log: StoredLog;
+  duration: number;
+}
+
+export interface Entry {
+  version: number;
+  key: string;
+  /** The step, as `workspace#name`. */
+  step: string;
+  /** The newest comes first. */
+  results: Array<Result>;
+}
+
+/** The first digit tells entries from archives without opening them. */
+export function makeEntryKey(factsDigest: string): string {
+  return `e${digest(`${FORMAT_VERSION} ${factsDigest}`).slice(1)}`;
+}
+
+export function isEntryKey(key: string): boolean {
+  return key.startsWith(`e`);
+}
+
+export function listFiles(outputs: Array<Output>): Array<Output> {
+  return outputs.filter(([, type]) => type === `file`);
+}
+
+/** An archive holds the files by their position in the list, so equal outputs share one. */
+export function makeArchiveKey(outputs: Array<Output>): string {
+  return `a${digest(`${FORMAT_VERSION} ${listFiles(outputs).map(([, , , content]) => content).join(` `)}`).slice(1)}`;
+}
+
+function isListOf(value: unknown, ...types: Array<string>): boolean {
+  return Array.isArray(value) && value.every(item => Array.isArray(item) && types.every((type, index) => typeof item[index] === type));
+}
+
+function isResult(result: unknown): boolean {
+  return isPlainObject(result)
+    && isListOf(result.conditions, `string`, `string`)
+    && (result.wide === null || isPlainObject(result.wide))
+    && isListOf(result.unrelated, `string`, `object`)
+    && isListOf(result.outputs, `string`, `string`, `number`, `string`)
+    && isPlainObject(result.log)
+    && isListOf(result.log.chunks, `string`, `string`)
+    && typeof result.duration === `number`;
+}
+
+export function decodeEntry(key: string, content: Buffer): Entry {
+  let entry: Partial<Entry> | null;
+
+  try {
+    entry = JSON.parse(zlib.gunzipSync(content, {maxOutputLength: MAX_ENTRY_SIZE}).toString());
+  } catch {
+    throw new Error(`an entry is damaged`);
+  }
+
+  if (entry?.version !== FORMAT_VERSION)
+    throw new Error(`an entry has format version ${entry?.version}, and this Skein reads ${FORMAT_VERSION}`);
+  if (entry.key !== key || typeof entry.step !== `string` || !Array.isArray(entry.results) || !entry.results.every(isResult))
+    throw new Error(`an entry is damaged`);
+
+  return entry as Entry;
+}
+
+/** Of the results with equal conditions, only the first is kept. */
+export function encodeEntry(key: string, step: string, results: Array<Result>): Buffer {
+  const describe = ({conditions, wide}: Result): string => JSON.stringify([conditions, wide]);
+
+  const descriptions = results.map(describe);
+  const distinct = results.filter((_, index) => descriptions.indexOf(descriptions[index]) === index).slice(0, MAX_RESULTS);
+
+  let size = 0;
+  const kept = distinct.filter((result, index) => (size += JSON.stringify(result).length) < ROOMY_ENTRY_SIZE || index === 0);
+
+  return zlib.gzipSync(JSON.stringify({version: FORMAT_VERSION, key, step, results: kept} satisfies Entry), {level: 1});
+}

@@ -1,0 +1,20 @@
+import type {PlannedStep} from '@yarn-skein/core/run/plannedSteps';
+
+import type {Subject} from '../key/staticFacts';
+import type {Result} from '../store/format';
+
+export interface SeenResult {
+  subject: Subject;
+  result: Pick<Result, `conditions` | `unrelated` | `wide`>;
+}
+
+let results: WeakMap<PlannedStep, SeenResult> | null = null;
+
+/** From now on, what each cached step was last seen to depend on is kept in the map. */
+export function followResults(): WeakMap<PlannedStep, SeenResult> {
+  return results ??= new WeakMap();
+}
+
+export function noteResult(subject: Subject, result: SeenResult[`result`]): void {
+  results?.set(subject.step, {subject, result});
+}
