@@ -1,6 +1,4 @@
 import {reportErrors} from '@yarn-skein/core/commands/reportErrors';
-import {SkeinError} from '@yarn-skein/core/errors';
-import {reachableFrom} from '@yarn-skein/core/graph/traverse';
 import {isTerminal, makePaint} from '@yarn-skein/core/output/colors';
 import {JsonReporter} from '@yarn-skein/core/output/JsonReporter';
 import {Printer} from '@yarn-skein/core/output/Printer';
@@ -8,24 +6,15 @@ import {ProgressReporter} from '@yarn-skein/core/output/ProgressReporter';
 import type {CacheOptions, PlannedStep, PlanOutcome} from '@yarn-skein/core/run/plannedSteps';
 import {Run} from '@yarn-skein/core/run/Run';
 import type {Reporter, Step, StepGroup} from '@yarn-skein/core/run/types';
-import {getCallers} from '@yarn-skein/core/scripts/callers';
-import {finishWorkspacesSetup} from '@yarn-skein/core/scripts/fastRun';
-import {describeLoop, findEndlessLoop} from '@yarn-skein/core/scripts/findEndlessLoop';
-import {INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
-import {makeCaller} from '@yarn-skein/core/scripts/trackCallers';
-import {getCurrentJob} from '@yarn-skein/core/seams/spawn';
 import {nodeUtils, type Workspace} from '@yarnpkg/core';
 import type {PortablePath} from '@yarnpkg/fslib';
 
-import {warnOfMistakes} from './meta/check';
 import {listArgumentWarnings} from './plan/arguments';
-import {explainEmptyName} from './plan/explainEmptyName';
-import {Planner} from './plan/Planner';
 import {findFinishers, type StepGraph} from './plan/StepGraph';
-import type {Selection} from './plan/targets';
-import {getChildren, isGroup, type Plan, type PlanCommand} from './plan/types';
+import type {Plan, PlanCommand} from './plan/types';
+import {type PlanOptions, planTasks} from './planTasks';
 import {Execution} from './run/Execution';
-import {PlannedSteps} from './run/PlannedSteps';
+import type {PlannedSteps} from './run/PlannedSteps';
 import {isTask} from './scriptHooks';
 import type {Invocation, StartedScript} from './steps/Invocation';
 import {type OutputOptions, TaskReporter} from './TaskReporter';
@@ -33,9 +22,7 @@ import {type OutputOptions, TaskReporter} from './TaskReporter';
 /** Milliseconds before a run counts as long, and gets a live line. */
 const LIVE_LINE_DELAY = 1000;
 
-export interface TaskOptions extends OutputOptions {
-  serial?: boolean;
-  selection?: Selection | null;
+export interface TaskOptions extends PlanOptions, OutputOptions {
   only?: boolean;
   jobs?: number;
   keepGoing?: boolean;
@@ -47,51 +34,10 @@ export interface TaskOptions extends OutputOptions {
   cache?: CacheOptions;
 }
 
-/** Yarn runs these by itself. */
-const LIFECYCLE_SCRIPTS = new Set([...INSTALL_SCRIPTS, `prepack`, `postpack`, `prepublish`]);
-
-/** Under foreach, for a lifecycle script, and when nothing has changed, having nothing to do is normal. */
-function checkSomethingRuns(workspace: Workspace, {nodesByName}: Plan, {script}: Invocation, selection: Selection | null): void {
-  for (const [name, nodes] of selection?.mayBeEmpty ? [] : nodesByName) {
-    const isAskedFor = script === undefined || (getCurrentJob() === undefined && !LIFECYCLE_SCRIPTS.has(name));
-    if (!isAskedFor || ![...reachableFrom(nodes, getChildren)].every(isGroup))
-      continue;
-
-    throw selection === null
-      ? explainEmptyName(workspace, name)
-      : new SkeinError(`"${name}" comes to no step in the selected workspaces, so nothing would run. Widen the selection.`);
-  }
-}
-
-/** Scripts are checked as they start, but a task that `yarn tasks run` names is never started as one. */
-function checkNoEndlessLoop({root}: Plan, {args}: Invocation): void {
-  for (const {workspace, name} of root.children.flatMap(node => isGroup(node) ? node.task ?? [] : [])) {
-    const loop = findEndlessLoop(getCallers(), makeCaller(workspace, name, {kind: `task`, text: ``, args}));
-    if (loop !== null)
-      throw new SkeinError(describeLoop(loop));
-  }
-}
-
-/** Plans the names, checks the whole plan, and prints the warnings that it calls for. */
-export async function planTasks(workspace: Workspace, names: Array<string>, invocation: Invocation, options: TaskOptions): Promise<PlannedSteps> {
-  const {selection = null} = options;
-  const {stderr} = invocation.stdio;
-
-  await finishWorkspacesSetup(workspace.project);
-
-  const plan = await new Planner(workspace, selection).plan(names, options.serial ? `serial` : `parallel`);
-  const planned = new PlannedSteps(plan, invocation.args);
-
-  warnOfMistakes([workspace, ...planned.commands.map(command => command.workspace)], stderr);
-  checkSomethingRuns(workspace, plan, invocation, selection);
-
-  if (invocation.script === undefined)
-    checkNoEndlessLoop(plan, invocation);
-
-  for (const warning of plan.warnings)
-    stderr.write(`${warning}\n`);
-
-  return planned;
+/** Under `--watch`, a plan is run again and again, in parts. */
+interface PartOptions extends TaskOptions {
+  subset?: Set<PlannedStep>;
+  signal?: AbortSignal;
 }
 
 /** A flag wins over what the tasks' own fields say, and those win over the default. */
@@ -117,7 +63,7 @@ function findDirectSteps({graph, planned}: Execution, {script}: Invocation): Set
   return new Set(own.map(([step]) => step));
 }
 
-async function prepare(workspace: Workspace, planned: PlannedSteps, invocation: Invocation, options: TaskOptions & {subset?: Set<PlannedStep>}): Promise<[Execution, Printer]> {
+async function prepare(workspace: Workspace, planned: PlannedSteps, invocation: Invocation, options: PartOptions): Promise<[Execution, Printer]> {
   const {stdout, stderr} = invocation.stdio;
 
   const printer = new Printer({stdout, stderr});
@@ -133,12 +79,7 @@ async function prepare(workspace: Workspace, planned: PlannedSteps, invocation: 
 }
 
 /** Runs a plan, or a subset of its steps. */
-export async function executePlan(
-  workspace: Workspace,
-  planned: PlannedSteps,
-  invocation: Invocation,
-  options: TaskOptions & {subset?: Set<PlannedStep>, signal?: AbortSignal},
-): Promise<PlanOutcome> {
+export async function executePlan(workspace: Workspace, planned: PlannedSteps, invocation: Invocation, options: PartOptions): Promise<PlanOutcome> {
   const {configuration} = workspace.project;
   const {stdin, stdout, stderr} = invocation.stdio;
 

@@ -4,9 +4,9 @@ import type {Workspace} from '@yarnpkg/core';
 import {Command, Option} from 'clipanion';
 
 import {findEntries} from '../meta/keys';
+import {planTasks} from '../planTasks';
 import {formatGraph, GRAPH_FORMATS} from '../render/formatGraph';
 import {Execution} from '../run/Execution';
-import {planTasks} from '../runTasks';
 import {isTask} from '../scriptHooks';
 
 import {PlanningCommand, select} from './PlanningCommand';

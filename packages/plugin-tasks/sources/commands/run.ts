@@ -7,7 +7,8 @@ import {npath, ppath} from '@yarnpkg/fslib';
 import {Command, Option} from 'clipanion';
 import {PassThrough} from 'stream';
 
-import {executePlan, planTasks, runTasks, type TaskOptions} from '../runTasks';
+import {planTasks} from '../planTasks';
+import {executePlan, runTasks, type TaskOptions} from '../runTasks';
 
 import {PlanningCommand, select} from './PlanningCommand';
 

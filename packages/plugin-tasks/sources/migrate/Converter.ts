@@ -219,6 +219,9 @@ export class Converter {
       if (workspace === null || workspace.manifest.scripts.has(name) || (workspace !== root && rootEntries.get(`*#${name}`)?.group))
         return;
 
+      if (turbo.getDefinition(workspace, name) === undefined)
+        return this.note(`The dependency "${this.getKey(workspace, name)}"`, `it's neither a script nor a task. Correct it, or take it out.`);
+
       const isOwn = this.entries.get(workspace)?.has(name);
       const [entries, key] = isOwn ? [this.getEntries(workspace), name] : [rootEntries, this.getKey(workspace, name)];
 

@@ -1,6 +1,7 @@
 import {fieldPath, isPlainObject} from '@yarn-skein/core/config/fields';
 import {expecting, isDescription, isFields, isListOf, isNames, validateIn} from '@yarn-skein/core/config/schema';
 import {SkeinError} from '@yarn-skein/core/errors';
+import {readEditableText} from '@yarn-skein/core/files/readEditableText';
 import type {Workspace} from '@yarnpkg/core';
 import {type Filename, ppath, xfs} from '@yarnpkg/fslib';
 import json5 from 'json5';
@@ -92,7 +93,7 @@ export function readTurboConfig(workspace: Workspace, note: Note): TurboConfig |
   if (rival !== undefined)
     throw new SkeinError(`There are both ${file} and ${rival}, which Turborepo refuses too. Remove one.`);
 
-  const content = parse(xfs.readFileSync(ppath.join(workspace.cwd, names[0]), `utf8`), file);
+  const content = parse(readEditableText(ppath.join(workspace.cwd, names[0]), file), file);
   if (!isPlainObject(content))
     throw new SkeinError(`${file}: expected an object with a "tasks" field.`);
 
