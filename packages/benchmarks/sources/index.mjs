@@ -14,6 +14,7 @@ import {benchmarkPeers} from './peers.mjs';
 import {benchmarkPnpCompat} from './pnpCompat.mjs';
 import {benchmarkScale} from './scale.mjs';
 import {benchmarkStartUp} from './startUp.mjs';
+import {benchmarkTaskCache} from './taskCache.mjs';
 import {benchmarkTasks} from './tasks.mjs';
 
 const SUITES = Object.entries({
@@ -21,6 +22,7 @@ const SUITES = Object.entries({
   'fast-run': benchmarkFastRun,
   'scale': benchmarkScale,
   'tasks': benchmarkTasks,
+  'task-cache': benchmarkTaskCache,
   'bg': benchmarkBackgroundScripts,
   'foreach': benchmarkForeach,
   'needs-install': benchmarkNeedsInstall,

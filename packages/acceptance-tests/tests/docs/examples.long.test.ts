@@ -187,6 +187,11 @@ const STORIES = {
     expect(await shared.output(`workspace app greet`)).toBe(`hello from greeter 1\n`);
   },
 
+  'docs/task-cache.md': async (fields, commands, rc) => {
+    const project = await makeExample(toFields(fields), {rc, workspaces: {ui: {scripts: {build: `tsc`, test: `jest`}}}});
+    expect(await runShell(project, commands)).toMatch(/ui#test.*\(hit\)[^]*packages\/ui#test/);
+  },
+
   'docs/ci.md': async (rc, ownCache, focus, dockerfile, current, shard, logs, strictness) => {
     const project = await makeExample({scripts: {lint: `eslint .`, test: `jest`}}, {rc, workspaces: {app: {dependencies: {...on(`lib`), greeter: `1.0.0`}, scripts: {test: `echo > tested`}}, lib: {}}});
 
