@@ -101,6 +101,19 @@ test(`a script with only a stopCommand runs on after its command, as a container
   expect(await project.yarn(`bg stop box`)).toEqual({code: 1, stdout: ``, stderr: `✗ box may still be running: its stopCommand ended with exit code 1.\n`});
 });
 
+test(`with no ready, a command that hands over has to pass before dependents start`, async () => {
+  const {puppets, project} = await setUp({box: {ready: undefined, stopCommand: `true`}, api: {dependsOn: [`box`]}, clock: {ready: undefined}});
+
+  const run = project.start(`bg start`);
+  const box = await puppets.next(`box`);
+
+  // By then, an ordinary script would count as started.
+  await run.printed(`clock is ready`);
+  await box.exit(1);
+
+  expect(await run.result).toMatchObject({code: 1, stderr: expect.stringContaining(`api failed to start: it depends on box`)});
+});
+
 test(`stopTarget "main" leaves the workers to the main process, and signals only those that it leaves behind`, async () => {
   const {puppets, project, start} = await setUp({api: {stopTarget: `main`, stopTimeout: 1000}});
 

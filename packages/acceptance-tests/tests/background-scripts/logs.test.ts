@@ -143,4 +143,7 @@ test(`logs keep colours and drop what moves the cursor, each line that is seen h
   await until(async () => parseLines(await project.output(`bg logs --json`)).at(-1).text === raw);
 
   expect(await project.output(`bg logs -n 1`)).toBe(`[a] \x1b[32mbuilt\x1b[39m\n[a] 100%\n`);
+
+  await a.print(`${`\n`.repeat(30)}cleared\n`);
+  await until(async () => (await project.output(`bg logs`)).endsWith(`100%\n[a] \n[a] \n[a] \n[a] cleared\n`));
 });

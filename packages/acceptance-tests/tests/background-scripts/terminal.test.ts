@@ -81,6 +81,21 @@ testOnTerminal(`tty gives a script a terminal, and attach gives it the keyboard 
   expect(await project.output(`bg logs web`)).toContain(`saved\n`);
 });
 
+testOnTerminal(`a script in the foreground gets Ctrl-C, and no other signal`, async () => {
+  const {puppets, project} = await setUp({api: {stopTimeout: 1000}});
+
+  const run = project.start(`bg start --foreground`, {terminal: true});
+  const api = await puppets.next(`api`);
+  await Promise.all([api.trap(`SIGINT`), api.trap(`SIGTERM`)]);
+
+  run.child.stdin.write(CTRL_C);
+  await api.received(`SIGINT`);
+  await project.status();
+  await api.exit();
+
+  expect([(await run.result).code, api.signals]).toEqual([130, [`SIGINT`]]);
+});
+
 testOnTerminal(`a script on a terminal has its exit code, and q leaves status --watch`, async () => {
   const {project, start} = await setUp({web: {tty: true}});
 

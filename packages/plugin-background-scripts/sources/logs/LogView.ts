@@ -15,6 +15,9 @@ const BATCH_LENGTH = 64 * 1024;
 /** A line that stays unfinished for this long, as a question does, is shown as it is. */
 const STALL_TIME = 1000;
 
+/** Vite clears a terminal by printing a screenful of empty lines, which would push other scripts' lines out of sight. */
+const MAX_EMPTY_LINES = 3;
+
 export interface LogViewOptions {
   home: ProjectHome;
   targets: Array<Target>;
@@ -35,6 +38,7 @@ interface Source {
   prefixer: LinePrefixer;
   /** Whether the start of its current line has been shown. */
   isMidLine: boolean;
+  emptyLinesInARow: number;
 }
 
 /** Output is handled as bytes, one to a character, so that whatever a script has printed is given back. */
@@ -144,7 +148,9 @@ export class LogView {
     const text = source.isMidLine && !isOpen ? filtered.replace(/^\n/, ``) : filtered;
     source.isMidLine = !isFinished && (source.isMidLine || text !== ``);
 
-    if (text === ``)
+    source.emptyLinesInARow = text === `\n` ? source.emptyLinesInARow + 1 : 0;
+
+    if (text === `` || (this.labels.size > 0 && source.emptyLinesInARow > MAX_EMPTY_LINES))
       return ``;
 
     const start = isOpen ? `` : this.endOpenLine();
@@ -175,7 +181,7 @@ export class LogView {
 
     if (!this.sources.has(key)) {
       const prefixer = new LinePrefixer(this.labels.get(this.targets.get(id)!.label) ?? ``, true);
-      this.sources.set(key, {filter: new TerminalFilter(), prefixer, isMidLine: false});
+      this.sources.set(key, {filter: new TerminalFilter(), prefixer, isMidLine: false, emptyLinesInARow: 0});
     }
 
     return this.sources.get(key)!;

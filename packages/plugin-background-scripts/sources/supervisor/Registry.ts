@@ -119,8 +119,9 @@ export class Registry {
     const record = this.getRecord(id, ``);
     const outcome = service ? {wasRunning: wasUp, problem: service.stopProblem} : await stopLeftovers(this.home, record, spec);
 
-    const {restarts, startedAt} = record;
-    Object.assign(record, makeRecord(id, record.workspace), {restarts, startedAt});
+    // A dependent that restarts meanwhile is still given the ports.
+    const {restarts, startedAt, ports, dependsOn} = record;
+    Object.assign(record, makeRecord(id, record.workspace), {restarts, startedAt, ports, dependsOn});
 
     if (outcome.problem?.mayBeRunning)
       Object.assign(record, {state: `failed`, error: `it may still be running: ${outcome.problem.text}`});

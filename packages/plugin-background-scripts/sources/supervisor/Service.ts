@@ -200,7 +200,7 @@ export class Service extends EventEmitter {
         this.warn(problem.text);
     }
 
-    const details = {definitionHash, installHash, dependsOn, stopSignal, stopTimeout, stopTarget};
+    const details = {definitionHash, installHash, dependsOn, stopSignal, stopTimeout, stopTarget, ports: record.ports};
     this.update(`waiting`, {...makeRecord(id, workspace), ...details, state: `starting`, supervised: true});
   }
 

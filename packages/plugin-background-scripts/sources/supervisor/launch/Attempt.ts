@@ -207,7 +207,8 @@ class Attempt {
     if (this.probe !== null)
       onProgress(`waiting for ${describeProbe(this.probe)}`);
 
-    const ready = Promise.all([daemonFound, isForeground ? null : readiness.wait(signal)]).then(() => null);
+    const checks = isForeground ? [] : [readiness.wait(signal), this.awaitHandOver(execution, daemonFound)];
+    const ready = Promise.all(checks).then(() => null);
     const timedOut = delay(this.timeout, null, {signal}).then(() => notReady(this.describeTimeout(readiness)));
 
     const ending = await Promise.race([ended, ready, timedOut]);
@@ -219,6 +220,22 @@ class Attempt {
     onReady();
 
     return await Promise.race([ended, this.followHealth()]);
+  }
+
+  /**
+   * A command such as `pg_ctl start` returns once its daemon is up, which says more than a second of waiting.
+   * One that doesn't return is taken to be staying in the foreground.
+   */
+  private async awaitHandOver(execution: Execution, daemonFound: Promise<void> | undefined): Promise<void> {
+    await daemonFound;
+
+    const handsOver = this.daemon ? !this.spawned.has(this.daemon.identity!.pid) : this.options.spec.definition.stopCommand !== undefined;
+    if (this.probe !== null || !handsOver)
+      return;
+
+    const exit = await Promise.race([execution.exited, delay(DAEMONIZING_TIME, null, {signal: this.starting.signal})]);
+    if (exit !== null && exit.exitCode !== 0)
+      await never();
   }
 
   private describeTimeout({lastFault}: Readiness): string {
