@@ -19,6 +19,8 @@ export interface OutputOptions {
 export interface ReporterOptions extends OutputOptions {
   /** Under `yarn test`, the script itself: its output is passed on untouched, as Yarn would. */
   direct?: Set<Step>;
+  /** Aborted when a watcher stops the run in order to start it again, which is no news. */
+  signal?: AbortSignal;
 }
 
 /** Prints a run for people: labelled lines, then a summary. */
@@ -52,12 +54,12 @@ export class TaskReporter implements Reporter {
   }
 
   async end(outcome: RunOutcome): Promise<void> {
-    const {configuration, printer, options: {direct}} = this;
+    const {configuration, printer, options: {direct, signal}} = this;
 
     const isPlainScript = direct !== undefined && outcome.results.every(({step}) => direct.has(step));
     const paint = makePaint(configuration, printer.streams.stderr);
 
-    await printer.print(`stderr`, isPlainScript ? `` : formatSummary(outcome, paint, {shorten: true}));
+    await printer.print(`stderr`, isPlainScript || signal?.aborted ? `` : formatSummary(outcome, paint, {shorten: true}));
   }
 
   private async handOverTerminal({label}: Step): Promise<StepOutput> {
