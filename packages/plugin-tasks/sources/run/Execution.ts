@@ -169,7 +169,7 @@ export class Execution {
     try {
       // The run above may have done it since this one was planned, and may be what this one has waited for.
       if (planned.isOnlyPrerequisite(node) && readJournals(journal?.outerRuns ?? [])(node))
-        return 0;
+        return this.omitLate(node);
 
       const described = planned.view(node) as StepExecution[`step`];
       const execution: StepExecution = {run: this.plannedRun!, step: described, args, env, stdout, stderr, signal, reportCache, defer};
@@ -209,6 +209,12 @@ export class Execution {
       throw new SkeinError(`${problem}, which forms a cycle. Remove one of these calls from package.json.`);
 
     stderr.write(`Warning: ${problem}, so it isn't waited for.\n`);
+    return this.omitLate(node);
+  }
+
+  /** The steps that depend on it must be able to tell that no hook has seen it run. */
+  private omitLate(node: PlanCommand): number {
+    this.planned.view(node).isOmitted = true;
     return 0;
   }
 }
