@@ -71,7 +71,7 @@ test(`entries merge field by field: the more specific wins, and a workspace's ow
 });
 
 test(`run gives a script to the workspaces that lack it, with the root's binaries as a fallback`, async () => {
-  const project = await makeBatchProject({dependencies: {greeter: `1.0.0`}, scriptsMeta: {'*#lint': {run: `greet $npm_package_name`}}}, {workspaces: {
+  const project = await makeBatchProject({dependencies: {greeter: `1.0.0`}, scriptsMeta: {'*#lint': {run: `greet $npm_package_name`, description: `Check`}}}, {workspaces: {
     bare: {},
     newer: {dependencies: {greeter: `2.0.0`}},
     own: {scripts: {lint: `echo mine`}},
@@ -79,12 +79,12 @@ test(`run gives a script to the workspaces that lack it, with the root's binarie
 
   const before = project.read(`packages/bare/package.json`);
   const [bare, newer, own, each, listing, root] = await project.batch([
-    `packages/bare: lint`, `packages/newer: lint`, `packages/own: lint`, `workspaces foreach -A run lint`, `packages/bare: run`, `lint`,
+    `packages/bare: lint`, `packages/newer: lint`, `packages/own: lint`, `workspaces foreach -A run lint`, `packages/own: run`, `lint`,
   ]);
 
   expect([bare.stdout, newer.stdout, own.stdout]).toEqual([`hello from greeter 1 bare\n`, `hello from greeter 2 newer\n`, `mine\n`]);
   expect(each.stdout).toContain(bare.stdout + newer.stdout + own.stdout);
-  expect([listing.stdout.includes(`lint`), root.code]).toEqual([true, 1]);
+  expect([/lint .*echo mine.* # Check/.test(listing.stdout), root.code]).toEqual([true, 1]);
 
   await project.output(`install`);
   expect(project.read(`packages/bare/package.json`)).toBe(before);

@@ -1,9 +1,7 @@
 /** Tells the Yarns that a step starts, and the runs nested in this one, where to find the journals of the runs above them. */
-import {leaveNote, type NoteKind, readNotes} from '@yarn-skein/core/process/scriptNotes';
+import {leaveNote, readNotes} from '@yarn-skein/core/process/scriptNotes';
 import {processWide} from '@yarn-skein/core/seams/processWide';
 import {AsyncLocalStorage} from 'async_hooks';
-
-const NOTE = `runs` as NoteKind;
 
 export interface OuterRun {
   /** The path of the file that lists the steps which it has done. */
@@ -17,7 +15,7 @@ function getStore(): AsyncLocalStorage<Array<OuterRun>> {
 }
 
 export function getOuterRuns(): Array<OuterRun> {
-  return getStore().getStore() ?? readNotes<Array<OuterRun>>(NOTE)[0] ?? [];
+  return getStore().getStore() ?? readNotes<Array<OuterRun>>(`runs`)[0] ?? [];
 }
 
 export function withOuterRuns<T>(runs: Array<OuterRun>, body: () => T): T {
@@ -27,7 +25,7 @@ export function withOuterRuns<T>(runs: Array<OuterRun>, body: () => T): T {
 /** Runs a script with a note beside its bin folder, if it's inside a run that keeps a journal. */
 export async function announceOuterRuns(env: NodeJS.ProcessEnv, execute: () => Promise<number>): Promise<number> {
   const runs = getStore().getStore();
-  const removeNote = runs !== undefined && env.BERRY_BIN_FOLDER ? leaveNote(env.BERRY_BIN_FOLDER, NOTE, runs) : null;
+  const removeNote = runs !== undefined && env.BERRY_BIN_FOLDER ? leaveNote(env.BERRY_BIN_FOLDER, `runs`, runs) : null;
 
   try {
     return await execute();
