@@ -72,10 +72,16 @@ function markDirectOutput({stdout, stderr}: Stdio): Partial<Stdio> {
   return direct;
 }
 
+/** Hundreds of workspaces have the same scripts, and Yarn's parser is slow. */
+const parsedCommands = new Map<string, ShellLine>();
+
 /** Throws if Yarn's shell can't parse the command. `origin` leads the error message. */
 export function checkSyntax(command: string, origin: string): ShellLine {
   try {
-    return parseShell(command, globUtils);
+    if (!parsedCommands.has(command))
+      parsedCommands.set(command, parseShell(command, globUtils));
+
+    return parsedCommands.get(command)!;
   } catch (error) {
     const position = /\(line \d+, column \d+\)/.exec((error as Error).message)?.[0] ?? ``;
     throw new SkeinError(`${origin}: Yarn's shell can't parse ${JSON.stringify(command)} ${position}. Check its quotes and operators.`);
