@@ -128,7 +128,8 @@ test(`a dependency that is rebuilt to the same outputs only makes those dependen
     named: {command: `${COPY} && sort ../different/src/a.txt`, then: `packages/different/src/a.txt changed`},
     calm: {command: NATIVE, write: {'../../README.md': ``, '../../.github/ci.yml': ``}, then: `hit`},
     git: {command: `${COPY} && git rev-parse HEAD`, then: `it runs git, and the commit changed`},
-  }, {change: project => git(project, `commit`, `--allow-empty`, `-m`, `Next`)});
+    script: {command: `sh build.sh`, files: {'build.sh': `echo $LATER`}, then: `$LATER was set`},
+  }, {laterEnv: {LATER: `1`}, change: project => git(project, `commit`, `--allow-empty`, `-m`, `Next`)});
 });
 
 test(`the key is the same in a worktree, at another path and without git, and has submodules and the arguments`, async () => {

@@ -14,6 +14,7 @@ test(`a hit makes the outputs exactly what was saved, and leaves alone what isn'
     linked: {code: RICH},
     tracked: {code: `out('a')`, files: {'dist/kept.txt': `mine`}},
     late: {code: `out('a')`},
+    seeded: {code: `if (!fs.existsSync('dist/out.txt')) out('seed')`},
     generated: {command: `cp src/a.txt made.txt`, meta: {outputs: [`made.txt`]}, files: {'made.txt': `a`}},
     partial: {code: `out('a')`, meta: {outputs: [`dist/**`, `!dist/cache/**`]}, files: {'dist/cache/a': ``, 'dist/stale': ``}},
     unclean: {code: `out(fs.existsSync('dist/old'))`, meta: {...DIST, clean: false}, files: {'dist/old': ``}},
@@ -59,8 +60,13 @@ test(`a hit makes the outputs exactly what was saved, and leaves alone what isn'
   expect([project.exists(`packages/emptied/dist/empty`), project.exists(`packages/tampered/dist/stray`)]).toEqual([true, false]);
 
   project.write(`packages/tracked/dist/kept.txt`, `edited`);
-  expect((await build(project, `tracked#build`)).verdicts).toEqual({tracked: `dist/kept.txt changed`});
-  expect(project.read(`packages/tracked/dist/kept.txt`)).toBe(`edited`);
+  project.write(`packages/seeded/dist/out.txt`, `edited`);
+  git(project, `add`, `-f`, `packages/seeded/dist/out.txt`);
+
+  const edited = await build(project, `tracked#build seeded#build`);
+
+  expect(edited.verdicts).toEqual({tracked: `dist/kept.txt changed`, seeded: `dist/out.txt changed`});
+  expect([`tracked/dist/kept.txt`, `seeded/dist/out.txt`].map(file => project.read(`packages/${file}`))).toEqual([`edited`, `edited`]);
 });
 
 test(`a step that writes what it hasn't declared is told so, and never hits while that file is missing or stale`, async () => {
@@ -204,4 +210,17 @@ testOnTerminal(`a cached script keeps its colours on a terminal, and they aren't
 
   expect(await project.output(`build`, {cwd: `packages/app`, terminal: true})).toContain(`\x1b[31mred`);
   expect(await project.output(`build`, {cwd: `packages/app`})).toBe(`red\n`);
+});
+
+testOnTerminal(`a script that answers a Ctrl-C by exiting with 0 isn't saved`, async () => {
+  const code = `process.on('SIGINT', () => process.exit(0)); out('half'); console.log('ready'); setInterval(() => {}, 1000);`;
+  const project = await makeMonorepo({app: {code}});
+
+  const yarn = project.start(`build`, {cwd: `packages/app`, terminal: true});
+  await yarn.printed(`ready`);
+
+  yarn.child.stdin.write(`\x03`);
+  await yarn.result;
+
+  expect(project.exists(`.yarn/task-cache`)).toBe(false);
 });

@@ -73,10 +73,12 @@ export class Judge {
   private judgeFile(name: string, use: FileUse): void {
     const {declaration, inputs: {tree}} = this;
 
-    if (declaration.isOutput(name) || (declaration.outputs.liesBelow(name) && !isWithin(declaration.folder, name)))
-      this.findings.readsOutputs ||= use.isReadFirst;
+    const isOutput = declaration.isOutput(name);
 
-    if (declaration.isOutput(name))
+    if (isOutput || (declaration.outputs.liesBelow(name) && !isWithin(declaration.folder, name)))
+      this.findings.readsOutputs ||= use.isReadFirst || (use.isProbedFirst && !tree.stat(name)?.isDirectory());
+
+    if (isOutput)
       return;
 
     const stats = name.includes(`*`) ? null : tree.stat(name);

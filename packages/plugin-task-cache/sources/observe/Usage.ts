@@ -11,12 +11,14 @@ export interface FileUse {
   isWritten: boolean;
   /** It was read before the step had written it, so what was there before mattered. */
   isReadFirst: boolean;
+  /** The same, for a question such as whether it exists. */
+  isProbedFirst: boolean;
   existed?: boolean;
 }
 
 /** These tell a process about the machine, and read nothing of the project. */
 function isHarmless({kind, name, args}: UnseenEvent): boolean {
-  return kind === `addon` ? name === `fsevents.node` : /^(date|env|printenv|hostname|nproc|tput|stty|mkfifo)$/.test(name) && args.length === 0;
+  return kind === `addon` ? name === `fsevents.node` : /^(date|hostname|nproc|tput|stty|mkfifo)$/.test(name) && args.length === 0;
 }
 
 /** What a step did, by place. A file that it only asked about has a use with nothing set. */
@@ -63,9 +65,10 @@ export class Usage {
       this.installed.set(place.folder, new Map());
 
     const uses = place.kind === `installed` ? this.installed.get(place.folder)! : this.files;
-    const use = uses.get(place.name) ?? {isRead: false, isDeep: false, isWritten: false, isReadFirst: false};
+    const use = uses.get(place.name) ?? {isRead: false, isDeep: false, isWritten: false, isReadFirst: false, isProbedFirst: false};
 
     use.isReadFirst ||= access === `read` && !use.isWritten;
+    use.isProbedFirst ||= access === `probe` && !use.isWritten;
     use.isRead ||= access === `read` || access === `append`;
     use.isWritten ||= access !== `read` && access !== `probe`;
     use.isDeep ||= isDeep;

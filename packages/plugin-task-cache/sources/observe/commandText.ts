@@ -9,8 +9,12 @@ const VARIABLE = /\$\{?([A-Za-z_]\w*)/g;
 /** Quoted text comes first, so that it's passed over: the shell leaves a glob in it alone. */
 const GLOB = /'[^']*'|"(?:[^"\\]|\\.)*"|([^\s'"<>|;&()]*[*?][^\s'"<>|;&()]*)/g;
 
+export function listVariableNames(shellText: string): Array<string> {
+  return [...shellText.matchAll(VARIABLE)].map(([, name]) => name);
+}
+
 export function listExpandedVariables(command: string): Array<ObservedEvent> {
-  return [...command.matchAll(VARIABLE)].map(([, name]) => ({type: `variable`, name}));
+  return listVariableNames(command).map(name => ({type: `variable`, name}));
 }
 
 export function listExpandedGlobs(command: string, cwd: string): Array<ObservedEvent> {

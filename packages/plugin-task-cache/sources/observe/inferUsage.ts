@@ -7,10 +7,13 @@ import {getParent, isOutside, isWithin, joinName, listParents} from '../files/na
 import type {Tree} from '../files/Tree';
 import type {Declaration} from '../key/Declaration';
 
+import {listVariableNames} from './commandText';
 import type {Usage} from './Usage';
 
 const MODULE = /\.[cm]?[jt]sx?$/;
 const VARIABLE_IN_SOURCE = /\b(?:process|import\.meta)\.env(?:\??\.|\[['"`])(\w+)/g;
+
+const MAX_SCRIPT_SIZE = 1024 * 1024;
 
 /** These give each test a copy of the environment. */
 const TEST_RUNNER = /(^|\/)(jest-runtime|vitest)(-npm-|-virtual-|$)/;
@@ -34,10 +37,24 @@ function addVariablesOfTests(usage: Usage, tree: Tree, modules: Array<string>): 
       usage.variables.add(variable);
 }
 
+function addVariablesOfShellScript(usage: Usage, tree: Tree, name: string): void {
+  const text = readText(tree.toPath(name)) ?? ``;
+
+  if (/\.(ba|z)?sh$/.test(name) || /^#!.*sh\b/.test(text))
+    listVariableNames(text).forEach(variable => usage.variables.add(variable));
+}
+
 /** A native program probably reads the files that its arguments name, and follows the workspace's links. */
 function addNativeReads(usage: Usage, tree: Tree, {step, folder}: Declaration): void {
   const cwd = npath.fromPortablePath(step.cwd);
-  const words = usage.unseen.flatMap(({args}) => args).map(arg => arg.replace(/^-[\w:-]*=/, ``));
+
+  // A program that is started by its path is only reported by its name.
+  const paths = step.command.split(/\s+/).filter(word => usage.unseen.some(({name}) => word.endsWith(`/${name}`)));
+  const words = [...paths, ...usage.unseen.flatMap(({args}) => args).map(arg => arg.replace(/^-[\w:-]*=/, ``))];
+
+  for (const {name, args} of usage.unseen)
+    for (const variable of name === `printenv` ? args : listVariableNames([name, ...args].join(` `)))
+      usage.variables.add(variable);
 
   for (const word of new Set(words.filter(text => /^[^-\0\n][^\0\n*]{0,200}$/.test(text)))) {
     const place = usage.places.find(path.resolve(cwd, word), `read`);
@@ -49,6 +66,8 @@ function addNativeReads(usage: Usage, tree: Tree, {step, folder}: Declaration): 
 
     if (stats?.isFile() || isOtherFolder)
       usage.addRead(tree.toPath(place.name), true);
+    if (stats?.isFile() && stats.size < MAX_SCRIPT_SIZE)
+      addVariablesOfShellScript(usage, tree, place.name);
   }
 
   for (const link of tree.readSources(folder).links)

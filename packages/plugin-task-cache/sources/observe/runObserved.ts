@@ -15,6 +15,8 @@ export interface Observation {
   events: Array<ObservedEvent> | null;
 }
 
+const BLOCK_SIZE = 4096;
+
 /** With these, Yarn's shell puts the arguments somewhere else than at the end. */
 const ARGUMENT_VARIABLE = /\$\{?[@#*\d]/;
 
@@ -35,13 +37,17 @@ export async function runObserved(
     const cwd = npath.fromPortablePath(portableCwd);
 
     try {
+      // A process that can't write to the log says nothing. If this can't either, events may be missing.
+      fs.accessSync(env.SKEIN_OBSERVER_LOG);
+      fs.appendFileSync(env.SKEIN_OBSERVER_LOG, `\n`.repeat(BLOCK_SIZE));
+
       observer.noteCommand([command, ...args.map(quoteArgument)].join(` `), cwd, fullEnv);
       events = [...listExpandedVariables(command), ...listExpandedGlobs(command, cwd), ...observer.collect()];
 
       if (args.length > 0 && ARGUMENT_VARIABLE.test(command))
         events.push({type: `unseen`, kind: `shell`, name: command, args, startedBy: null});
     } catch {
-      // The step has removed the temporary folder.
+      // The temporary folder is full, or the step has removed it.
       events = null;
     }
   };

@@ -22,6 +22,7 @@ export class Restoration {
   private readonly wanted: Map<string, Output>;
   /** The outputs that are missing, or have the wrong content. */
   private readonly stale: Array<Output>;
+  private readonly staleNames: Set<string>;
   /** The files that the result has checked as inputs. */
   private readonly checked: Set<string>;
 
@@ -34,6 +35,8 @@ export class Restoration {
       const current = this.present.has(name) ? outputs.describe(name, this.present.get(name)!) : null;
       return current?.[1] !== type || current[3] !== content;
     });
+
+    this.staleNames = new Set(this.stale.map(([name]) => name));
   }
 
   get needsFiles(): boolean {
@@ -44,9 +47,12 @@ export class Restoration {
   findObstacle(): {name: string, problem: string} | null {
     const {tree} = this.outputs;
 
-    for (const [name, stats] of this.result.readsOutputs ? this.present : [])
-      if (!stats.isDirectory() && !this.wanted.has(name) && !this.checked.has(name) && tree.mayBeTracked(name))
-        return {name, problem: `was added`};
+    for (const [name, stats] of this.result.readsOutputs ? this.present : []) {
+      const isUnexpected = !this.checked.has(name) && (!this.wanted.has(name) || this.staleNames.has(name));
+
+      if (isUnexpected && !stats.isDirectory() && tree.mayBeTracked(name))
+        return {name, problem: this.wanted.has(name) ? `changed` : `was added`};
+    }
 
     const parents = new Set(this.stale.flatMap(([name]) => listParents(name)));
 
@@ -76,9 +82,8 @@ export class Restoration {
    * @returns Whether anything has changed.
    */
   apply(staging: string | null): boolean {
-    const {tree} = this.outputs;
+    const {outputs: {tree}, staleNames} = this;
 
-    const staleNames = new Set(this.stale.map(([name]) => name));
     const isKept = (name: string): boolean => this.wanted.has(name) ? !staleNames.has(name) : this.checked.has(name);
     const hasRemoved = this.outputs.removeAllBut(this.present, isKept);
 

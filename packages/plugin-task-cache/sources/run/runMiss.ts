@@ -60,13 +60,37 @@ export function prepareMiss(miss: Miss, execution: StepExecution): (executor: St
   const recording = new Recording(lookup, miss.unrelated);
   const log = new LogRecorder(configuration, execution, options.outputLogs === `errors`);
 
+  const isTraced = audit !== null && canTrace();
+
+  const conclude = async (events: Array<ObservedEvent> | null, duration: number): Promise<void> => {
+    try {
+      if (events === null)
+        throw new Error(`it couldn't be watched`);
+
+      const report = recording.conclude(events);
+      noteResult(lookup.subject, report);
+
+      if (audit !== null)
+        audit.add(lookup, report, isTraced);
+      else
+        await save(miss, report, log, duration);
+    } catch (error) {
+      audit?.noteFailure();
+      note(`cache: not ${audit === null ? `saved` : `audited`}, as ${(error as Error).message}`);
+    }
+  };
+
   return async executor => {
     const traced: Array<ObservedEvent> = [];
-    const isTraced = audit !== null && canTrace();
     const start: StepExecutor = isTraced ? given => withStrace(npath.fromPortablePath(step.cwd), traced, () => executor(given)) : executor;
 
     const startedAt = performance.now();
     let hasPassed = false;
+
+    // A step that has the terminal gets a Ctrl-C itself. It may then leave half its work, and still exit with 0.
+    let hadCtrlC = false;
+    const onCtrlC = (): boolean => hadCtrlC = true;
+    process.on(`SIGINT`, onCtrlC);
 
     try {
       const {exitCode, events} = await runObserved(start, lookup.subject, log, observer);
@@ -76,27 +100,13 @@ export function prepareMiss(miss: Miss, execution: StepExecution): (executor: St
       noteEndedScript();
 
       hasPassed = exitCode === 0;
-      if (!hasPassed || signal.aborted)
-        return exitCode;
-
-      try {
-        if (events === null)
-          throw new Error(`it couldn't be watched`);
-
-        const report = recording.conclude([...events, ...traced]);
-        noteResult(lookup.subject, report);
-
-        if (audit !== null)
-          audit.add(lookup, report, isTraced);
-        else
-          await save(miss, report, log, duration);
-      } catch (error) {
-        audit?.noteFailure();
-        note(`cache: not ${audit === null ? `saved` : `audited`}, as ${(error as Error).message}`);
-      }
+      if (hasPassed && !signal.aborted && !hadCtrlC)
+        await conclude(events && [...events, ...traced], duration);
 
       return exitCode;
     } finally {
+      process.off(`SIGINT`, onCtrlC);
+
       if (!hasPassed && !signal.aborted)
         log.release();
     }

@@ -37,7 +37,7 @@ export interface Result {
   wide: StoredFacts | null;
   /** The outputs of steps that didn't come before it, as a folder and globs. They come and go, so listings leave them out. */
   unrelated: Array<[folder: string, globs: Array<string>]>;
-  /** Whether it may have read the folders of its own outputs, so that a new tracked file there matters. */
+  /** Whether it may have looked among its own outputs. The files that git tracks there aren't cleaned, so they then matter. */
   readsOutputs: boolean;
   /** Each folder comes before its content. */
   outputs: Array<Output>;
