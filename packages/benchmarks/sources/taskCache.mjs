@@ -15,7 +15,9 @@ const GITIGNORE = `node_modules\ndist\n.yarn\n.turbo\n.nx\n.wireit\n`;
 
 const TURBO_PACKAGE = `@turbo/linux-${process.arch === `x64` ? `64` : process.arch}`;
 
-const PEER_SETTINGS = {TURBO_TELEMETRY_DISABLED: `1`, TURBO_NO_UPDATE_NOTIFIER: `1`, NX_DAEMON: `false`, NX_NO_CLOUD: `true`, DO_NOT_TRACK: `1`};
+const PEER_SETTINGS = {
+  TURBO_TELEMETRY_DISABLED: `1`, TURBO_NO_UPDATE_NOTIFIER: `1`, NX_DAEMON: `false`, NX_NO_CLOUD: `true`, DO_NOT_TRACK: `1`,
+};
 
 /**
  * @param {Bench} bench
@@ -24,11 +26,13 @@ const PEER_SETTINGS = {TURBO_TELEMETRY_DISABLED: `1`, TURBO_NO_UPDATE_NOTIFIER: 
  */
 async function install(bench, project, manifest) {
   bench.write(`${project}/.gitignore`, GITIGNORE);
-  bench.write(`${project}/.yarnrc.yml`, `nodeLinker: node-modules\n`);
+  bench.write(`${project}/.yarnrc.yml`, `nodeLinker: node-modules\nnpmMinimalAgeGate: 0\n`);
 
   await bench.makeProject(project, {packageManager: `yarn@4.18.1`, ...manifest});
 
-  for (const args of [[`init`, `-q`], [`add`, `.`], [`-c`, `user.name=Bench`, `-c`, `user.email=bench@example.com`, `commit`, `-qm`, `Start`]])
+  const author = [`-c`, `user.name=Bench`, `-c`, `user.email=bench@example.com`];
+
+  for (const args of [[`init`, `-q`], [`add`, `.`], [...author, `commit`, `-qm`, `Start`]])
     execFileSync(`git`, args, {cwd: join(bench.folder, project)});
 }
 
@@ -63,9 +67,9 @@ async function compareWithPeers(bench, size) {
   const task = {dependsOn: [`^build`], outputs: [`dist/**`]};
 
   bench.write(`turbo/turbo.json`, {tasks: {build: task}});
-  bench.write(`nx/nx.json`, {targetDefaults: {build: {dependsOn: [`^build`], outputs: [`{projectRoot}/dist`], cache: true}}, analytics: false});
+  bench.write(`nx/nx.json`, {targetDefaults: {build: {...task, outputs: [`{projectRoot}/dist`], cache: true}}, analytics: false});
 
-  await makeMonorepo(bench, `turbo`, size, {devDependencies: {turbo: `^2.5.0`}, scriptsMeta: {'*#build': task}});
+  await makeMonorepo(bench, `turbo`, size, {devDependencies: {turbo: `2.11.14`}, scriptsMeta: {'*#build': task}});
   await makeMonorepo(bench, `nx`, size, {devDependencies: {nx: `^21.0.0`}});
 
   const everything = readdirSync(join(bench.folder, `nx/packages`)).map(name => `./packages/${name}:build`);
@@ -73,7 +77,9 @@ async function compareWithPeers(bench, size) {
 
   await makeMonorepo(bench, `wireit`, size, wireitRoot, dependencies => ({
     scripts: {build: `wireit`},
-    wireit: {build: {command: BUILD, files: [`src/**`], output: [`dist/**`], dependencies: dependencies.map(name => `../${name}:build`)}},
+    wireit: {
+      build: {command: BUILD, files: [`src/**`], output: [`dist/**`], dependencies: dependencies.map(name => `../${name}:build`)},
+    },
   }));
 
   // The bare binary looks for a `yarn` to start the scripts with.
@@ -108,8 +114,10 @@ async function compareWithPeers(bench, size) {
  * @param {number} size
  */
 async function measureObserving(bench, size) {
+  const source = Array.from({length: 30}, (_, line) => `export const f${line} = (a: number[]) => a.map(String);\n`).join(``);
+
   for (let index = 0; index < size; index++)
-    bench.write(`observed/src/${index}.ts`, Array.from({length: 30}, (_, line) => `export const f${line} = (a: number[]) => a.map(String);\n`).join(``));
+    bench.write(`observed/src/${index}.ts`, source);
   for (let index = 0; index < size / 10; index++)
     bench.write(`observed/tests/${index}.test.js`, `test('adds', () => expect(${index} + 1).toBeGreaterThan(0));\n`);
 

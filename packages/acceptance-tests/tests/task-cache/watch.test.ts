@@ -82,7 +82,7 @@ test(`a service restarts when its sources change, and a step that keeps changing
   const yarn = watch(project, `web#build noisy#build`);
   const [server] = await puppets.nextOf(`server`, `web`);
 
-  await yarn.printed(`Not running again, though packages/noisy/stamp.txt changed`);
+  await yarn.printed(`Not running noisy#build again, though packages/noisy/stamp.txt changed`);
 
   project.write(`packages/api/src/a.txt`, `b`);
   await puppets.nextOf(`server`, `web`);

@@ -14,7 +14,8 @@ export class FileSet {
   constructor(readonly files: Map<string, FileState> = new Map()) {}
 
   get digest(): string {
-    return this.knownDigest ??= digestText([...this.files.keys()].sort().map(name => `${name}\0${this.files.get(name)!.digest}\0`).join(``));
+    const describe = (name: string): string => `${name}\0${this.files.get(name)!.digest}\0`;
+    return this.knownDigest ??= digestText([...this.files.keys()].sort().map(describe).join(``));
   }
 
   without(isLeftOut: (name: string) => boolean): FileSet {

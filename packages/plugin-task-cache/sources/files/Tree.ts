@@ -1,3 +1,4 @@
+import {hasErrorCode} from '@yarn-skein/core/errors';
 import {ifPresent, makeIgnoredFolder, readText, toProjectPath} from '@yarn-skein/install-state/sources/files';
 import type {Project} from '@yarnpkg/core';
 import {npath} from '@yarnpkg/fslib';
@@ -25,6 +26,18 @@ export interface Sources {
   /** The files and folders that git would pass over. The folders weren't entered. */
   ignored: Array<string>;
   links: Array<string>;
+}
+
+/** What Skein may not look at, a step may not either. So it counts as absent. */
+function ifReadable<T>(read: () => T): T | null {
+  try {
+    return ifPresent(read);
+  } catch (error) {
+    if (hasErrorCode(error, `EACCES`, `EPERM`, `ENAMETOOLONG`))
+      return null;
+
+    throw error;
+  }
 }
 
 export function isBuildInfo(name: string): boolean {
@@ -67,15 +80,15 @@ export class Tree {
   }
 
   lstat(name: string): fs.Stats | null {
-    return ifPresent(() => fs.lstatSync(this.toPath(name), NO_THROW)) ?? null;
+    return ifReadable(() => fs.lstatSync(this.toPath(name), NO_THROW)) ?? null;
   }
 
   stat(name: string): fs.Stats | null {
-    return ifPresent(() => fs.statSync(this.toPath(name), NO_THROW)) ?? null;
+    return ifReadable(() => fs.statSync(this.toPath(name), NO_THROW)) ?? null;
   }
 
-  readFolder(name: string): Array<fs.Dirent> {
-    return ifPresent(() => fs.readdirSync(this.toPath(name), {withFileTypes: true})) ?? [];
+  readFolder(name: string, attempt = ifReadable): Array<fs.Dirent> {
+    return attempt(() => fs.readdirSync(this.toPath(name), {withFileTypes: true})) ?? [];
   }
 
   /** Whether the name is git's, Yarn's or the cache's own. No wildcard matches or enters such a one. */
@@ -101,7 +114,7 @@ export class Tree {
   /** Null for a folder, and for what isn't there. A link counts with the content of the file that it leads to. */
   readState(name: string, stats = this.lstat(name)): FileState | null {
     if (stats?.isFile()) {
-      const digest = ifPresent(() => this.digestContent(name, stats));
+      const digest = ifReadable(() => this.digestContent(name, stats));
       return digest === null ? null : {digest: stats.mode & 0o100 ? `${digest}x` : digest, changedAt: stats.ctimeMs};
     }
 
@@ -115,8 +128,8 @@ export class Tree {
     return {digest, changedAt: Math.max(stats.ctimeMs, content?.changedAt ?? 0)};
   }
 
-  /** The files, folders and links that match, each folder before its content. Only with `followsBases` is any link entered. */
-  list(globs: Globs, {followsBases = false} = {}): Map<string, fs.Stats> {
+  /** The files, folders and links that match, each folder before its content. Outputs are never looked for behind a link. */
+  list(globs: Globs, {areInputs = false} = {}): Map<string, fs.Stats> {
     const found = new Map<string, fs.Stats>();
 
     const visit = (name: string, isFolder: boolean, depth: Pattern[`depth`]): void => {
@@ -127,13 +140,13 @@ export class Tree {
       if (!isFolder || depth === 0 || globs.excluded.some(({base, rest}) => base === name && rest === ``))
         return;
 
-      for (const child of this.readFolder(name))
+      for (const child of this.readFolder(name, areInputs ? ifReadable : ifPresent))
         if (!this.isReserved(name, child.name))
           visit(joinName(name, child.name), child.isDirectory(), depth - 1);
     };
 
     for (const {base, depth} of globs.included)
-      visit(base, (followsBases ? this.stat(base) : this.lstat(base))?.isDirectory() ?? false, depth);
+      visit(base, (areInputs ? this.stat(base) : this.lstat(base))?.isDirectory() ?? false, depth);
 
     return found;
   }
@@ -141,7 +154,7 @@ export class Tree {
   readMatches(globs: Globs, isLeftOut: (name: string) => boolean = () => false): FileSet {
     const files = new Map<string, FileState>();
 
-    for (const [name, stats] of this.list(globs, {followsBases: true})) {
+    for (const [name, stats] of this.list(globs, {areInputs: true})) {
       const state = isLeftOut(name) ? null : this.readState(name, stats);
       if (state !== null)
         files.set(name, state);

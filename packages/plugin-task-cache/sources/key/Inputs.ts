@@ -74,7 +74,7 @@ export class Inputs {
     const {inputs, outputs} = declaration;
     const {visible} = this.tree.readSources(folder, options);
 
-    const mayRemove = inputs.excluded.some(({base}) => areNested(base, folder)) || outputs.included.some(({base}) => areNested(base, folder));
+    const mayRemove = [...inputs.excluded, ...outputs.included].some(({base}) => areNested(base, folder));
     return mayRemove ? visible.without(name => outputs.matches(name) || inputs.excludes(name)) : visible;
   }
 

@@ -15,7 +15,9 @@ const INCIDENTAL_VARIABLES = new RegExp(`^(${[
 ].join(`|`)})$`, `i`);
 
 /** What Yarn and Skein add to `NODE_OPTIONS`, and limits on memory. */
-const INCIDENTAL_OPTIONS = /--(require|experimental-loader)[ =]("[^"]*(\.pnp\.|pnp-compat)[^"]*"|\S*(\.pnp\.|pnp-compat)\S*)|--max.\S*.space.size=\d+/g;
+const INCIDENTAL_OPTIONS = /--(require|experimental-loader) ("[^"]*[./]pnp[.-][^"]*"|\S*[./]pnp[.-]\S*)|--max\S*space.size=\d+/g;
+
+const USUAL_VARIABLE = new RegExp(`^(${USUAL_VARIABLES.join(`|`).replaceAll(`*`, `.*`)})$`);
 
 const matchers = new Map<string, RegExp>();
 
@@ -58,7 +60,7 @@ export class Variables {
       return true;
 
     const isExcluded = this.inputEnv.some(pattern => pattern.startsWith(`!`) && matches(pattern.slice(1), name));
-    return !isExcluded && (this.inputEnv.some(pattern => matches(pattern, name)) || USUAL_VARIABLES.some(pattern => matches(pattern, name)));
+    return !isExcluded && (USUAL_VARIABLE.test(name) || this.inputEnv.some(pattern => matches(pattern, name)));
   }
 
   /** The digests of those that are set and count in the key, by name. */

@@ -159,7 +159,10 @@ export class Places {
     const stats = ifPresent(() => fs.lstatSync(`${temp}/${entry}`));
     const isWrite = access !== `probe` && access !== `read`;
 
-    return stats === null ? isWrite || file !== `${temp}/${entry}` : stats.birthtimeMs > this.startedAt || (isWrite && !stats.isDirectory());
+    if (stats === null)
+      return isWrite || file !== `${temp}/${entry}`;
+
+    return stats.birthtimeMs > this.startedAt || (isWrite && !stats.isDirectory());
   }
 
   private nameOutside(file: string): string {

@@ -3,7 +3,7 @@ import fs from 'fs';
 import {pathToFileURL} from 'url';
 
 import {Globs} from '../files/Globs';
-import {areNested, isWithin, listParents} from '../files/names';
+import {areNested, isWithin, listParents, showName} from '../files/names';
 import type {Tree} from '../files/Tree';
 import type {Declaration} from '../key/Declaration';
 import type {Output} from '../store/format';
@@ -21,14 +21,15 @@ export class Outputs {
     return this.tree.list(this.declaration.outputs);
   }
 
-  /** A link on the way to the outputs that isn't Skein's to remove. Deleting or restoring would go through it. */
-  findLinkInTheWay(): string | undefined {
+  /** Tells of a link on the way to the outputs that isn't Skein's to remove. Deleting or restoring would go through it. */
+  explainLinkInTheWay(): string | undefined {
     const {tree, declaration: {outputs, folder}} = this;
 
     const isInTheWay = (name: string): boolean => !isWithin(folder, name) && tree.lstat(name)?.isSymbolicLink() === true;
     const isRemovable = (name: string): boolean => outputs.matches(name) && !(tree.mayBeTracked(name) && tree.stat(name)?.isDirectory());
 
-    return outputs.bases.flatMap(base => isRemovable(base) ? listParents(base) : [base, ...listParents(base)]).find(isInTheWay);
+    const link = outputs.bases.flatMap(base => isRemovable(base) ? listParents(base) : [base, ...listParents(base)]).find(isInTheWay);
+    return link && `its outputs lie behind the link ${showName(link, folder)}`;
   }
 
   /** Deletes all but the files that git tracks and those that `isKept`, and the folders that hold them. */
@@ -50,7 +51,7 @@ export class Outputs {
   removeUndeclaredBuildInfo(isDeclared: (name: string) => boolean): void {
     const {tree, declaration: {outputs, folder}} = this;
 
-    for (const [name, stats] of outputs.isEmpty ? [] : tree.list(new Globs(folder, BUILD_INFO_GLOBS))) {
+    for (const [name, stats] of outputs.isEmpty ? [] : tree.list(new Globs(folder, BUILD_INFO_GLOBS), {areInputs: true})) {
       const owner = listParents(name).find(parent => tree.workspaceFolders.has(parent)) ?? `.`;
       const isConcerned = outputs.bases.some(base => areNested(base, owner));
 

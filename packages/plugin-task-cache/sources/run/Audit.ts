@@ -33,10 +33,11 @@ export class Audit {
     const read = report.undeclaredInputs.filter(name => !isOutside(name) && !PLUMBING.test(name) && !isUpstream(name));
 
     // Tools ask for dozens of variables that nobody sets.
-    const variables = report.conditions.filter(([kind, name]) => kind === `variable` && name !== `INIT_CWD` && subject.variables.isSet(name));
+    const variables = report.conditions.filter(([kind]) => kind === `variable`).map(([, name]) => name);
+    const inputEnv = variables.filter(name => name !== `INIT_CWD` && subject.variables.isSet(name));
 
-    const missing = Object.entries({inputs: read.map(toGlob), inputEnv: variables.map(([, name]) => name), outputs: written.map(toGlob)})
-      .filter(([, values]) => values.length > 0);
+    const fields = {inputs: read.map(toGlob), inputEnv, outputs: written.map(toGlob)};
+    const missing = Object.entries(fields).filter(([, values]) => values.length > 0);
 
     this.stepCount++;
 
@@ -62,7 +63,7 @@ export class Audit {
       notify(`Native code ran in ${this.blindSteps.join(`, `)}. What it reads can only be seen with strace, on Linux.`);
 
     const steps = formatCount(this.stepCount, `cached step`);
-    notify(this.faultCount === 0 ? `Audit: nothing is missing in ${steps}.` : `Audit: something is missing in ${this.faultCount} of ${steps}.`);
+    notify(`Audit: ${this.faultCount === 0 ? `nothing is missing in` : `something is missing in ${this.faultCount} of`} ${steps}.`);
 
     return this.faultCount === 0;
   }

@@ -1,7 +1,7 @@
 import {untilAborted} from '@yarn-skein/core/process/untilAborted';
 import type {PlannedRun, PlannedStep, StepExecution, StepExecutor} from '@yarn-skein/core/run/plannedSteps';
 
-import {areNested, showName} from '../files/names';
+import {areNested} from '../files/names';
 import {isCached} from '../isCached';
 import type {Declaration} from '../key/Declaration';
 import {Inputs} from '../key/Inputs';
@@ -102,10 +102,10 @@ export class CacheRun {
     const outputs = new Outputs(this.inputs.tree, this.inputs.declare(step));
 
     try {
-      const link = outputs.findLinkInTheWay();
+      const link = outputs.explainLinkInTheWay();
 
       if (link !== undefined) {
-        this.reportMiss(execution, `its outputs lie behind the link ${showName(link, outputs.declaration.folder)}`);
+        this.reportMiss(execution, link);
         return null;
       }
 

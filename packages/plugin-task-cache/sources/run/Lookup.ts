@@ -1,4 +1,5 @@
 import {remove} from '@yarn-skein/core/files/remove';
+import {digest} from '@yarn-skein/install-state/sources/digest';
 import fs from 'fs';
 import path from 'path';
 
@@ -67,7 +68,7 @@ export class Lookup {
 
     restoration.validate();
 
-    const workplace = restoration.needsFiles ? fs.mkdtempSync(path.join(tree.makeStateFolder(), `restoring-`)) : null;
+    const workplace = restoration.needsFiles ? this.makeWorkplace() : null;
     const staging = workplace && path.join(workplace, `files`);
 
     try {
@@ -90,6 +91,17 @@ export class Lookup {
   async save(result: Result): Promise<void> {
     if (await this.storage.save(this.key, this.declaration.reference, result))
       this.lastResult.record(this.key, this.facts);
+  }
+
+  /** The step's lock is held, so whatever is under this name was left by a Yarn that was killed. */
+  private makeWorkplace(): string {
+    const name = digest(JSON.stringify([this.declaration.reference, this.subject.args])).slice(0, 20);
+    const folder = path.join(this.inputs.tree.makeStateFolder(), `restoring-${name}`);
+
+    remove(folder);
+    fs.mkdirSync(folder);
+
+    return folder;
   }
 
   private check(result: Result): Verdict {

@@ -85,9 +85,9 @@ export class Recording {
       return output === null ? [] : [output];
     });
 
-    const link = outputs.findLinkInTheWay();
+    const link = outputs.explainLinkInTheWay();
     if (link !== undefined)
-      findings.objections.push(`its outputs lie behind the link ${this.show(link)}`);
+      findings.objections.push(link);
 
     for (const [name, {isWritten}] of usage.files)
       if (isWritten && declaration.isOutput(name) && !present.has(name) && tree.lstat(name) !== null && process.platform === `linux`)

@@ -36,7 +36,7 @@ export async function predict(run: PlannedRun, storage: Storage, lookUp: (step: 
       return `its arguments aren't known until it starts`;
 
     const lookup = lookUp(step);
-    const verdict = await lookup.find();
+    const verdict = lookup.outputs.explainLinkInTheWay() ?? await lookup.find();
 
     if (typeof verdict === `string`)
       return verdict;

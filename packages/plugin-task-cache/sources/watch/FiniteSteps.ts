@@ -2,13 +2,13 @@ import {invertEdges, reachableFrom} from '@yarn-skein/core/graph/traverse';
 import type {PlannedStep, WatchedPlan} from '@yarn-skein/core/run/plannedSteps';
 
 import {isOutside} from '../files/names';
-import {explainDifference, type Facts, listChangedSince, type StoredFacts, storeFacts} from '../key/Facts';
+import {explainDifference, type Facts, type StoredFacts, storeFacts} from '../key/Facts';
 import {ConditionReader} from '../observe/ConditionReader';
 
 import {type Fingerprints, identify} from './fingerprints';
 import {followResults, type SeenResult} from './results';
 
-/** After this many rounds in a row that were caused by the round before, through the same file, the steps are taken to write it. */
+/** If a file changes during more rounds in a row than this, the steps are taken to write it. */
 const MAX_ECHOES = 2;
 
 interface StepState {
@@ -20,11 +20,27 @@ interface StepState {
   runCount: number;
 }
 
+function explainChange({facts, seen}: StepState, current: Facts, {inputs}: Fingerprints): string | null {
+  return explainDifference(facts, current, `.`) ?? (seen ? ConditionReader.findUnmet(inputs, seen.subject, seen.result) : null);
+}
+
+/** A step that has failed leaves no account of what it read, so its earlier one is brought up to date. */
+function refresh(seen: SeenResult, {inputs}: Fingerprints): void {
+  const {conditions, unrelated, wide} = seen.result;
+  const reader = new ConditionReader(inputs, seen.subject, unrelated);
+
+  seen.result = {
+    conditions: conditions.map(([kind, name]) => [kind, name, reader.read(kind, name)]),
+    wide: wide && storeFacts(reader.readWideFacts()),
+    unrelated,
+  };
+}
+
 /** Decides which of the steps that end have to run again, and runs them. */
 export class FiniteSteps {
   private readonly results = followResults();
   private readonly states = new Map<string, StepState>();
-  private lastRoundEnd = 0;
+  private lastRound = new Set<PlannedStep>();
   private echoes = new Map<string, number>();
 
   constructor(private readonly notify: (line: string) => void) {}
@@ -61,7 +77,7 @@ export class FiniteSteps {
     const only = reachableFrom([...reasons.keys(), ...steps.filter(step => !this.hasPassed(step))], getDependents);
 
     const {passed} = await plan.execute({only, signal});
-    this.lastRoundEnd = Date.now() + 1;
+    this.lastRound = only;
 
     for (const step of only) {
       const hasPassed = passed.has(step);
@@ -74,55 +90,43 @@ export class FiniteSteps {
     return true;
   }
 
-  /** Call it after each round. A step that has failed left no account of what it read, so its earlier one is brought up to date. */
-  settleSeen({inputs}: Fingerprints): void {
-    for (const {seen, hasPassed} of this.states.values()) {
-      if (seen === undefined || hasPassed)
-        continue;
-
-      const {conditions, unrelated, wide} = seen.result;
-      const reader = new ConditionReader(inputs, seen.subject, unrelated);
-
-      seen.result = {
-        conditions: conditions.map(([kind, name]) => [kind, name, reader.read(kind, name)]),
-        wide: wide && storeFacts(reader.readWideFacts()),
-        unrelated,
-      };
-    }
-  }
-
-  private findChanged(facts: Map<PlannedStep, Facts>, {inputs}: Fingerprints): Map<PlannedStep, string> {
-    const reasons = new Map<PlannedStep, string>();
+  /** Call it after each round, with fresh fingerprints. What differs already has changed while the steps ran. */
+  settle(fingerprints: Fingerprints): void {
     const echoes = new Map<string, number>();
 
-    for (const [step, current] of facts) {
-      const state = this.states.get(identify(step));
+    for (const step of this.lastRound) {
+      const state = this.states.get(identify(step))!;
+      const facts = fingerprints.ofFinite(step);
 
-      const reason = state === undefined
-        ? `${step.label} has a new command`
-        : explainDifference(state.facts, current, `.`) ?? (state.seen && ConditionReader.findUnmet(inputs, state.seen.subject, state.seen.result));
+      if (state.seen !== undefined && !state.hasPassed)
+        refresh(state.seen, fingerprints);
 
-      if (!reason)
+      const reason = explainChange(state, facts, fingerprints);
+      if (reason === null)
         continue;
 
-      const isEcho = state !== undefined && listChangedSince(current, this.lastRoundEnd).length === 0;
-      if (isEcho)
-        echoes.set(reason, (this.echoes.get(reason) ?? 0) + 1);
+      echoes.set(reason, (this.echoes.get(reason) ?? 0) + 1);
 
-      if ((echoes.get(reason) ?? 0) <= MAX_ECHOES)
-        reasons.set(step, reason);
-      else
-        this.acceptEcho(state!, current, reason);
+      if (echoes.get(reason)! > MAX_ECHOES) {
+        this.notify(`Not running ${step.label} again, though ${reason}, as that happens each time. If a step writes it, declare it.`);
+        Object.assign(state, {facts: storeFacts(facts), seen: undefined});
+      }
     }
 
     this.echoes = echoes;
-    return reasons;
   }
 
-  private acceptEcho(state: StepState, current: Facts, reason: string): void {
-    this.notify(`Not running again, though ${reason}, as that happens in every run. If a step writes it, add it to "outputs".`);
+  private findChanged(facts: Map<PlannedStep, Facts>, fingerprints: Fingerprints): Map<PlannedStep, string> {
+    const reasons = new Map<PlannedStep, string>();
 
-    state.facts = storeFacts(current);
-    state.seen = undefined;
+    for (const [step, current] of facts) {
+      const state = this.states.get(identify(step));
+      const reason = state === undefined ? `${step.label} has a new command` : explainChange(state, current, fingerprints);
+
+      if (reason !== null)
+        reasons.set(step, reason);
+    }
+
+    return reasons;
   }
 }

@@ -81,7 +81,7 @@ class WatchLoop {
 
     if (hasRun) {
       fingerprints = await this.readFingerprints();
-      this.finite.settleSeen(fingerprints);
+      this.finite.settle(fingerprints);
     }
 
     this.watchOutsideInputs(fingerprints);

@@ -15,6 +15,6 @@ export function followResults(): WeakMap<PlannedStep, SeenResult> {
   return results ??= new WeakMap();
 }
 
-export function noteResult(subject: Subject, result: SeenResult[`result`]): void {
-  results?.set(subject.step, {subject, result});
+export function noteResult(subject: Subject, {conditions, unrelated, wide}: SeenResult[`result`]): void {
+  results?.set(subject.step, {subject, result: {conditions, unrelated, wide}});
 }

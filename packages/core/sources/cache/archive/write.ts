@@ -109,9 +109,13 @@ function* batch(chunks: Iterable<Buffer>): Generator<Buffer> {
 async function* compress(chunks: Iterable<Buffer>): AsyncGenerator<Buffer> {
   const compressing: Array<Promise<Buffer>> = [];
 
-  for (const data of batch(chunks))
-    if (compressing.push(gzip(data, {level: 1, chunkSize: BATCH_SIZE})) > BATCHES_IN_FLIGHT)
+  for (const data of batch(chunks)) {
+    // A run may write hundreds of tiny archives, and a large buffer for each would keep the garbage collector busy.
+    const chunkSize = Math.min(data.length + BLOCK_SIZE, BATCH_SIZE);
+
+    if (compressing.push(gzip(data, {level: 1, chunkSize})) > BATCHES_IN_FLIGHT)
       yield await compressing.shift()!;
+  }
 
   yield* compressing;
 }

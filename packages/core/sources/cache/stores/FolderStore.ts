@@ -50,7 +50,7 @@ export class FolderStore implements Store {
       await fs.promises.utimes(this.getPath(key), new Date(), new Date()).catch(() => {});
 
     const {size} = fs.fstatSync(fd);
-    const chunks = fs.createReadStream(``, {fd, highWaterMark: 1024 * 1024});
+    const chunks = fs.createReadStream(``, {fd, highWaterMark: Math.min(size + 1, 1024 * 1024)});
 
     const {signer} = this.options;
     return {size, chunks: signer === null ? chunks : signer.verify(key, readText(this.getTagPath(key))?.trim() ?? null, chunks)};
