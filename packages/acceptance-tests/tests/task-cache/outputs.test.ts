@@ -140,6 +140,7 @@ test(`outputs may only overlap among steps that are in order, and may not reach 
   const entries = {
     first: DIST,
     second: {...DIST, dependsOn: [`first`]},
+    after: {...DIST, dependsOn: [`assets`]},
     rival: {outputs: [`dist/types/**`]},
     scripts: {outputs: [`lib/**/*.js`]},
     types: {outputs: [`lib/**/*.d.ts`]},
@@ -147,7 +148,14 @@ test(`outputs may only overlap among steps that are in order, and may not reach 
     escaping: {outputs: [`../elsewhere`]},
   };
 
-  const scripts = {...mapValues(entries, () => `echo`), first: `mkdir -p dist && echo 1 > dist/1`, second: `cat dist/1 > dist/2`};
+  const scripts = {
+    ...mapValues(entries, () => `echo`),
+    first: `mkdir -p dist && echo 1 > dist/1`,
+    second: `cat dist/1 > dist/2`,
+    assets: `echo > dist/asset`,
+    after: `echo > dist/after`,
+  };
+
   const project = await makeProject({scripts, scriptsMeta: entries}, {files: {'.gitignore': `dist\n`}});
 
   const refusals = {'first rival': /overlap in dist\/types/, 'greedy': /package\.json can't be/, 'escaping': /is outside/};
@@ -160,6 +168,9 @@ test(`outputs may only overlap among steps that are in order, and may not reach 
 
   expect((await build(project, `second scripts types`)).verdicts).toEqual({first: `hit`, second: `hit`, scripts: `hit`, types: `hit`});
   expect(fs.readdirSync(project.path(`dist`))).toEqual([`1`, `2`]);
+
+  await build(project, `after`);
+  expect([(await build(project, `after`)).verdicts.after, fs.readdirSync(project.path(`dist`))]).toEqual([`hit`, [`after`, `asset`]]);
 });
 
 test(`flags and settings decide what is read, saved and shown, however the script is started`, async () => {

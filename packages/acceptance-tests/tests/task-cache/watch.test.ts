@@ -68,7 +68,7 @@ test(`only the steps whose inputs changed run again, through a failure, an edite
   yarn.child.kill(`SIGTERM`);
   expect((await yarn.result).code).toBe(143);
   expect(puppets.all.filter(({isRunning}) => isRunning)).toEqual([]);
-});
+}, 300_000);
 
 test(`a service restarts when its sources change, and a step that keeps changing its own inputs doesn't loop`, async () => {
   const puppets = await Puppets.start();

@@ -204,6 +204,12 @@ function watchVariables({log}: Host): void {
       noteRead(name);
       return Reflect.get(env, name);
     },
+    getOwnPropertyDescriptor: (env, name) => {
+      if (typeof name === `string` && !copying.includes(name))
+        log({type: `variable`, name});
+
+      return Reflect.getOwnPropertyDescriptor(env, name);
+    },
     has: (env, name) => {
       if (typeof name === `string`)
         log({type: `variable`, name});

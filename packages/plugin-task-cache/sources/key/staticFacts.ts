@@ -15,8 +15,8 @@ export interface Subject {
   args: Array<string>;
   variables: Variables;
   upstream: Upstream;
-  /** The outputs of earlier steps that its own outputs overlap. It takes those files over, and they are its inputs too. */
-  inherited: Array<Globs>;
+  /** What earlier steps have left among its outputs. It takes those files over, and they are its inputs too. */
+  inherited: Array<Pick<Globs, `matches`>>;
 }
 
 function addSettings(facts: Facts, {project}: Inputs, {step, args, variables}: Subject): void {

@@ -9,6 +9,8 @@ const VARIABLE = /\$\{?([A-Za-z_]\w*)/g;
 /** Quoted text comes first, so that it's passed over: the shell leaves a glob in it alone. */
 const GLOB = /'[^']*'|"(?:[^"\\]|\\.)*"|([^\s'"<>|;&()]*[*?][^\s'"<>|;&()]*)/g;
 
+const ENV_FILE = /--env-file(?:-if-exists)?[= ]['"]?([^\s'";&|)]+)/g;
+
 export function listVariableNames(shellText: string): Array<string> {
   return [...shellText.matchAll(VARIABLE)].map(([, name]) => name);
 }
@@ -20,6 +22,11 @@ export function listExpandedVariables(command: string): Array<ObservedEvent> {
 export function listExpandedGlobs(command: string, cwd: string): Array<ObservedEvent> {
   const globs = [...command.matchAll(GLOB)].flatMap(([, glob]) => glob === undefined || glob.includes(`$`) ? [] : [glob]);
   return globs.map(glob => ({type: `file`, access: `read`, path: path.resolve(cwd, glob.replaceAll(`?`, `*`))}));
+}
+
+/** Node reads these before any preload has run. */
+export function listEnvFiles(command: string, cwd: string): Array<ObservedEvent> {
+  return [...command.matchAll(ENV_FILE)].map(([, file]) => ({type: `file`, access: `read`, path: path.resolve(cwd, file)}));
 }
 
 /** In a Yarn that a cached step has started, tells that step's observer of a script that is about to run. */

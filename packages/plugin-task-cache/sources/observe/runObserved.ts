@@ -7,7 +7,7 @@ import fs from 'fs';
 
 import type {Subject} from '../key/staticFacts';
 
-import {listExpandedGlobs, listExpandedVariables} from './commandText';
+import {listEnvFiles, listExpandedGlobs, listExpandedVariables} from './commandText';
 
 export interface Observation {
   exitCode: number;
@@ -42,7 +42,7 @@ export async function runObserved(
       fs.appendFileSync(env.SKEIN_OBSERVER_LOG, `\n`.repeat(BLOCK_SIZE));
 
       observer.noteCommand([command, ...args.map(quoteArgument)].join(` `), cwd, fullEnv);
-      events = [...listExpandedVariables(command), ...listExpandedGlobs(command, cwd), ...observer.collect()];
+      events = [...listExpandedVariables(command), ...listExpandedGlobs(command, cwd), ...listEnvFiles(command, cwd), ...observer.collect()];
 
       if (args.length > 0 && ARGUMENT_VARIABLE.test(command))
         events.push({type: `unseen`, kind: `shell`, name: command, args, startedBy: null});

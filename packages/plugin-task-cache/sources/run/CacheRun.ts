@@ -9,6 +9,7 @@ import {findOverlaps} from '../key/overlaps';
 import type {Subject} from '../key/staticFacts';
 import {Variables} from '../key/variables';
 import {Outputs} from '../outputs/Outputs';
+import {countEndedScripts} from '../scriptCount';
 import type {Result} from '../store/format';
 import {Storage, type Warn} from '../store/Storage';
 import {noteResult} from '../watch/results';
@@ -39,6 +40,7 @@ export class CacheRun {
   private readonly getOverlaps: (step: PlannedStep) => Array<PlannedStep>;
   private readonly omitted: Set<PlannedStep>;
   private readonly ended = new Set<PlannedStep>();
+  private readonly start = {time: Date.now() + 1, scriptCount: countEndedScripts()};
   private isClosingPlanned = false;
 
   private constructor(
@@ -108,6 +110,8 @@ export class CacheRun {
         this.reportMiss(execution, link);
         return null;
       }
+
+      subject.inherited.push(...this.findLeftByEarlierSteps(outputs));
 
       if (this.run.options.noCache && this.audit === null) {
         this.clean(outputs, subject);
@@ -197,6 +201,14 @@ export class CacheRun {
 
     const inherited = this.getOverlaps(step).filter(isEarlier).map(other => inputs.declare(other).outputs);
     return {step, args, variables, upstream, inherited};
+  }
+
+  /** A pre script, or any step that declares nothing, may have put files there. Cleaning would lose them. */
+  private findLeftByEarlierSteps(outputs: Outputs): Subject[`inherited`] {
+    const present = countEndedScripts() === this.start.scriptCount ? [] : [...outputs.list()];
+    const names = new Set(present.filter(([, {ctimeMs}]) => ctimeMs > this.start.time).map(([name]) => name));
+
+    return names.size === 0 ? [] : [{matches: name => names.has(name)}];
   }
 
   /** The outputs, in and around the step's workspace, of the steps that don't come before it. */
