@@ -21,8 +21,12 @@ export interface TaskSteps {
   getExclusiveSteps(): Array<Step>;
 }
 
+/** Skein's own hooks have no use for a task as a whole. */
 export function hasOtherScriptHooks({plugins}: Configuration): boolean {
-  return [...plugins.values()].some(plugin => (plugin.hooks as Hooks | undefined)?.wrapScriptExecution && !(`activate` in plugin));
+  const bundleNames = [...plugins].filter(([, plugin]) => `skeinFeatures` in plugin).map(([name]) => name);
+  const isSkein = (name: string): boolean => bundleNames.some(bundle => name.startsWith(`${bundle}/`));
+
+  return [...plugins].some(([name, plugin]) => (plugin.hooks as Hooks | undefined)?.wrapScriptExecution && !isSkein(name));
 }
 
 export function makeHookSteps(task: NonNullable<PlanGroup[`task`]>, invocation: Invocation, steps: TaskSteps): {enter: Step, leave: Step} {
