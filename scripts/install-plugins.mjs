@@ -174,7 +174,10 @@ if (!existsSync(YARNRC_READER))
   fail(`Skein's bundles haven't been built. Run "node scripts/bootstrap.mjs" in its checkout.`);
 
 const plugins = readdirSync(DIST).flatMap(file => /^plugin-skein-(.+)\.js$/.exec(file)?.[1] ?? []);
-const usage = `Usage: npx yarn-skein [plugin…]\n\nImports all of Skein into the current Yarn project, or only these plugins: ${plugins.join(`, `)}.`;
+
+// The one that needs no set-up is named first, as in the README.
+const listed = [...plugins].sort((a, b) => Number(b === `fast-run`) - Number(a === `fast-run`));
+const usage = `Usage: npx yarn-skein [plugin…]\n\nImports all of Skein into the current Yarn project, or only these plugins: ${listed.join(`, `)}.`;
 
 const names = process.argv.slice(2).map(name => name.replace(/^(@yarnpkg\/)?(plugin-)?(skein-)?/, ``));
 const unknown = names.find(name => !plugins.includes(name));

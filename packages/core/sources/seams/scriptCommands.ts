@@ -39,7 +39,10 @@ const FIELDS = {
 };
 
 function patchCommands({plugins}: Configuration, execute: Execute): void {
-  const builtins = plugins.get(`@yarnpkg/plugin-essentials`)?.commands ?? [];
+  // A program that uses Yarn as a library may have no commands at all.
+  const builtins = plugins.get(`@yarnpkg/plugin-essentials`)?.commands;
+  if (builtins === undefined)
+    return;
 
   for (const [name, fields] of Object.entries(FIELDS)) {
     // A bare `yarn run` has the same path, and no help page.

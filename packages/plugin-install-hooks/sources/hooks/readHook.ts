@@ -14,9 +14,9 @@ export interface Hook {
 export type Hooks = Record<HookName, Hook>;
 
 /** The flag beats the setting, and an empty one turns the hook off. */
-function readHook(configuration: Configuration, {hookFlags}: InstallRequest, name: HookName): Hook {
-  const origin = hookFlags[name] ? `--${name.replace(/[A-Z]/g, letter => `-${letter.toLowerCase()}`)}` : locateSetting(configuration, name);
-  const entries: Array<unknown> = [hookFlags[name] ?? configuration.values.get(name) ?? []].flat();
+export function readHook(configuration: Configuration, flag: InstallRequest[`hookFlags`][HookName], name: HookName): Hook {
+  const origin = flag ? `--${name.replace(/[A-Z]/g, letter => `-${letter.toLowerCase()}`)}` : locateSetting(configuration, name);
+  const entries: Array<unknown> = [flag ?? configuration.values.get(name) ?? []].flat();
 
   const commands = entries.filter(entry => typeof entry === `string`);
   if (commands.length < entries.length)
@@ -28,5 +28,5 @@ function readHook(configuration: Configuration, {hookFlags}: InstallRequest, nam
 /** A mistake in a later hook is better found before the first has run, so all four are read together. */
 export function readHooks(configuration: Configuration, request: InstallRequest): Hooks {
   const names = Object.keys(HOOK_DESCRIPTIONS) as Array<HookName>;
-  return Object.fromEntries(names.map(name => [name, readHook(configuration, request, name)])) as Hooks;
+  return Object.fromEntries(names.map(name => [name, readHook(configuration, request.hookFlags[name], name)])) as Hooks;
 }
