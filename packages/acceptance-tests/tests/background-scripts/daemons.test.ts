@@ -10,7 +10,7 @@ async function setUpDaemon(makeFields) {
   const {puppets, project} = context;
 
   const command = `node ${JSON.stringify(path.join(__dirname, `daemon.cjs`))} db.pid ${puppets.command(`db`)}`;
-  project.editManifest({backgroundScripts: {db: {command, ...makeFields(puppets)}}});
+  project.editManifest({backgroundScripts: {db: {command, ...makeFields(puppets, command)}}});
 
   return context;
 }
@@ -82,6 +82,19 @@ testOnLinux(`a daemon with no pidFile is named when it escapes, and stopped when
 
   expect((await project.yarn(`bg start`)).stderr).toMatch(/left the foreground.*"pidFile"/);
   expect(isRunning(Number(project.read(`db.pid`)))).toBe(false);
+});
+
+testOnLinux(`a daemon that escapes from a command that goes on is given away by its port`, async () => {
+  const {puppets, project} = await setUpDaemon((_, command) => ({command: `${command}; sleep 1000`, ports: {PORT: `auto`}, ready: {port: `\${PORT}`}}));
+
+  const run = project.start(`bg start`);
+  const db = await puppets.next(`db`);
+  await db.listen((await project.status()).db.declaredPorts.PORT);
+
+  const warning = `as a daemon that "yarn bg stop" can't reach (pid ${db.pid})`;
+
+  expect(await run.result).toMatchObject({code: 0, stderr: expect.stringContaining(warning)});
+  expect(await project.yarn(`bg stop`)).toMatchObject({code: 1, stderr: expect.stringContaining(warning)});
 });
 
 test(`a script with only a stopCommand runs on after its command, as a container does, and a failed stop isn't a success`, async () => {

@@ -1,7 +1,7 @@
 import {describeError} from '@yarn-skein/core/errors';
 import {describeExit} from '@yarn-skein/core/output/summary';
 import type {Exit} from '@yarn-skein/core/process/ProcessScope';
-import type {ProcessIdentity} from '@yarn-skein/core/process/processTable';
+import {getBackEnd, type ProcessIdentity} from '@yarn-skein/core/process/processTable';
 import type {TreeSelector} from '@yarn-skein/core/process/processTree';
 import {untilAborted} from '@yarn-skein/core/process/untilAborted';
 import {withinTime} from '@yarn-skein/core/process/withinTime';
@@ -28,7 +28,7 @@ import {Daemon} from './Daemon';
 import {type Environment, findWorkspaceFolder, prepareEnvironment} from './environment';
 import {markTime} from './startClock';
 import {stopLaunch} from './stopLaunch';
-import {describeStrays, findStrays, type Strays} from './strays';
+import {describeEscapedServer, describeStrays, findStrays, type Strays} from './strays';
 
 const DEFAULT_READY_TIMEOUT = 60;
 
@@ -95,6 +95,7 @@ class Attempt {
   private readonly spawned = new Set<number>();
   private daemon: Daemon | null = null;
   private isReady = false;
+  private startedSinceLaunch = markTime();
 
   constructor(private readonly options: AttemptOptions, private readonly environment: Environment) {
     const {ready = {}, health}: Partial<Definition> = options.isForeground ? {} : options.spec.definition;
@@ -115,7 +116,7 @@ class Attempt {
   }
 
   async run(): Promise<Ending> {
-    const {home, spec, record, log, signal, onWarning} = this.options;
+    const {home, spec, record, log, signal} = this.options;
     const {pidFile, stopCommand} = spec.definition;
 
     await this.warnOfImpostor();
@@ -128,7 +129,8 @@ class Attempt {
 
     const claim = selectScript(home, record);
     const readiness = new Readiness(this.probe, this.environment, this.timeout);
-    const [launchedAt, startedSinceLaunch] = [performance.now(), markTime()];
+    const launchedAt = performance.now();
+    this.startedSinceLaunch = markTime();
 
     const execution = this.options.launcher(this.environment, {
       claim,
@@ -149,8 +151,8 @@ class Attempt {
       this.options.onEnding(ending);
 
       const isEarly = !this.isReady || performance.now() - launchedAt < DAEMONIZING_TIME;
-      if (ending.exitCode === 0 && isEarly && pidFile === undefined && stopCommand === undefined)
-        strays = this.spawned.size === 0 ? {traced: [], suspected: []} : await findStrays(claim, startedSinceLaunch);
+      if (ending.exitCode === 0 && isEarly && this.mustStayInForeground)
+        strays = this.spawned.size === 0 ? {traced: [], suspected: []} : await findStrays(claim, this.startedSinceLaunch);
 
       // They may be about to overwrite the marker that they were found by.
       strays?.traced.forEach(({pid, started}) => this.options.onProcess({pid, started}));
@@ -168,12 +170,28 @@ class Attempt {
       else
         await this.stop(execution);
 
-      const warning = strays && describeStrays(strays);
-      if (warning) {
-        this.options.update({warning});
-        onWarning(warning);
-      }
+      this.warnOfDaemon(strays && describeStrays(strays));
     }
+  }
+
+  private get mustStayInForeground(): boolean {
+    const {pidFile, stopCommand} = this.options.spec.definition;
+    return pidFile === undefined && stopCommand === undefined;
+  }
+
+  private warnOfDaemon(warning: string | null): void {
+    if (warning === null || this.options.record.warning !== undefined)
+      return;
+
+    this.options.update({warning});
+    this.options.onWarning(warning);
+  }
+
+  private async findEscapedServer(): Promise<string | null> {
+    const {home, record} = this.options;
+    const ports = this.mustStayInForeground ? this.ports : [];
+
+    return await describeEscapedServer(ports, selectScript(home, record), this.startedSinceLaunch);
   }
 
   /** A port that answers has stopped the launch already. What a command or another host answers for isn't known. */
@@ -208,7 +226,15 @@ class Attempt {
       onProgress(`waiting for ${describeProbe(this.probe)}`);
 
     const checks = isForeground ? [] : [readiness.wait(signal), this.awaitHandOver(execution, daemonFound)];
-    const ready = Promise.all(checks).then(() => null);
+
+    const ready = Promise.all(checks).then(async () => {
+      // Where listing processes is slow, this waits until the script has been stopped and a port is still open.
+      if (getBackEnd().read)
+        this.warnOfDaemon(await this.findEscapedServer());
+
+      return null;
+    });
+
     const timedOut = delay(this.timeout, null, {signal}).then(() => notReady(this.describeTimeout(readiness)));
 
     const ending = await Promise.race([ended, ready, timedOut]);
@@ -336,6 +362,10 @@ class Attempt {
     const problem = await stopLaunch({execution, daemon, environment, record, log, stopCommand: spec.definition.stopCommand});
     if (problem !== null)
       onStopProblem(problem);
+
+    const escape = await this.findEscapedServer();
+    if (escape !== null)
+      onStopProblem({text: escape, mayBeRunning: true});
 
     update({needsStopCommand: undefined, isUntraceable: undefined, mainPid: undefined});
   }

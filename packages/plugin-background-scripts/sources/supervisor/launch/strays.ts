@@ -1,6 +1,8 @@
 import {type ProcessInfo, type ProcessTable, readProcessTable} from '@yarn-skein/core/process/processTable';
 import {BACKGROUND_VARIABLE, findTree, type TreeSelector, trySignal} from '@yarn-skein/core/process/processTree';
 
+import {isPortOpen} from '../../ports/availability';
+import {listListeners} from '../../ports/listeners';
 import {hasEnded} from '../../state/hasEnded';
 
 import type {AgeTest} from './startClock';
@@ -43,12 +45,29 @@ export async function findStrays(select: TreeSelector, startedSinceLaunch: AgeTe
   return {traced, suspected};
 }
 
+function describeEscape(pids: Array<number>): string {
+  return `it seems to have left the foreground, as a daemon that "yarn bg stop" can't reach (pid ${pids.join(`, `)}). ${ADVICE}`;
+}
+
+/** A command may start a daemon and then go on, as with `tail -f`. The script's ports give the daemon away. */
+export async function describeEscapedServer(ports: Array<number>, select: TreeSelector, startedSinceLaunch: AgeTest): Promise<string | null> {
+  const isAnyOpen = (await Promise.all(ports.map(isPortOpen))).includes(true);
+
+  const strays = isAnyOpen ? await findStrays(select, startedSinceLaunch) : null;
+  const suspects = strays?.suspected.map(({pid}) => pid) ?? [];
+
+  const listeners = suspects.length === 0 ? [] : await listListeners(suspects);
+  const servers = suspects.filter(suspect => listeners.some(({pid, port}) => pid === suspect && ports.includes(port)));
+
+  return servers.length > 0 ? describeEscape(servers) : null;
+}
+
 /** Call it once the script has been stopped. Null if there is nothing to warn of. */
 export function describeStrays({traced, suspected}: Strays): string | null {
   const survivors = suspected.filter(({pid}) => !hasEnded(pid)).map(({pid}) => pid);
 
   if (survivors.length > 0)
-    return `it seems to have left the foreground, as a daemon that "yarn bg stop" can't reach (pid ${survivors.join(`, `)}). ${ADVICE}`;
+    return describeEscape(survivors);
 
   return traced.length + suspected.length > 0 ? `it left the foreground, and what it left running has been stopped. ${ADVICE}` : null;
 }
