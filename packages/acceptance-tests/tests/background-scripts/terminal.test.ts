@@ -109,3 +109,10 @@ testOnTerminal(`a script on a terminal has its exit code, and q leaves status --
 
   expect((await watch.result).code).toBe(0);
 });
+
+test(`on a system with no script program, a script with tty runs on pipes, and start says so`, async () => {
+  const {project, ready} = await setUp({web: {tty: true}});
+
+  const [web, {stderr}] = await Promise.all([ready(`web`), project.yarn(`bg start`, {env: {PATH: ``}})]);
+  expect([web.isTTY, stderr]).toEqual([false, `! web: it runs without a terminal, as this system has no "script" program.\n`]);
+});
