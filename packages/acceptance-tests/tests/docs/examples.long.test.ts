@@ -3,7 +3,7 @@ import Ajv from 'ajv';
 import fs from 'fs';
 import path from 'path';
 
-import {findFreePort, makeFolder, makeProject, on, ROOT, RunningProcess} from '../rig';
+import {findFreePort, makeFolder, makeProject, on, ROOT, RunningProcess, until} from '../rig';
 
 const PAGES = [`README.md`, ...fs.readdirSync(path.join(ROOT, `docs`)).filter(name => name.endsWith(`.md`)).map(name => `docs/${name}`)];
 
@@ -97,6 +97,7 @@ const STORIES = {
     expect(await project.output(`e2e`)).toContain(`playwright test`);
 
     await project.output(`bg start`);
+    await until(async () => (await project.status()).compiler.state === `exited`);
     expect(await project.output(`bg logs compiler`)).toBe(`tsc --watch\nSkein: it ended with exit code 0.\n`);
   },
 
