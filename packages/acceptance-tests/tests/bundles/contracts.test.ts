@@ -102,6 +102,10 @@ describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
       workspaces: {a: {dependencies: on(`b`), scripts: {check: `echo a`}}, b: {scripts: {precheck: `echo pre`, check: `echo b`}}},
     });
 
-    expect(await project.output(`workspaces foreach -t --prefix run check`)).toMatch(/^\[b\]: pre\n\[b\]: b\n\[a\]: a\n[^]*\[root\]: \[check\] checked\n/);
+    const lines = (await project.output(`workspaces foreach -t --prefix run check`)).match(/^\[[ab]\].*|.*checked$/gm);
+    const [root, others] = [`[root]: [check] checked`, [`[b]: pre`, `[b]: b`, `[a]: a`]];
+
+    // Before 4.13, Yarn goes by folder and not by name.
+    expect(lines).toEqual(Number(yarn.split(`.`)[1]) < 13 ? [root, ...others] : [...others, root]);
   });
 });
