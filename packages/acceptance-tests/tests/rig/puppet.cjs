@@ -16,7 +16,11 @@ const orders = {
   exit: ({code}) => process.exit(code),
   trap: ({signal}) => void process.on(signal, () => send({signal})),
   spawn: ({name, options}) => spawn(process.execPath, [__filename, port, name], {stdio: `inherit`, ...options}).unref(),
-  readLine: () => new Promise(resolve => process.stdin.once(`data`, data => resolve(`${data}`.trim()))),
+  // Stdin rests in between, or a line that comes before the next order would be lost.
+  readLine: () => new Promise(resolve => process.stdin.resume().once(`data`, data => {
+    process.stdin.pause();
+    resolve(`${data}`.trim());
+  })),
   answer: ({status}) => httpStatus = status,
   listen: ({port, host}) => new Promise(resolve => http.createServer((_, response) => response.writeHead(httpStatus).end(() => send({request: true}))).listen(port, host, resolve)),
 };
