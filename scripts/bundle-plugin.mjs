@@ -73,6 +73,8 @@ async function relink(modules) {
     plugins: [{name: `memory`, resolveId: id => modules.has(id) ? id : false, load: id => modules.get(id)}],
     // Yarn has loaded what is external already.
     treeshake: {moduleSideEffects: `no-external`},
+    // A plugin that uses half of a shared file has no use for the other half's imports.
+    onwarn: (warning, warn) => warning.code === `UNUSED_EXTERNAL_IMPORT` || warn(warning),
   });
 
   const {output} = await bundle.generate({
