@@ -18,15 +18,17 @@ import {getSystemErrorName} from 'util';
 const PERL = `/usr/bin/perl`;
 
 /**
- * It reads requests on descriptor 3: a length, then fields that end with NUL. It answers on 4 with a pid, or with a
- * negative errno, once the program has started. It writes `<pid> <wait status>` on 5 when a child has ended.
+ * It reads requests on descriptor 3: a length, then fields that end with NUL. It answers on 4 with a pid, as soon as
+ * that may be signalled, or with a negative errno. On 5 it writes `<pid> <wait status>` when a child has ended, and
+ * before that `<pid> <negative errno>` if the program couldn't be run.
  */
 const PROGRAM = String.raw`
   use POSIX ();
   open(my $requests, '<&=', 3); open(my $answers, '>&=', 4); open(my $exits, '>&=', 5);
 
-  my @signals = qw(INT TERM HUP QUIT);
-  $SIG{$_} = 'IGNORE' for @signals;
+  # A child that gets one of these before it has answered acts on it right after.
+  my $signals = POSIX::SigSet->new(POSIX::SIGINT, POSIX::SIGTERM, POSIX::SIGHUP, POSIX::SIGQUIT);
+  POSIX::sigprocmask(POSIX::SIG_BLOCK, $signals);
   $SIG{CHLD} = sub {};
 
   sub take {
@@ -39,15 +41,23 @@ const PROGRAM = String.raw`
   }
 
   sub start {
-    my ($detached, $cwd, $stdout, $stderr, $count, @rest) = split /\0/, shift, -1;
-    pop @rest;
-    my @argv = splice @rest, 0, $count;
+    my ($detached, $cwd, $stdout, $stderr, $count, $rest) = split /\0/, shift, 6;
 
-    $SIG{$_} = 'DEFAULT' for @signals;
     POSIX::setsid() if $detached;
-    %ENV = @rest;
+    my $errno = open(STDOUT, '>', $stdout) && open(STDERR, '>', $stderr) ? 0 : $! + 0;
 
-    open(STDOUT, '>', $stdout) && open(STDERR, '>', $stderr) && chdir($cwd) && exec {$argv[0]} @argv;
+    syswrite $answers, pack 'l>', $$;
+    POSIX::sigprocmask(POSIX::SIG_UNBLOCK, $signals);
+
+    my @fields = split /\0/, $rest, -1;
+    pop @fields;
+
+    my @argv = splice @fields, 0, $count;
+    %ENV = @fields;
+
+    chdir($cwd) && exec {$argv[0]} @argv unless $errno;
+    syswrite $exits, "$$ -" . ($errno || $! + 0) . "\n";
+    POSIX::_exit(127);
   }
 
   my $running = 0;
@@ -56,22 +66,16 @@ const PROGRAM = String.raw`
   for (;;) {
     while ((my $pid = waitpid(-1, POSIX::WNOHANG)) > 0) { $running--; syswrite $exits, "$pid $?\n" }
 
+    # The end of a child interrupts this. The timeout is for one that ends just before.
     vec(my $wanted = '', 3, 1) = 1;
     next if select($wanted, undef, undef, $running ? 0.02 : undef) < 1;
 
     my $request = take(unpack 'N', take(4));
-    pipe(my $failure, my $report);
-
     my $pid = fork;
-    if (defined $pid && $pid == 0) { start($request); syswrite $report, $! + 0; POSIX::_exit(127) }
 
-    my $errno = defined $pid ? '' : $! + 0;
-    close $report;
-    1 until defined sysread($failure, $errno, 16, length $errno);
-
-    waitpid($pid, 0) if $errno && $pid;
-    $running++ unless $errno;
-    syswrite $answers, pack 'l>', $errno ? -$errno : $pid;
+    if (!defined $pid) { syswrite $answers, pack 'l>', -$! }
+    elsif ($pid == 0) { start($request) }
+    else { $running++ }
   }
 `;
 
@@ -91,6 +95,10 @@ class SpawnedProcess extends EventEmitter {
     return this.pid !== undefined && this.exitCode === null && this.signalCode === null && trySignal(this.pid, signal);
   }
 
+  constructor(private readonly program: string) {
+    super();
+  }
+
   end(waitStatus: number): void {
     const signal = waitStatus & 0x7f;
 
@@ -99,7 +107,8 @@ class SpawnedProcess extends EventEmitter {
     this.emit(`exit`, this.exitCode, this.signalCode);
   }
 
-  fail(errno: number, program: string): void {
+  fail(errno: number): void {
+    const {program} = this;
     const code = getSystemErrorName(errno);
 
     this.exitCode = errno;
@@ -163,10 +172,10 @@ export class Spawner {
     if (answer === null)
       return null;
 
-    const child = new SpawnedProcess();
+    const child = new SpawnedProcess(program);
 
     if (answer < 0) {
-      process.nextTick(() => child.fail(answer, program));
+      process.nextTick(() => child.fail(answer));
     } else {
       child.pid = answer;
       this.children.set(answer, child);
@@ -194,7 +203,7 @@ export class Spawner {
   }
 
   private handleLine(line: string): void {
-    const [pid, waitStatus] = line.split(` `).map(Number);
+    const [pid, status] = line.split(` `).map(Number);
     const child = this.children.get(pid);
 
     this.isReady ||= line === `ready`;
@@ -203,7 +212,10 @@ export class Spawner {
     if (this.children.size === 0)
       this.exits.unref();
 
-    child?.end(waitStatus);
+    if (status < 0)
+      child?.fail(status);
+    else
+      child?.end(status);
   }
 
   /** Nobody can learn how its children end any more, so they are killed, and fail. */
