@@ -42,7 +42,10 @@ function makeScript({below, pick, chance}, level) {
   ]);
 
   const makePart = () => level + 1 < LEVELS && chance(level === 0 ? 100 : 50) ? decorate(makeCall()) : makeLeaf();
-  return `${makePart()} ${pick([`&&`, `||`, `;`, `;`])} ${makePart()}`;
+  const line = `${makePart()} ${pick([`&&`, `||`, `;`, `;`])} ${makePart()}`;
+
+  // Whatever else a called script does, it shows what it was given.
+  return level === 1 ? `${probe(`called`)} ; ${line}` : line;
 }
 
 function makeScripts(random) {
