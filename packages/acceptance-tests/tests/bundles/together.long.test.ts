@@ -10,7 +10,7 @@ describe.each(Object.keys(YARN_RELEASES).map((yarn, index) => [yarn, index]))(`Y
   });
 
   test.each(LINKERS.map((linker, offset) => [linker, shufflePlugins(SEED * 100 + index * 10 + offset)]))(`the single bundles serve it under %s in the order %j`, async (linker, bundles) => {
-    expect(bundles).toHaveLength(10);
+    expect(bundles).toHaveLength(12);
     await runTogether({yarn, linker, bundles});
   });
 });

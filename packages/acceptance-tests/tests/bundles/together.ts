@@ -1,4 +1,4 @@
-// One project that uses all ten plugins, from a fresh clone on.
+// One project that uses all the plugins, from a fresh clone on.
 import fs from 'fs';
 import path from 'path';
 

@@ -4,7 +4,7 @@
  * Each loads the whole project, through functions that a plugin can't reach. Here a plugin gets the first try.
  */
 import type {BaseCommand} from '@yarnpkg/cli';
-import type {Configuration} from '@yarnpkg/core';
+import {type Configuration, Project} from '@yarnpkg/core';
 
 import {processWide, warnMissingSeam} from './processWide';
 
@@ -43,6 +43,10 @@ function patchCommands({plugins}: Configuration, execute: Execute): void {
   const builtins = plugins.get(`@yarnpkg/plugin-essentials`)?.commands;
   if (builtins === undefined)
     return;
+
+  // Whoever stands in for these commands has to call it.
+  if (typeof Project.prototype.restoreInstallState !== `function`)
+    return warnMissingSeam(`restoreInstallState method`, `scripts start at their usual speed`);
 
   for (const [name, fields] of Object.entries(FIELDS)) {
     // A bare `yarn run` has the same path, and no help page.
