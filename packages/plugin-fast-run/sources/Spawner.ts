@@ -18,64 +18,61 @@ import {getSystemErrorName} from 'util';
 const PERL = `/usr/bin/perl`;
 
 /**
- * It reads requests on descriptor 3: a length, then fields that end with NUL. It answers on 4 with a pid, as soon as
- * that may be signalled, or with a negative errno. On 5 it writes `<pid> <wait status>` when a child has ended, and
- * before that `<pid> <negative errno>` if the program couldn't be run.
+ * It always has one spare child, which announces its pid on descriptor 4 and then waits for a request on 3: a length,
+ * then fields that end with NUL. So Yarn knows a command's pid without waiting for a fork. On 5 it writes
+ * `<pid> <wait status>` when a child has ended, and before that `<pid> <negative errno>` if the program couldn't be run.
  */
 const PROGRAM = String.raw`
   use POSIX ();
-  open(my $requests, '<&=', 3); open(my $answers, '>&=', 4); open(my $exits, '>&=', 5);
+  my ($detached, $probe) = @ARGV;
+  open(my $requests, '<&=', 3); open(my $pids, '>&=', 4); open(my $exits, '>&=', 5);
 
-  # A child that gets one of these before it has answered acts on it right after.
+  # A child that gets one of these before it has read its request acts on it right after.
   my $signals = POSIX::SigSet->new(POSIX::SIGINT, POSIX::SIGTERM, POSIX::SIGHUP, POSIX::SIGQUIT);
   POSIX::sigprocmask(POSIX::SIG_BLOCK, $signals);
   $SIG{CHLD} = sub {};
 
   sub take {
     my ($count, $data) = (shift, '');
-    while (length $data < $count) {
-      my $read = sysread($requests, $data, $count - length $data, length $data);
-      exit if defined $read ? $read == 0 : $! != POSIX::EINTR;
-    }
+    sysread($requests, $data, $count - length $data, length $data) or POSIX::_exit(0) while length $data < $count;
     return $data;
   }
 
-  sub start {
-    my ($detached, $cwd, $stdout, $stderr, $count, $rest) = split /\0/, shift, 6;
-
+  sub serve {
     POSIX::setsid() if $detached;
-    my $errno = open(STDOUT, '>', $stdout) && open(STDERR, '>', $stderr) ? 0 : $! + 0;
+    syswrite $pids, pack 'N', $$;
 
-    syswrite $answers, pack 'l>', $$;
+    my ($cwd, $stdout, $stderr, $count, @fields) = split /\0/, take(unpack 'N', take(4)), -1;
+    syswrite shift, 'x';
     POSIX::sigprocmask(POSIX::SIG_UNBLOCK, $signals);
 
-    my @fields = split /\0/, $rest, -1;
     pop @fields;
-
     my @argv = splice @fields, 0, $count;
     %ENV = @fields;
 
-    chdir($cwd) && exec {$argv[0]} @argv unless $errno;
-    syswrite $exits, "$$ -" . ($errno || $! + 0) . "\n";
+    open(STDOUT, '>', $stdout) && open(STDERR, '>', $stderr) && chdir($cwd) && exec {$argv[0]} @argv;
+    syswrite $exits, "$$ -" . ($! + 0) . "\n";
     POSIX::_exit(127);
   }
 
-  my $running = 0;
-  syswrite $exits, "ready\n" if -w $ARGV[0];
+  exit unless -w $probe;
+  syswrite $exits, "ready\n";
 
-  for (;;) {
-    while ((my $pid = waitpid(-1, POSIX::WNOHANG)) > 0) { $running--; syswrite $exits, "$pid $?\n" }
+  for (my $children = 1; ; $children++) {
+    pipe(my $taken, my $report) or exit;
+    serve($report) unless fork // exit;
+    close $report;
 
-    # The end of a child interrupts this. The timeout is for one that ends just before.
-    vec(my $wanted = '', 3, 1) = 1;
-    next if select($wanted, undef, undef, $running ? 0.02 : undef) < 1;
+    # The end of a child interrupts the wait. The timeout is for one that ends just before it.
+    for (my $ready = 0; $ready < 1;) {
+      while ((my $pid = waitpid(-1, POSIX::WNOHANG)) > 0) { $children--; syswrite $exits, "$pid $?\n" }
 
-    my $request = take(unpack 'N', take(4));
-    my $pid = fork;
+      vec(my $wanted = '', fileno $taken, 1) = 1;
+      $ready = select($wanted, undef, undef, $children > 1 ? 0.02 : undef);
+    }
 
-    if (!defined $pid) { syswrite $answers, pack 'l>', -$! }
-    elsif ($pid == 0) { start($request) }
-    else { $running++ }
+    # A spare that has ended without a request means that Yarn is gone.
+    sysread($taken, my $byte, 1) or exit;
   }
 `;
 
@@ -83,7 +80,6 @@ const SIGNAL_NAMES = new Map(Object.entries(constants.signals).reverse().map(([n
 
 /** As much of a `ChildProcess` as Yarn's shell and Skein use. */
 class SpawnedProcess extends EventEmitter {
-  pid: number | undefined;
   exitCode: number | null = null;
   signalCode: NodeJS.Signals | null = null;
 
@@ -92,10 +88,10 @@ class SpawnedProcess extends EventEmitter {
   stderr = null;
 
   kill(signal: NodeJS.Signals = `SIGTERM`): boolean {
-    return this.pid !== undefined && this.exitCode === null && this.signalCode === null && trySignal(this.pid, signal);
+    return this.exitCode === null && this.signalCode === null && trySignal(this.pid, signal);
   }
 
-  constructor(private readonly program: string) {
+  constructor(readonly pid: number, private readonly program: string) {
     super();
   }
 
@@ -124,89 +120,87 @@ function getPathOf(fd: number): string {
 export class Spawner {
   private readonly children = new Map<number, SpawnedProcess>();
   private readonly requestFd: number;
-  private readonly answerFd: number;
+  private readonly pidFd: number;
   private readonly exits: Socket;
   private isReady = false;
+  private isDead = false;
 
   /** Null where there is no Perl, or no way to make pipes. It takes a moment until it's ready. */
-  static tryStart(): Spawner | null {
+  static tryStart(detached: boolean): Spawner | null {
     try {
-      return fs.existsSync(PERL) ? new Spawner() : null;
+      return fs.existsSync(PERL) ? new Spawner(detached) : null;
     } catch {
       return null;
     }
   }
 
-  private constructor() {
+  /** @param detached Whether each of its commands leads a session. */
+  private constructor(private readonly detached: boolean) {
     const requests = openBlockingPipe();
-    const answers = openBlockingPipe();
+    const pids = openBlockingPipe();
 
-    const perl = runInJob(undefined, () => spawn(PERL, [`-e`, PROGRAM, getPathOf(requests.writeFd)], {
-      stdio: [`inherit`, `ignore`, `ignore`, requests.readFd, answers.writeFd, `pipe`],
+    const perl = runInJob(undefined, () => spawn(PERL, [`-e`, PROGRAM, detached ? `1` : `0`, getPathOf(requests.writeFd)], {
+      stdio: [`inherit`, `ignore`, `ignore`, requests.readFd, pids.writeFd, `pipe`],
       env: {},
     }));
 
     fs.closeSync(requests.readFd);
-    fs.closeSync(answers.writeFd);
+    fs.closeSync(pids.writeFd);
 
     this.requestFd = requests.writeFd;
-    this.answerFd = answers.readFd;
+    this.pidFd = pids.readFd;
     this.exits = (perl.stdio as Array<unknown>)[5] as Socket;
 
-    perl.on(`error`, () => {}).unref();
+    perl.on(`error`, () => {}).on(`exit`, () => this.handleDeath()).unref();
     this.exits.unref();
 
-    createInterface({input: this.exits}).on(`line`, line => this.handleLine(line)).on(`close`, () => this.handleDeath());
+    createInterface({input: this.exits}).on(`line`, line => this.handleLine(line));
   }
 
-  /** Null for a command that needs Node's own `spawn`. Its two outputs must be descriptors of pipes. */
+  /** Null for a command that needs Node's own `spawn`. Its outputs must be descriptors of pipes, and stay open until it ends. */
   trySpawn(program: string, args: Array<string>, {cwd, env, stdio, detached}: SpawnOptions): ChildProcess | null {
     const [stdin, stdout, stderr] = stdio as Array<unknown>;
     const variables = Object.entries(env ?? process.env).flatMap(([name, value]) => value === undefined ? [] : [name, value]);
 
-    if (!this.isReady || stdin !== process.stdin || typeof stdout !== `number` || typeof stderr !== `number`)
+    if (!this.isReady || Boolean(detached) !== this.detached || stdin !== process.stdin || typeof stdout !== `number` || typeof stderr !== `number`)
       return null;
 
-    const fields = [detached ? `1` : `0`, `${cwd ?? process.cwd()}`, getPathOf(stdout), getPathOf(stderr), `${args.length + 1}`, program, ...args, ...variables];
-    const answer = program === `` || fields.some(field => field.includes(`\0`)) ? null : this.ask(fields);
-    if (answer === null)
+    const fields = [`${cwd ?? process.cwd()}`, getPathOf(stdout), getPathOf(stderr), `${args.length + 1}`, program, ...args, ...variables];
+    const pid = program === `` || fields.some(field => field.includes(`\0`)) ? null : this.ask(fields);
+    if (pid === null)
       return null;
 
-    const child = new SpawnedProcess(program);
+    const child = new SpawnedProcess(pid, program);
 
-    if (answer < 0) {
-      process.nextTick(() => child.fail(answer));
-    } else {
-      child.pid = answer;
-      this.children.set(answer, child);
-      this.exits.ref();
-    }
+    this.children.set(pid, child);
+    this.exits.ref();
 
     return child as unknown as ChildProcess;
   }
 
-  /** It blocks, as `spawn` does, so the caller knows the pid at once and may signal the new group. */
+  /** Hands the request to the spare child, and returns its pid. Null if there is none any more. */
   private ask(fields: Array<string>): number | null {
     const request = Buffer.from(`SIZE${fields.join(`\0`)}\0`);
     request.writeUInt32BE(request.length - 4);
 
-    const answer = Buffer.alloc(4);
+    const pid = Buffer.alloc(4);
 
     try {
+      if (fs.readSync(this.pidFd, pid, 0, 4, null) !== 4)
+        return null;
+
       fs.writeFileSync(this.requestFd, request);
+      return pid.readUInt32BE();
     } catch {
       return null;
     }
-
-    // The command may have started, so it can't be tried again some other way.
-    return fs.readSync(this.answerFd, answer, 0, 4, null) === 4 ? answer.readInt32BE() : -constants.errno.ECHILD;
   }
 
   private handleLine(line: string): void {
     const [pid, status] = line.split(` `).map(Number);
     const child = this.children.get(pid);
 
-    this.isReady ||= line === `ready`;
+    this.isReady ||= line === `ready` && !this.isDead;
     this.children.delete(pid);
 
     if (this.children.size === 0)
@@ -221,6 +215,11 @@ export class Spawner {
   /** Nobody can learn how its children end any more, so they are killed, and fail. */
   private handleDeath(): void {
     this.isReady = false;
+    this.isDead = true;
+
+    // This ends the spare child.
+    fs.closeSync(this.requestFd);
+    this.exits.unref();
 
     for (const [pid, child] of this.children) {
       if (!trySignal(-pid, `SIGKILL`))

@@ -1,5 +1,6 @@
 import type {} from '@yarn-skein/core/scripts/fastRun';
 import {hasOwnShell} from '@yarn-skein/core/scripts/planned';
+import {getInnerYarn} from '@yarn-skein/core/seams/innerYarn';
 import type {Configuration, Hooks} from '@yarnpkg/core';
 
 import {isEnabled} from './session';
@@ -19,6 +20,10 @@ export const hooks: Hooks = {
   },
 
   setupScriptEnvironment: async ({configuration}, env) => {
+    const inner = getInnerYarn();
+    if (inner !== undefined)
+      inner.checkedCwd = null;
+
     if (isEnabled(configuration))
       await (await import(`./boot/writeWrappers`)).writeWrappers(configuration, env.BERRY_BIN_FOLDER!);
   },

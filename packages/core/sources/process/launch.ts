@@ -34,9 +34,18 @@ export function launch({program, args, options, spawn}: SpawnRequest, overrides:
   const colorLevel = stdout.target && stderr.target ? getColorLevel(stdout.target) : undefined;
   const env = applyColorLevel([program, ...args], `${options.cwd ?? `.`}`, options.env ?? process.env, colorLevel);
 
+  const writeFds = outputs.flatMap(({pipe}) => pipe?.writeFd ?? []);
+  const closeWriteFds = (): void => writeFds.splice(0).forEach(fd => fs.closeSync(fd));
+
   try {
     const finalOptions = {...options, ...overrides, stdio, env};
-    const child = getSpawnerSlot().trySpawn?.(program, args, finalOptions) ?? spawn(finalOptions);
+
+    // Node's own child has its copies at once. The spawner's opens the pipes by itself, a moment later.
+    const delegated = getSpawnerSlot().trySpawn?.(program, args, finalOptions);
+    const child = delegated?.once(`exit`, closeWriteFds).once(`error`, closeWriteFds) ?? spawn(finalOptions);
+
+    if (!delegated)
+      closeWriteFds();
 
     for (const {name, target, pipe} of outputs) {
       if (pipe)
@@ -48,8 +57,7 @@ export function launch({program, args, options, spawn}: SpawnRequest, overrides:
     return child;
   } catch (error) {
     outputs.forEach(({pipe}) => pipe?.reader.destroy());
+    closeWriteFds();
     throw error;
-  } finally {
-    outputs.forEach(({pipe}) => pipe && fs.closeSync(pipe.writeFd));
   }
 }

@@ -48,6 +48,7 @@ function makeSmallCli(commandClasses: Array<CommandClass<CommandContext>>, binar
 function patchProcess(isEnabled: () => boolean): Parsing {
   const parsing: Parsing = {yarnCli: null, firstCommand: null, argvByCommand: new WeakMap()};
   const smallClis = new Map<string, Cli<CommandContext>>();
+  let commandNames: Set<string> | undefined;
 
   const processAsUsual = Cli.prototype.process as (...args: Array<unknown>) => Command<CommandContext>;
 
@@ -60,11 +61,12 @@ function patchProcess(isEnabled: () => boolean): Parsing {
     }
 
     try {
-      const candidates = listCandidates(internals, argv[0]);
-      const key = [...internals.registrations.keys()].map(commandClass => candidates.includes(commandClass) ? 1 : 0).join(``);
+      // Every word that is no command's name, such as a script's, has the same candidates.
+      commandNames ??= new Set([...internals.registrations.values()].flatMap(({builder}) => builder.paths.map(([first]) => first)));
+      const key = commandNames.has(argv[0]) ? argv[0] : ``;
 
       if (!smallClis.has(key))
-        smallClis.set(key, makeSmallCli(candidates, cli.binaryName));
+        smallClis.set(key, makeSmallCli(listCandidates(internals, argv[0]), cli.binaryName));
 
       const command = processAsUsual.call(smallClis.get(key), argv, context);
       return command.help ? null : command;

@@ -15,6 +15,8 @@ export interface InnerYarn {
   env: NodeJS.ProcessEnv;
   /** Whether its stdout is a terminal, from which a new Yarn would take its default for colours. */
   isOnTerminal: boolean;
+  /** The folder for which its settings have just been checked. Null once a script, which may change them, has begun. */
+  checkedCwd: string | null;
   /** Resolve when the pipes of its commands are closed, which is what the caller of a real Yarn would wait for. */
   openPipes: Array<Promise<void>>;
 }

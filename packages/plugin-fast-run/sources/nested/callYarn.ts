@@ -31,7 +31,7 @@ async function runInside(cli: YarnCli, argv: Array<string>, call: YarnCall, inpu
   const env: NodeJS.ProcessEnv = {...call.env, PWD: npath.fromPortablePath(call.env.PWD === undefined ? cwd : call.cwd)};
   delete env.YARN_IGNORE_PATH;
 
-  const inner: InnerYarn = {env, openPipes: [], isOnTerminal: isTerminal(call.stdout)};
+  const inner: InnerYarn = {env, checkedCwd: cwd, openPipes: [], isOnTerminal: isTerminal(call.stdout)};
   const context = {...cli.defaultContext, cwd, stdin: input.stream, stdout: stdout.stream, stderr: stderr.stream};
 
   try {

@@ -1,3 +1,4 @@
+import {getInnerYarn} from '@yarn-skein/core/seams/innerYarn';
 import {processWide} from '@yarn-skein/core/seams/processWide';
 import {copyConfiguration} from '@yarn-skein/core/seams/settingsReuse';
 import {Configuration, SettingsType} from '@yarnpkg/core';
@@ -69,8 +70,9 @@ export class BootSettings {
   async tryCopy(cwd: PortablePath): Promise<Configuration | null> {
     const {boot} = this;
     const mayCopy = boot.invalid.size === 0 && !this.hasEnvironmentFile && listOtherPlugins(boot).length === 0;
+    const areSame = mayCopy && (getInnerYarn()?.checkedCwd === cwd || await this.areSameFor(cwd, process.env));
 
-    return mayCopy && await this.areSameFor(cwd, process.env) ? copyConfiguration(boot, cwd) : null;
+    return areSame ? copyConfiguration(boot, cwd) : null;
   }
 
   private findRcFiles(cwd: PortablePath): Array<PortablePath> {
