@@ -126,7 +126,9 @@ test(`under yarnPath, a task stops when the Yarn that launched it is ended`, asy
 
 testOnLinux(`a task outlives a parent that is no launcher`, async () => {
   const puppets = await Puppets.start();
-  const project = await makeProject({scripts: {wait: `sleep 1`, ...puppets.scripts(`a`, `b`)}, tasks: {all: {serial: [`a`, `wait`, `b`]}}});
+
+  // The pauses give Yarn the time to look at its parent, and later to stop, if it wrongly wants to.
+  const project = await makeProject({scripts: {wait: `sleep 2`, ...puppets.scripts(`a`, `b`)}, tasks: {all: {serial: [`wait`, `a`, `wait`, `b`]}}});
 
   const shell = spawn(`sh`, [`-c`, `"$0" "$1" all & wait`, process.execPath, project.release], {cwd: project.root, env: {...project.env, YARN_IGNORE_PATH: `1`}, stdio: `ignore`});
   onCleanUp(() => shell.kill(`SIGKILL`));

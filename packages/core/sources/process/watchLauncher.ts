@@ -5,7 +5,7 @@ const POLL_INTERVAL = 250;
 
 /** Users may set `YARN_IGNORE_PATH` themselves, and a run under `nohup` must outlive its shell. */
 async function mayBeYarn(pid: number): Promise<boolean> {
-  const info = getBackEnd().read?.(pid) ?? (await readProcessTable(POLL_INTERVAL * 4)).get(pid);
+  const info = getBackEnd().read?.(pid) ?? (await readProcessTable()).get(pid);
   const commandLine = info?.getCommandLine() ?? process.execPath;
 
   return commandLine.startsWith(process.execPath) || /^\S*(node(js)?|yarn(pkg)?)(\s|$)/.test(commandLine);
@@ -21,12 +21,10 @@ export function watchLauncher(onGone: () => void): () => void {
   if (pid === null || process.platform === `win32`)
     return () => {};
 
-  // Where looking costs a scan, a short run is spared it.
-  let isYarn = getBackEnd().read ? mayBeYarn(pid) : undefined;
+  // Once the parent is gone, nothing tells what it was.
+  const isYarn = mayBeYarn(pid);
 
   const timer = setInterval(() => {
-    isYarn ??= mayBeYarn(pid);
-
     if (process.ppid !== pid) {
       clearInterval(timer);
       void isYarn.then(result => result && onGone());
