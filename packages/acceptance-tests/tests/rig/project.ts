@@ -35,10 +35,13 @@ export function getCleanEnvironment() {
   return {...env, PATH, TERM: `xterm-256color`, YARN_ENABLE_TELEMETRY: `0`, SKEIN_PROCESS_TABLE: process.env.SKEIN_TEST_PROCESS_TABLE};
 }
 
-/** Plug'n'Play loses track of packages with peers if the path of the cache goes through a link. */
+/**
+ * It lies outside the checkout, since tools that look for `node_modules` above a cached package would find the checkout's own.
+ * The path has no link in it, as Plug'n'Play would then lose track of packages with peers.
+ */
 function getSharedGlobalFolder() {
-  const folder = path.join(ROOT, `.yarn/test-global`);
-  fs.mkdirSync(folder, {recursive: true});
+  const folder = path.join(os.tmpdir(), `skein-test-global-${os.userInfo().username}`);
+  fs.mkdirSync(folder, {recursive: true, mode: 0o700});
   return fs.realpathSync(folder);
 }
 
