@@ -1,18 +1,22 @@
 import {retryWhileBusy} from '@yarn-skein/install-state/sources/retryWhileBusy';
-import fs from 'fs';
+import {npath, type Path, xfs} from '@yarnpkg/fslib';
+// eslint-disable-next-line no-restricted-imports -- the fslib of Yarn 4.0 has no rmSync
+import {rmSync} from 'fs';
 
 import {hasErrorCode} from '../errors';
 
 /** Removes a file, a link or a whole folder, if it's there. It waits for files that another process has open. */
-export function remove(path: string): void {
-  retryWhileBusy(() => fs.rmSync(path, {recursive: true, force: true}));
+export function remove(path: Path): void {
+  retryWhileBusy(() => rmSync(npath.fromPortablePath(path), {recursive: true, force: true}));
 }
 
-/** A link to a folder stays, and so does a mount point. */
-export function removeIfEmpty(folder: string): void {
+/** Removes a folder if it has nothing in it. A link to a folder stays, and so does a mount point. */
+export function removeIfEmpty(path: Path): void {
+  const folder = npath.toPortablePath(path);
+
   try {
-    if (fs.lstatSync(folder).isDirectory())
-      retryWhileBusy(() => fs.rmdirSync(folder));
+    if (xfs.lstatSync(folder).isDirectory())
+      retryWhileBusy(() => xfs.rmdirSync(folder));
   } catch (error) {
     if (!hasErrorCode(error, `ENOTEMPTY`, `EEXIST`, `ENOENT`, `ENOTDIR`, `EBUSY`))
       throw error;

@@ -1,7 +1,7 @@
 import {retryWhileBusy} from '@yarn-skein/install-state/sources/retryWhileBusy';
-import fs from 'fs';
+import {npath, type Path, xfs} from '@yarnpkg/fslib';
 
-/** `fs.renameSync`, which waits for a file that another process has open. */
-export function rename(from: string, to: string): void {
-  retryWhileBusy(() => fs.renameSync(from, to));
+/** Renames a file or a folder. It waits for a file that another process has open. */
+export function rename(from: Path, to: Path): void {
+  retryWhileBusy(() => xfs.renameSync(npath.toPortablePath(from), npath.toPortablePath(to)));
 }

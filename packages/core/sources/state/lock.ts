@@ -1,23 +1,23 @@
 import {listFolder} from '@yarn-skein/install-state/sources/files';
 import {retryWhileBusy} from '@yarn-skein/install-state/sources/retryWhileBusy';
-import fs from 'fs';
-import path from 'path';
+import {npath, type Path, ppath, xfs} from '@yarnpkg/fslib';
 
 import {hasErrorCode} from '../errors';
 import {remove} from '../files/remove';
 import {identifyProcess, isAlive, type ProcessIdentity} from '../process/processTable';
 
 /** The live processes that hold a lock or contend for it. The files of the dead are removed. */
-export async function listHolders(folder: string): Promise<Array<ProcessIdentity>> {
+export async function listHolders(path: Path): Promise<Array<ProcessIdentity>> {
+  const folder = npath.toPortablePath(path);
   const holders: Array<ProcessIdentity> = [];
 
-  for (const name of listFolder(folder)) {
+  for (const name of listFolder(npath.fromPortablePath(folder))) {
     const [pid, started] = name.split(`-`).map(Number);
 
     if (await isAlive({pid, started}))
       holders.push({pid, started});
     else
-      remove(path.join(folder, name));
+      remove(ppath.join(folder, name));
   }
 
   return holders;
@@ -28,15 +28,16 @@ export async function listHolders(folder: string): Promise<Array<ProcessIdentity
  *
  * @returns A function that undoes it, or null if the folder was removed just then.
  */
-export async function joinHolders(folder: string): Promise<(() => void) | null> {
+export async function joinHolders(path: Path): Promise<(() => void) | null> {
+  const folder = npath.toPortablePath(path);
   const {pid, started} = (await identifyProcess(process.pid))!;
-  const ownFile = path.join(folder, `${pid}-${started}`);
+  const ownFile = ppath.join(folder, `${pid}-${started}`);
 
   try {
     // On Windows, a folder that the last holder is removing gives EPERM until it's gone.
     retryWhileBusy(() => {
-      fs.mkdirSync(folder, {recursive: true, mode: 0o700});
-      fs.writeFileSync(ownFile, ``);
+      xfs.mkdirSync(folder, {recursive: true, mode: 0o700});
+      xfs.writeFileSync(ownFile, ``);
     });
   } catch (error) {
     if (hasErrorCode(error, `ENOENT`))
@@ -48,7 +49,7 @@ export async function joinHolders(folder: string): Promise<(() => void) | null> 
   return () => {
     remove(ownFile);
     // Only succeeds if the folder is empty.
-    fs.rmdir(folder, () => {});
+    xfs.rmdirPromise(folder).catch(() => {});
   };
 }
 
@@ -61,7 +62,7 @@ export async function joinHolders(folder: string): Promise<(() => void) | null> 
  *
  * @returns A function that frees the lock, or null if it wasn't won.
  */
-export async function tryLock(folder: string): Promise<(() => void) | null> {
+export async function tryLock(folder: Path): Promise<(() => void) | null> {
   const unlock = await joinHolders(folder);
   if (unlock === null || (await listHolders(folder)).every(({pid}) => pid === process.pid))
     return unlock;
