@@ -3,7 +3,6 @@ import {makePaint, type Paint} from '@yarn-skein/core/output/colors';
 import {formatCount} from '@yarn-skein/core/output/text';
 import {Command, Option} from 'clipanion';
 
-import {applyFixes} from '../doctor/applyFixes';
 import {examine} from '../doctor/examine';
 import type {Finding} from '../doctor/Finding';
 
@@ -40,7 +39,12 @@ export class DoctorCommand extends Subcommand {
     const paint = makePaint(project.configuration, stdout);
 
     const findings = await examine(project, {strict: this.strict});
-    const fixed = this.fix ? applyFixes(project, findings) : new Set<Finding>();
+    let fixed = new Set<Finding>();
+
+    if (this.fix) {
+      const {applyFixes} = await import(`../doctor/applyFixes`);
+      fixed = applyFixes(project, findings);
+    }
 
     for (const finding of findings)
       stdout.write(this.json ? formatJson(finding, fixed.has(finding)) : formatFinding(finding, fixed.has(finding), paint));

@@ -1,3 +1,4 @@
+import type {YarnrcEdit} from '@yarn-skein/core/config/editYarnrc';
 import {getWorkspaceName} from '@yarn-skein/core/config/workspaces';
 import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
 import type {Workspace} from '@yarnpkg/core';
@@ -7,12 +8,6 @@ import type {ViewState} from '../view/state';
 
 import type {WorkspaceSources} from './readSources';
 
-/** A value to put in .yarnrc.yml, under nested keys. */
-export interface SettingEdit {
-  keys: Array<string>;
-  value: string;
-}
-
 export interface Finding {
   check: string;
   /** The package or workspace that is concerned. */
@@ -20,7 +15,7 @@ export interface Finding {
   message: string;
   fix: string;
   /** The fix, if it is safe to apply unasked. */
-  edit?: SettingEdit;
+  edit?: YarnrcEdit;
 }
 
 /** What the checks look at. */

@@ -1,8 +1,8 @@
+import {editYarnrc} from '@yarn-skein/core/config/editYarnrc';
 import {readEditableText} from '@yarn-skein/core/files/readEditableText';
 import type {Project} from '@yarnpkg/core';
 import {ppath, xfs} from '@yarnpkg/fslib';
 
-import {editYaml} from './editYaml';
 import type {Finding} from './Finding';
 
 /** Edits the project's .yarnrc.yml, and returns the findings that this has fixed. */
@@ -13,8 +13,11 @@ export function applyFixes({cwd, configuration}: Project, findings: Array<Findin
   let text = findings.some(({edit}) => edit) && xfs.existsSync(path) ? readEditableText(path, ppath.basename(path)) : ``;
 
   for (const finding of findings) {
-    // A variable would override the file.
-    const edited = finding.edit && configuration.sources.get(finding.edit.keys[0]) !== `<environment>` ? editYaml(text, finding.edit) : null;
+    // When a setting comes from an environment variable, a change to the file would have no effect.
+    if (!finding.edit || configuration.sources.get(finding.edit.keys[0]) === `<environment>`)
+      continue;
+
+    const edited = editYarnrc(text, finding.edit);
 
     if (edited !== null) {
       text = edited;
