@@ -1,21 +1,27 @@
-import fs from 'fs';
-import path from 'path';
+import {type PortablePath, xfs} from '@yarnpkg/fslib';
 
 export interface Entry {
   /** Its path in the archive. */
   name: string;
-  file: string;
+  file: PortablePath;
   type: `File` | `Directory` | `SymbolicLink`;
 }
 
 export interface Part {
   name: string;
-  path: string;
+  path: PortablePath;
   /** Asked about each path inside. A folder that it leaves out isn't entered. */
-  includes?: (file: string) => boolean;
+  includes?: (file: PortablePath) => boolean;
 }
 
-function addEntries(entries: Array<Entry>, name: string, file: string, kind: fs.Dirent | fs.Stats, part: Part): void {
+/** What a folder's listing and `stat` both tell. */
+interface FileKind {
+  isFile(): boolean;
+  isDirectory(): boolean;
+  isSymbolicLink(): boolean;
+}
+
+function addEntries(entries: Array<Entry>, name: string, file: PortablePath, kind: FileKind, part: Part): void {
   if (kind.isFile() || kind.isSymbolicLink())
     entries.push({name, file, type: kind.isFile() ? `File` : `SymbolicLink`});
 
@@ -24,8 +30,8 @@ function addEntries(entries: Array<Entry>, name: string, file: string, kind: fs.
 
   entries.push({name, file, type: `Directory`});
 
-  for (const child of fs.readdirSync(file, {withFileTypes: true})) {
-    const childFile = file + path.sep + child.name;
+  for (const child of xfs.readdirSync(file, {withFileTypes: true})) {
+    const childFile = `${file}/${child.name}` as PortablePath;
 
     if (part.includes?.(childFile) ?? true)
       addEntries(entries, `${name}/${child.name}`, childFile, child, part);
@@ -39,8 +45,8 @@ function addEntries(entries: Array<Entry>, name: string, file: string, kind: fs.
 export function listEntries(parts: Array<Part>): Array<Entry> {
   const entries: Array<Entry> = [];
 
-  for (const part of parts.filter(part => fs.existsSync(part.path)))
-    addEntries(entries, part.name, part.path, fs.statSync(part.path), part);
+  for (const part of parts.filter(part => xfs.existsSync(part.path)))
+    addEntries(entries, part.name, part.path, xfs.statSync(part.path), part);
 
   return entries;
 }

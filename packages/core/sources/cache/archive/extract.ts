@@ -1,5 +1,6 @@
-import fs from 'fs';
-import path from 'path';
+import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+// eslint-disable-next-line no-restricted-imports -- fslib has no writeFile for a descriptor, and no symlink that keeps its target's spelling
+import {symlinkSync, writeFileSync} from 'fs';
 import {pipeline} from 'stream/promises';
 import {Parser} from 'tar/parse';
 import type {ReadEntry} from 'tar/read-entry';
@@ -8,10 +9,10 @@ import zlib from 'zlib';
 
 import {type ArchiveIndex, INDEX_NAME} from './format';
 
-/** Inflating runs ahead on another thread while small files are written, and has large ones ready. */
+/** Inflating happens on another thread. Large buffers let it run ahead while this one writes many small files. */
 const INFLATE_OPTIONS = {chunkSize: 4 * 1024 * 1024, highWaterMark: 32 * 1024 * 1024};
 
-/** The other thread gets its next job between two slices. */
+/** The inflating thread only gets more input when the event loop turns, so the loop is let turn after this many bytes. */
 const SLICE_SIZE = 512 * 1024;
 
 const MAX_INDEX_SIZE = 64 * 1024 * 1024;
@@ -24,12 +25,12 @@ export interface Destination<Index> {
   /** The format versions that the caller can read. */
   versions: Array<number>;
   /** An empty folder. */
-  folder: string;
+  folder: PortablePath;
   /**
    * Called before anything is written. It checks the caller's own fields and throws if the archive won't do.
    * Otherwise it tells which parts the archive may hold, by name, and where each will end up.
    */
-  listParts: (index: Index) => Map<string, string>;
+  listParts: (index: Index) => Map<string, PortablePath>;
 }
 
 function parseIndex<Index extends ArchiveIndex>(text: string, {key, versions}: Destination<Index>): Index {
@@ -49,7 +50,7 @@ class Extractor<Index extends ArchiveIndex> {
   private descriptor: number | null = null;
   private count = 0;
   private index: Index | null = null;
-  private parts = new Map<string, string>();
+  private parts = new Map<string, PortablePath>();
 
   constructor(private readonly destination: Destination<Index>) {}
 
@@ -68,7 +69,7 @@ class Extractor<Index extends ArchiveIndex> {
       throw new Error(`its entry ${JSON.stringify(entry.path)} lies outside what it may hold`);
 
     this.count++;
-    this.create(name, `${this.destination.folder}/${name}`, entry);
+    this.create(name, `${this.destination.folder}/${name}` as PortablePath, entry);
   }
 
   finish(): Index {
@@ -80,7 +81,7 @@ class Extractor<Index extends ArchiveIndex> {
 
   close(): void {
     if (this.descriptor !== null)
-      fs.closeSync(this.descriptor);
+      xfs.closeSync(this.descriptor);
 
     this.descriptor = null;
   }
@@ -99,24 +100,26 @@ class Extractor<Index extends ArchiveIndex> {
     entry.on(`data`, chunk => chunks.push(chunk));
   }
 
-  private create(name: string, file: string, entry: ReadEntry): void {
+  private create(name: string, file: PortablePath, entry: ReadEntry): void {
     if (entry.type === `File`) {
-      const descriptor = this.descriptor = fs.openSync(file, `wx`, (entry.mode ?? 0o644) & 0o777);
-      entry.on(`end`, () => this.close()).on(`data`, chunk => fs.writeFileSync(descriptor, chunk));
+      const descriptor = this.descriptor = xfs.openSync(file, `wx`, (entry.mode ?? 0o644) & 0o777);
+      entry.on(`end`, () => this.close()).on(`data`, chunk => writeFileSync(descriptor, chunk));
       return;
     }
 
     if (entry.type === `Directory`) {
-      fs.mkdirSync(file);
+      xfs.mkdirSync(file);
       this.folders.add(name);
     } else if (entry.type !== `SymbolicLink`) {
       throw new Error(`its entry ${JSON.stringify(entry.path)} is no file, folder or symbolic link`);
     } else if (process.platform === `win32`) {
       // Only junctions can be made without privileges, and they are absolute.
       const [part, ...rest] = name.split(`/`);
-      fs.symlinkSync(path.resolve(this.parts.get(part)!, ...rest, `..`, entry.linkpath!), file, `junction`);
+      const finalFolder = ppath.resolve(this.parts.get(part)!, ...rest.slice(0, -1));
+
+      xfs.symlinkSync(ppath.resolve(finalFolder, npath.toPortablePath(entry.linkpath!)), file, `junction`);
     } else {
-      fs.symlinkSync(entry.linkpath!, file);
+      symlinkSync(entry.linkpath!, file);
     }
 
     entry.resume();

@@ -1,11 +1,11 @@
-import fs from 'fs';
-import path from 'path';
+import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import {pipeline} from 'stream/promises';
 import {Header, type HeaderData} from 'tar/header';
 import {Pax} from 'tar/pax';
 import {promisify} from 'util';
 import zlib from 'zlib';
 
+import {readChunks} from '../readChunks';
 import type {OnProgress} from '../stores/Store';
 
 import type {Entry} from './entries';
@@ -39,31 +39,34 @@ function getPadding(size: number): Buffer {
 }
 
 /** A junction is always absolute, and is stored as the relative link that it stands for. */
-function readLink(file: string): string {
-  const target = fs.readlinkSync(file);
-  const isJunction = process.platform === `win32` && path.isAbsolute(target);
+function readLink(file: PortablePath): string {
+  const target = xfs.readlinkSync(file);
+  const isJunction = process.platform === `win32` && ppath.isAbsolute(target);
 
-  return (isJunction ? path.relative(path.dirname(file), target) : target).replaceAll(path.sep, `/`);
+  return isJunction ? ppath.relative(ppath.dirname(file), target) : target;
 }
 
-/** A strict umask here must not make files unreadable for other users there, where that machine's own umask applies. */
+/**
+ * A strict umask on the machine that saves would make the files unreadable for other users wherever they are restored.
+ * So the rights that it has taken away are put back, and the umask of the restoring machine decides.
+ */
 function undoUmask(mode: number, umask: number): number {
   const ownersRights = (mode >> 6) & 0o5;
   return (mode & 0o777) | (ownersRights * 0o11 & umask);
 }
 
 function* encodeFile({name, file}: Entry, umask: number): Generator<Buffer> {
-  const descriptor = fs.openSync(file, `r`);
+  const descriptor = xfs.openSync(file, `r`);
 
   try {
-    const {size, mode, mtime} = fs.fstatSync(descriptor);
+    const {size, mode, mtime} = xfs.fstatSync(descriptor);
     yield* encodeHeader({path: name, type: `File`, size, mode: undoUmask(mode, umask), mtime});
 
     for (let left = size; left > 0;) {
       const chunk = Buffer.allocUnsafe(Math.min(left, BATCH_SIZE));
-      const length = fs.readSync(descriptor, chunk);
+      const length = xfs.readSync(descriptor, chunk, 0, chunk.length, size - left);
       if (length === 0)
-        throw new Error(`${file} changed while it was read`);
+        throw new Error(`${npath.fromPortablePath(file)} changed while it was read`);
 
       left -= length;
       yield chunk.subarray(0, length);
@@ -71,7 +74,7 @@ function* encodeFile({name, file}: Entry, umask: number): Generator<Buffer> {
 
     yield getPadding(size);
   } finally {
-    fs.closeSync(descriptor);
+    xfs.closeSync(descriptor);
   }
 }
 
@@ -83,10 +86,12 @@ function* encodeEntries(entries: Array<Entry>, onProgress: OnProgress): Generato
     const {name, file, type} = entry;
     onProgress(position / entries.length);
 
-    if (type === `File`)
+    if (type === `File`) {
       yield* encodeFile(entry, umask);
-    else
-      yield* encodeHeader({path: name, type, size: 0, mode: 0o755, linkpath: type === `SymbolicLink` ? readLink(file) : undefined});
+    } else {
+      const linkpath = type === `SymbolicLink` ? readLink(file) : undefined;
+      yield* encodeHeader({path: name, type, size: 0, mode: 0o755, linkpath});
+    }
   }
 }
 
@@ -126,17 +131,18 @@ export function makeSection(entries: Array<Entry>, onProgress: OnProgress = () =
 }
 
 /** Reads a section's files now, and keeps the result in a file. They are then free to change. */
-export async function freezeSection({count, read}: Section, file: string): Promise<Section> {
-  await pipeline(read(), fs.createWriteStream(file));
-  return {count, read: () => fs.createReadStream(file, {highWaterMark: BATCH_SIZE})};
+export async function freezeSection({count, read}: Section, file: PortablePath): Promise<Section> {
+  await pipeline(read(), xfs.createWriteStream(file));
+  return {count, read: () => readChunks(file)};
 }
 
 /** Streams an archive. An entry's folder must come before it, in the same section or an earlier one. */
 export async function* writeArchive(index: Omit<ArchiveIndex, `entries`>, sections: Array<Section>): AsyncGenerator<Buffer> {
   const entries = sections.reduce((total, {count}) => total + count, 0);
   const text = Buffer.from(JSON.stringify({...index, entries}));
+  const header = encodeHeader({path: INDEX_NAME, type: `File`, size: text.length, mode: 0o644});
 
-  yield* compress([...encodeHeader({path: INDEX_NAME, type: `File`, size: text.length, mode: 0o644}), text, getPadding(text.length)]);
+  yield* compress([...header, text, getPadding(text.length)]);
 
   for (const section of sections)
     yield* section.read();

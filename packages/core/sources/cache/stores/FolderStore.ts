@@ -1,11 +1,9 @@
-import {ifPresent, listFolder, makeIgnoredFolder, readText, writeAtomically} from '@yarn-skein/install-state/sources/files';
+import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import {randomUUID} from 'crypto';
-import fs from 'fs';
-import path from 'path';
 import {pipeline} from 'stream/promises';
 
-import {remove} from '../../files/remove';
-import {rename} from '../../files/rename';
+import {ifPresent, listFolder, makeIgnoredFolder, readText, remove, rename, writeAtomically} from '../../files/portable';
+import {readChunks} from '../readChunks';
 
 import type {Signer} from './Signer';
 import type {Download, Store, StoreSettings} from './Store';
@@ -22,9 +20,17 @@ export interface StoredArchive {
   lastUsed: Date;
 }
 
+export interface PruneLimits {
+  maxSize: number;
+  /** Archives that were last used before this go too. */
+  usedSince?: Date;
+}
+
 export interface FolderOptions {
   maxSize: number;
   isReadOnly: boolean;
+  /** Pruning lists the whole folder, so a caller that saves many archives turns this off and prunes once. */
+  prunesOnSave?: boolean;
   signer: Signer | null;
   settings: StoreSettings;
 }
@@ -34,39 +40,51 @@ export interface FolderOptions {
  * was last used. Files of other names are left alone.
  */
 export class FolderStore implements Store {
-  constructor(readonly label: string, private readonly options: FolderOptions) {}
+  readonly label: string;
+
+  constructor(readonly folder: PortablePath, private readonly options: FolderOptions) {
+    this.label = npath.fromPortablePath(folder);
+  }
 
   get maxSize(): number {
     return this.options.maxSize;
   }
 
   async get(key: string): Promise<Download | null> {
-    const fd = ifPresent(() => fs.openSync(this.getPath(key), `r`));
-    if (fd === null)
+    const chunks = ifPresent(() => readChunks(this.getPath(key)));
+    if (chunks === null)
       return null;
 
-    // The archive may be another user's, which only makes it age sooner.
     if (!this.options.isReadOnly)
-      await fs.promises.utimes(this.getPath(key), new Date(), new Date()).catch(() => {});
-
-    const {size} = fs.fstatSync(fd);
-    const chunks = fs.createReadStream(``, {fd, highWaterMark: Math.min(size + 1, 1024 * 1024)});
+      this.markUsed(key);
 
     const {signer} = this.options;
-    return {size, chunks: signer === null ? chunks : signer.verify(key, readText(this.getTagPath(key))?.trim() ?? null, chunks)};
+    if (signer === null)
+      return {size: chunks.size, chunks};
+
+    const tag = readText(this.getTagPath(key))?.trim() ?? null;
+    return {size: chunks.size, chunks: signer.verify(key, tag, chunks)};
+  }
+
+  markUsed(key: string): void {
+    try {
+      xfs.utimesSync(this.getPath(key), new Date(), new Date());
+    } catch {
+      // The archive is gone, or is another user's. Then it's only pruned sooner.
+    }
   }
 
   async put(key: string, chunks: AsyncIterable<Buffer>): Promise<number> {
-    const partial = path.join(this.label, `${key}.${randomUUID()}.partial`);
+    const partial = ppath.join(this.folder, `${key}.${randomUUID()}.partial`);
 
-    // A folder that was there before may hold files that git should see.
-    if (!fs.existsSync(this.label))
-      makeIgnoredFolder(this.label);
+    // Only a folder that is made here is hidden from git. One that was there before may hold files that git should see.
+    if (!xfs.existsSync(this.folder))
+      makeIgnoredFolder(this.folder);
 
     try {
-      await pipeline(chunks, fs.createWriteStream(partial));
+      await pipeline(chunks, xfs.createWriteStream(partial));
 
-      const {size} = fs.statSync(partial);
+      const {size} = xfs.statSync(partial);
       if (size > this.maxSize)
         throw new Error(`the archive is larger than ${this.options.settings.maxSize}`);
 
@@ -78,7 +96,9 @@ export class FolderStore implements Store {
         writeAtomically(this.getTagPath(key), tag);
 
       rename(partial, this.getPath(key));
-      this.prune({maxSize: this.maxSize});
+
+      if (this.options.prunesOnSave ?? true)
+        this.prune({maxSize: this.maxSize});
 
       return size;
     } finally {
@@ -88,22 +108,26 @@ export class FolderStore implements Store {
 
   /** The most recently used come first. */
   list(): Array<StoredArchive> {
-    return listFolder(this.label).flatMap(name => {
+    const archives = listFolder(this.folder).flatMap(name => {
       const key = ARCHIVE_NAME.exec(name)?.[1];
-      const stats = key && fs.statSync(this.getPath(key), {throwIfNoEntry: false});
+      const stats = key && xfs.statSync(this.getPath(key), {throwIfNoEntry: false});
 
       return stats ? [{key, size: stats.size, lastUsed: stats.mtime}] : [];
-    }).sort((a, b) => b.lastUsed.getTime() - a.lastUsed.getTime());
+    });
+
+    return archives.sort((a, b) => b.lastUsed.getTime() - a.lastUsed.getTime());
   }
 
   /** Returns the archives that were removed. */
-  prune({maxSize, usedSince = new Date(0)}: {maxSize: number, usedSince?: Date}): Array<StoredArchive> {
-    for (const file of listFolder(this.label).filter(name => PARTIAL_NAME.test(name)).map(name => path.join(this.label, name)))
-      if (Date.now() - (fs.statSync(file, {throwIfNoEntry: false})?.mtimeMs ?? 0) > PARTIAL_LIFETIME)
-        remove(file);
+  prune({maxSize, usedSince = new Date(0)}: PruneLimits): Array<StoredArchive> {
+    this.removeAbandonedSaves();
 
     let total = 0;
-    const removed = this.list().filter(({size, lastUsed}) => (total += size) > maxSize || lastUsed < usedSince);
+
+    const removed = this.list().filter(({size, lastUsed}) => {
+      total += size;
+      return total > maxSize || lastUsed < usedSince;
+    });
 
     for (const {key} of removed) {
       remove(this.getPath(key));
@@ -113,11 +137,21 @@ export class FolderStore implements Store {
     return removed;
   }
 
-  private getPath(key: string): string {
-    return path.join(this.label, `${key}.tgz`);
+  protected getPath(key: string): PortablePath {
+    return ppath.join(this.folder, `${key}.tgz`);
   }
 
-  private getTagPath(key: string): string {
-    return path.join(this.label, `${key}.tag`);
+  private getTagPath(key: string): PortablePath {
+    return ppath.join(this.folder, `${key}.tag`);
+  }
+
+  private removeAbandonedSaves(): void {
+    for (const name of listFolder(this.folder).filter(name => PARTIAL_NAME.test(name))) {
+      const file = ppath.join(this.folder, name);
+      const lastWrite = xfs.statSync(file, {throwIfNoEntry: false})?.mtimeMs ?? 0;
+
+      if (Date.now() - lastWrite > PARTIAL_LIFETIME)
+        remove(file);
+    }
   }
 }

@@ -1,11 +1,11 @@
-import {type Configuration, formatUtils} from '@yarnpkg/core';
-import {npath, xfs} from '@yarnpkg/fslib';
-import fs from 'fs';
+import type {Configuration} from '@yarnpkg/core';
+import {type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import {STATUS_CODES} from 'http';
 import type {Readable} from 'stream';
 import {pipeline} from 'stream/promises';
 
 import {hasErrorCode} from '../../errors';
+import {formatSize} from '../sizes';
 
 import {request, type Request, type Response} from './request';
 import {SIGNATURE_SETTING, Signer} from './Signer';
@@ -64,19 +64,19 @@ export class RemoteStore implements Store {
   /** The API wants the size and the signature first, so the archive goes through a file. */
   async put(key: string, chunks: AsyncIterable<Buffer>, onProgress: OnProgress): Promise<number> {
     return await xfs.mktempPromise(async folder => {
-      const file = npath.join(npath.fromPortablePath(folder), `archive.tgz`);
-      await pipeline(chunks, fs.createWriteStream(file));
+      const file = ppath.join(folder, `archive.tgz`);
+      await pipeline(chunks, xfs.createWriteStream(file));
 
       await this.upload(key, file, onProgress);
       await this.confirmUpload(key);
 
-      return fs.statSync(file).size;
+      return xfs.statSync(file).size;
     });
   }
 
-  private async upload(key: string, file: string, onProgress: OnProgress): Promise<void> {
-    const {size} = fs.statSync(file);
-    const prettySize = formatUtils.pretty(this.configuration, size, formatUtils.Type.SIZE);
+  private async upload(key: string, file: PortablePath, onProgress: OnProgress): Promise<void> {
+    const {size} = xfs.statSync(file);
+    const prettySize = formatSize(this.configuration, size);
 
     const headers = {
       'content-type': `application/octet-stream`,
@@ -85,7 +85,7 @@ export class RemoteStore implements Store {
     };
 
     const makeBody = (): Readable => {
-      const body = fs.createReadStream(file);
+      const body = xfs.createReadStream(file);
       return body.on(`data`, () => onProgress(body.bytesRead / size));
     };
 

@@ -31,8 +31,9 @@ function openFolder(configuration: Configuration, settings: StoreSettings): Stor
 
   const location = getText(configuration, settings.location).replace(/^~(?=$|[\\/])/, os.homedir);
   const signatureKey = getText(configuration, SIGNATURE_SETTING);
+  const folder = npath.resolve(npath.fromPortablePath(base), location);
 
-  return new FolderStore(npath.resolve(npath.fromPortablePath(base), location), {
+  return new FolderStore(npath.toPortablePath(folder), {
     maxSize: getSizeSetting(configuration, settings.maxSize),
     isReadOnly: configuration.get(settings.readOnly) === true,
     signer: signatureKey === `` ? null : new Signer(signatureKey, ``),
