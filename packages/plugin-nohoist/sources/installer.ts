@@ -3,8 +3,9 @@ import {type Installer, type LinkOptions, structUtils} from '@yarnpkg/core';
 // eslint-disable-next-line @typescript-eslint/no-require-imports -- an `import` would get a copy of the exports
 import nm = require('@yarnpkg/nm');
 
-// By name, the bundle would take it from the running Yarn. The package's entry point would also add 200 KB of Plug'n'Play.
-import {NodeModulesLinker} from '../../../node_modules/@yarnpkg/plugin-nm/lib/NodeModulesLinker';
+// Bundlers leave `@yarnpkg/plugin-nm` to the running Yarn, whose copy can't be given another tree.
+// Under this alias from package.json, they bundle the package instead.
+import {NodeModulesLinker} from '#bundled-plugin-nm';
 
 import {buildTree} from './layout/buildTree';
 import type {NohoistRecord} from './record';
