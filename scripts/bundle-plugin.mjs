@@ -16,7 +16,7 @@ const SELDOM_REQUIRED = [`fast-glob`, `@yarnpkg/extensions`];
 const ENTRY = `./index.js`;
 
 /** @type {import('esbuild').CommonOptions} */
-const OPTIONS = {
+export const ESBUILD_OPTIONS = {
   platform: `node`,
   target: `node18.12`,
   minify: true,
@@ -107,7 +107,7 @@ function toAsciiJson(value) {
  */
 export async function bundlePlugin(folder, name) {
   const {outputFiles} = await esbuild.build({
-    ...OPTIONS,
+    ...ESBUILD_OPTIONS,
     absWorkingDir: folder,
     entryPoints: [`sources/index.ts`],
     external: [...PROVIDED, ...SELDOM_REQUIRED],
@@ -117,14 +117,14 @@ export async function bundlePlugin(folder, name) {
     minify: false,
     outdir: `chunks`,
     write: false,
-    plugins: [embedPrograms(OPTIONS)],
+    plugins: [embedPrograms(ESBUILD_OPTIONS)],
   });
 
   const linked = await relink(new Map(outputFiles.map(({path, text}) => [`./${basename(path)}`, text])));
-  const chunks = await Promise.all([...linked].map(async ([id, text]) => [id, (await esbuild.transform(text, {...OPTIONS, format: `cjs`, platform: `neutral`})).code]));
+  const chunks = await Promise.all([...linked].map(async ([id, text]) => [id, (await esbuild.transform(text, {...ESBUILD_OPTIONS, format: `cjs`, platform: `neutral`})).code]));
 
   for (const library of SELDOM_REQUIRED.filter(library => [...linked.values()].some(text => text.includes(`("${library}")`)))) {
-    const {outputFiles: [{text}]} = await esbuild.build({...OPTIONS, absWorkingDir: folder, entryPoints: [library], bundle: true, write: false});
+    const {outputFiles: [{text}]} = await esbuild.build({...ESBUILD_OPTIONS, absWorkingDir: folder, entryPoints: [library], bundle: true, write: false});
     chunks.push([library, text]);
   }
 

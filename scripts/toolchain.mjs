@@ -1,6 +1,6 @@
 // Gets Yarn through npm, and runs it with npm's view of the network. It needs nothing but Node.
 import {execSync, spawnSync} from 'node:child_process';
-import {copyFileSync, existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync} from 'node:fs';
+import {copyFileSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync} from 'node:fs';
 import {tmpdir} from 'node:os';
 import {dirname, join} from 'node:path';
 import {fileURLToPath} from 'node:url';
@@ -11,6 +11,16 @@ export const ALL_IN_ONE = join(ROOT, `packages/plugin-skein/bundles/@yarnpkg/plu
 
 /** @type {string} */
 export const PINNED_YARN = JSON.parse(readFileSync(join(ROOT, `package.json`), `utf8`)).packageManager.replace(/^yarn@/, ``);
+
+/** The names after `packages/plugin-`, of which `skein` is the all-in-one. */
+export function listPlugins() {
+  return readdirSync(join(ROOT, `packages`)).flatMap(folder => /^plugin-(.+)/.exec(folder)?.[1] ?? []);
+}
+
+/** @param {string} plugin */
+export function getBundleName(plugin) {
+  return plugin === `skein` ? `plugin-skein` : `plugin-skein-${plugin}`;
+}
 
 const QUIET_NPM = {npm_config_update_notifier: `false`, npm_config_audit: `false`, npm_config_fund: `false`};
 
