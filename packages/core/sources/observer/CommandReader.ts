@@ -1,9 +1,9 @@
+import {npath} from '@yarnpkg/fslib';
 import type {Argument, ArgumentSegment, CommandChain, CommandLine, ShellLine} from '@yarnpkg/parsers';
 import {parseShell} from '@yarnpkg/parsers';
-import path from 'path';
 
-import type {Access, Launch, ObservedEvent, UnseenEvent} from './events';
-import {getProgramName, isNodeProgram, listOperands} from './programs';
+import type {Access, MachineEvent, ObservedEvent, ProgramLaunch} from './events';
+import {asksAboutMachine, getProgramName, isNodeProgram, listOperands} from './programs';
 
 const SHELLS = new Set([`sh`, `bash`, `dash`]);
 
@@ -17,14 +17,14 @@ type Value = string | null;
  * programs that it starts. Every branch is taken to run, and whatever isn't understood is reported as unseen.
  */
 export class CommandReader {
-  readonly events: Array<ObservedEvent> = [];
+  readonly events: Array<ObservedEvent | MachineEvent> = [];
 
   /** A `cd` may fail or be skipped, so a path counts in every folder that the shell may be in. */
   private readonly folders: Set<string>;
   private readonly assigned = new Set<string>();
   private text = ``;
 
-  constructor(private readonly launch: Launch) {
+  constructor(private readonly launch: ProgramLaunch) {
     this.folders = new Set([launch.cwd]);
   }
 
@@ -34,7 +34,7 @@ export class CommandReader {
     try {
       this.readLines(parseShell(text, {isGlobPattern: () => false}));
     } catch {
-      this.addUnseen(`shell`, text);
+      this.addUnseenShell(text);
     }
 
     return this;
@@ -42,7 +42,7 @@ export class CommandReader {
 
   readProgram([program, ...args]: Array<Value>): this {
     if (program === null || this.assigned.has(`PATH`))
-      return this.addUnseen(`shell`, this.text);
+      return this.addUnseenShell(this.text);
 
     const name = getProgramName(program);
     const [option, commandLine] = args;
@@ -57,7 +57,10 @@ export class CommandReader {
 
     const operands = listOperands(program, args);
     if (operands === null)
-      return this.addUnseen(`program`, name, args);
+      return this.addUnseenProgram(program, args);
+
+    if (asksAboutMachine(program))
+      this.events.push({type: `machine`, name, startedBy: this.launch.startedBy});
 
     for (const {access, operand} of operands)
       this.addFile(access, operand);
@@ -136,7 +139,7 @@ export class CommandReader {
         return null;
 
       default:
-        this.addUnseen(`shell`, this.text);
+        this.addUnseenShell(this.text);
         return null;
     }
   }
@@ -145,22 +148,38 @@ export class CommandReader {
     this.addFile(`probe`, target);
 
     for (const folder of [...this.folders])
-      this.folders.add(path.resolve(folder, target ?? `.`));
+      this.folders.add(npath.resolve(folder, target ?? `.`));
   }
 
   private addFile(access: Access, file: Value): void {
     if (file === null) {
-      this.addUnseen(`shell`, this.text);
+      this.addUnseenShell(this.text);
       return;
     }
 
     // Options aren't read, so any utility may be recursive.
     for (const folder of this.folders)
-      this.events.push({type: `file`, access, path: path.resolve(folder, file), ...access === `read` && {isDeep: true}});
+      this.events.push({type: `file`, access, path: npath.resolve(folder, file), ...access === `read` && {isDeep: true}});
   }
 
-  private addUnseen(kind: UnseenEvent[`kind`], name: string, args: Array<Value> = []): this {
-    this.events.push({type: `unseen`, kind, name, args: args.map(arg => arg ?? `?`), startedBy: this.launch.startedBy});
+  private addUnseenProgram(program: string, args: Array<Value>): this {
+    const isPath = /[\/]/.test(program);
+    const folder = [...this.folders].at(-1)!;
+
+    this.events.push({
+      type: `unseen`,
+      kind: `program`,
+      name: getProgramName(program),
+      program: isPath ? npath.resolve(folder, program) : program,
+      args: args.map(arg => arg ?? `?`),
+      startedBy: this.launch.startedBy,
+    });
+
+    return this;
+  }
+
+  private addUnseenShell(text: string): this {
+    this.events.push({type: `unseen`, kind: `shell`, name: text, args: [], startedBy: this.launch.startedBy});
     return this;
   }
 }

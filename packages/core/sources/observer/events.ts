@@ -30,6 +30,8 @@ export interface UnseenEvent {
   kind: `program` | `addon` | `shell`;
   /** The name of the program or the addon, or the command line. */
   name: string;
+  /** For a program: its absolute path, or its bare name if it's looked up on the `PATH`. */
+  program?: string;
   args: Array<string>;
   /** The main script of the Node process that started it. Null if Yarn's shell did. */
   startedBy: string | null;
@@ -37,8 +39,41 @@ export interface UnseenEvent {
 
 export type ObservedEvent = FileEvent | VariableEvent | UnseenEvent;
 
+/** A Node process has tried to connect or to send to a host, or to a local socket. */
+export interface NetworkEvent {
+  type: `network`;
+  /** A name, an address, or the path of a socket. */
+  host: string;
+  /** The main script of the process. */
+  startedBy: string;
+}
+
+/** A Node process has listed or copied `process.env`, other than to start a program. Reads of the copy can't be seen. */
+export interface EnvironmentCopyEvent {
+  type: `environmentCopy`;
+  startedBy: string;
+}
+
+/** Something has asked about the machine, as `os.cpus` and `uname` do. */
+export interface MachineEvent {
+  type: `machine`;
+  name: string;
+  /** Null if Yarn's shell has started the program that asked. */
+  startedBy: string | null;
+}
+
+/** A Node process has read its standard input. */
+export interface StdinEvent {
+  type: `stdin`;
+  /** `<device>:<inode>`, which tells the caller's own input from a pipe inside the command. */
+  identity: string;
+}
+
+/** A use of something that is no file and no single variable, so that its value can't be looked up again. */
+export type AmbientEvent = NetworkEvent | EnvironmentCopyEvent | MachineEvent | StdinEvent;
+
 /** Where, and by whom, a program or a command line is started. */
-export interface Launch {
+export interface ProgramLaunch {
   cwd: string;
   env: Record<string, string | undefined>;
   startedBy: string | null;
@@ -47,10 +82,10 @@ export interface Launch {
 }
 
 /** Only the log has these. The observer turns each into the events that it stands for. */
-export interface SpawnEvent extends Launch {
+export interface SpawnEvent extends ProgramLaunch {
   type: `spawn`;
   /** The program, and then its arguments. */
   argv: Array<string>;
 }
 
-export type LoggedEvent = ObservedEvent | SpawnEvent;
+export type LoggedEvent = ObservedEvent | AmbientEvent | SpawnEvent;

@@ -8,7 +8,7 @@ import type {Access, LoggedEvent} from './events';
 
 type AnyFunction = (this: unknown, ...args: Array<unknown>) => unknown;
 
-interface Host {
+interface PreloadHost {
   load: NodeRequire;
   logVariable: string;
   /** Each event is only written once. */
@@ -20,7 +20,7 @@ interface Host {
 }
 
 /** Null in a process that nobody is watching any more, such as one that a daemon has started. */
-function makeHost(load: NodeRequire, logVariable: string): Host | null {
+function makeHost(load: NodeRequire, logVariable: string): PreloadHost | null {
   const {constants, existsSync, openSync, writeSync}: typeof import('fs') = load(`fs`);
   const [path, url]: [typeof import('path'), typeof import('url')] = [load(`path`), load(`url`)];
 
@@ -35,7 +35,7 @@ function makeHost(load: NodeRequire, logVariable: string): Host | null {
   const logged = new Set<string>();
 
   // A line is written at once, so that nothing is lost if the process is killed.
-  const log: Host[`log`] = event => {
+  const log: PreloadHost[`log`] = event => {
     const line = `${JSON.stringify(event)}\n`;
 
     if (logged.has(line))
@@ -47,14 +47,14 @@ function makeHost(load: NodeRequire, logVariable: string): Host | null {
     writeSync(descriptor, tellsExistence ? `${JSON.stringify({...event, existed: existsSync(event.path)})}\n` : line);
   };
 
-  const logFile: Host[`logFile`] = (access, file, isDeep) => {
+  const logFile: PreloadHost[`logFile`] = (access, file, isDeep) => {
     if (typeof file === `string` || Buffer.isBuffer(file))
       log({type: `file`, access, path: path.resolve(`${file}`), isDeep});
     else if ((file as URL | null)?.protocol === `file:`)
       log({type: `file`, access, path: url.fileURLToPath(`${file}`), isDeep});
   };
 
-  const before: Host[`before`] = (owner, name, listener) => {
+  const before: PreloadHost[`before`] = (owner, name, listener) => {
     const methods = owner as Record<string, AnyFunction | undefined>;
     if (typeof methods[name] !== `function`)
       return;
@@ -76,7 +76,7 @@ function makeHost(load: NodeRequire, logVariable: string): Host | null {
   return {load, logVariable, log, logFile, before};
 }
 
-function watchFiles({load, logFile, before}: Host): void {
+function watchFiles({load, logFile, before}: PreloadHost): void {
   const fs: typeof import('fs') = load(`fs`);
 
   const getAccess = (flags: unknown, usual: Access): Access => {
@@ -96,8 +96,11 @@ function watchFiles({load, logFile, before}: Host): void {
     }
   };
 
-  /** Gives the access to each of the first arguments. */
-  const as = (...accesses: Array<Access>) => (args: Array<unknown>) => accesses.forEach((access, index) => logFile(access, args[index]));
+  /** Makes a listener for a function whose first arguments are paths, each with its kind of access. */
+  const as = (...accesses: Array<Access>) => (args: Array<unknown>): void => {
+    for (const [index, access] of accesses.entries())
+      logFile(access, args[index]);
+  };
 
   watch(`access exists stat lstat readlink realpath`, as(`probe`));
   watch(`readFile openAsBlob glob`, as(`read`));
@@ -114,7 +117,7 @@ function watchFiles({load, logFile, before}: Host): void {
 }
 
 /** Node looks for modules without the public `fs`, and newer ones read them without it too. */
-function watchModules({load, log, logFile, before}: Host): void {
+function watchModules({load, log, logFile, before}: PreloadHost): void {
   const [Module, path]: [{registerHooks?: (hooks: object) => void}, typeof import('path')] = [load(`module`), load(`path`)];
 
   before(Module, `_resolveFilename`, ([request, parent, , options]) => {
@@ -144,7 +147,7 @@ function watchModules({load, log, logFile, before}: Host): void {
   });
 }
 
-function watchPrograms({load, logVariable, log, before}: Host): void {
+function watchPrograms({load, logVariable, log, before}: PreloadHost): void {
   const [childProcess, path]: [typeof ChildProcessModule, typeof import('path')] = [load(`child_process`), load(`path`)];
 
   const ownEnv = process.env;
@@ -174,7 +177,8 @@ function watchPrograms({load, logVariable, log, before}: Host): void {
   for (const name of [`spawnSync`, `execFileSync`, `execSync`]) {
     before(childProcess, name, ([file, ...rest]) => {
       const argv = [file, ...Array.isArray(rest[0]) ? rest[0] : []].map(String);
-      const options: ChildProcessModule.SpawnSyncOptions = rest.find(arg => arg && typeof arg === `object` && !Array.isArray(arg)) ?? {};
+      const isOptions = (arg: unknown): boolean => arg !== null && typeof arg === `object` && !Array.isArray(arg);
+      const options: ChildProcessModule.SpawnSyncOptions = rest.find(isOptions) ?? {};
 
       const usualShell = process.platform === `win32` ? `cmd.exe` : `/bin/sh`;
       const shell = typeof options.shell === `string` ? options.shell : usualShell;
@@ -184,8 +188,93 @@ function watchPrograms({load, logVariable, log, before}: Host): void {
   }
 }
 
-function watchVariables({log}: Host): void {
-  // Copying the environment, as each spawn does, reads all variables in their order. That says nothing of which are used.
+function watchNetwork({load, log, before}: PreloadHost): void {
+  const [net, dgram]: [typeof import('net'), typeof import('dgram')] = [load(`net`), load(`dgram`)];
+
+  const logHost = (host: unknown): void => log({type: `network`, host: `${host ?? `localhost`}`, startedBy: process.argv[1] ?? ``});
+
+  // HTTP, TLS and `fetch` all end here. `net.connect` passes its arguments on as one array.
+  before(net.Socket.prototype, `connect`, args => {
+    const [target, host] = args.flat();
+    const options = typeof target === `object` ? target as {path?: string, host?: string} : null;
+
+    if (options !== null)
+      logHost(options.path || options.host);
+    else if (Number.isNaN(Number(target)))
+      logHost(target);
+    else
+      logHost(typeof host === `string` ? host : null);
+  });
+
+  // The address follows the port, and the first argument is the message or the port.
+  for (const name of [`connect`, `send`])
+    before(dgram.Socket.prototype, name, args => logHost(args.slice(1).find(arg => typeof arg === `string`)));
+}
+
+function watchMachine({load, log, before}: PreloadHost): void {
+  for (const name of [`cpus`, `hostname`, `networkInterfaces`, `release`, `totalmem`, `userInfo`, `version`])
+    before(load(`os`), name, () => log({type: `machine`, name: `os.${name}`, startedBy: process.argv[1] ?? ``}));
+}
+
+function watchStdin({load, log, before}: PreloadHost): void {
+  const fs: typeof import('fs') = load(`fs`);
+  const {fstatSync} = fs;
+
+  const logRead = (): void => {
+    const {dev, ino} = fstatSync(0);
+    log({type: `stdin`, identity: `${dev}:${ino}`});
+  };
+
+  const checkSource = ([source]: Array<unknown>): void => {
+    if (source === 0 || source === `/dev/stdin` || source === `/dev/fd/0`)
+      logRead();
+  };
+
+  for (const name of [`open`, `read`, `readv`, `readFile`]) {
+    before(fs, name, checkSource);
+    before(fs, `${name}Sync`, checkSource);
+    before(fs.promises, name, checkSource);
+  }
+
+  // Node makes the stream when it's first asked for. Many tools only ask whether it's a terminal, which is no read.
+  const descriptor = Object.getOwnPropertyDescriptor(process, `stdin`);
+  if (!descriptor?.configurable || descriptor.get === undefined)
+    return;
+
+  let isWatched = false;
+
+  const getStdin = (): object => {
+    const stream = descriptor.get!.call(process);
+    if (!isWatched)
+      before(stream, `_read`, logRead);
+
+    isWatched = true;
+    return stream;
+  };
+
+  Object.defineProperty(process, `stdin`, {...descriptor, get: getStdin});
+}
+
+function watchVariables({load, log}: PreloadHost): void {
+  // Node copies the environment for each program that it starts. That program is watched itself, or reported as unseen.
+  const childProcess: Record<string, AnyFunction> = load(`child_process`);
+  let spawnDepth = 0;
+
+  for (const name of [`exec`, `execFile`, `execFileSync`, `execSync`, `fork`, `spawn`, `spawnSync`]) {
+    childProcess[name] = new Proxy(childProcess[name], {
+      apply: (method, self, args) => {
+        spawnDepth++;
+
+        try {
+          return Reflect.apply(method, self, args);
+        } finally {
+          spawnDepth--;
+        }
+      },
+    });
+  }
+
+  // A copy of the environment reads all variables in their order. Those reads say nothing of which ones are used.
   let copying: Array<string | symbol> = [];
 
   const noteRead = (name: string | symbol): void => {
@@ -198,7 +287,13 @@ function watchVariables({log}: Host): void {
   };
 
   process.env = new Proxy(process.env, {
-    ownKeys: env => [...copying = Reflect.ownKeys(env)],
+    ownKeys: env => {
+      if (spawnDepth === 0)
+        log({type: `environmentCopy`, startedBy: process.argv[1] ?? ``});
+
+      copying = Reflect.ownKeys(env);
+      return [...copying];
+    },
     set: (env, name, value) => Reflect.set(env, name, value),
     get: (env, name) => {
       noteRead(name);
@@ -221,11 +316,13 @@ function watchVariables({log}: Host): void {
 
 /** The text of a file for `node --require`. It logs to the file that a variable names. */
 export function makePreloadSource(logVariable: string): string {
+  const watchers = [watchFiles, watchModules, watchPrograms, watchNetwork, watchMachine, watchStdin, watchVariables];
+
   return [
     `// Written by Skein, to see what a script reads and writes.`,
     `'use strict';`,
     `const host = (${makeHost})(require, ${JSON.stringify(logVariable)});`,
-    ...[watchFiles, watchModules, watchPrograms, watchVariables].map(watch => `if (host) (${watch})(host);`),
+    ...watchers.map(watch => `if (host) (${watch})(host);`),
     `if (host) require('module').syncBuiltinESMExports();`,
     ``,
   ].join(`\n`);

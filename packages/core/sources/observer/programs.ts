@@ -1,10 +1,12 @@
-import fs from 'fs';
-import path from 'path';
+import {npath, xfs} from '@yarnpkg/fslib';
 
 import type {Access} from './events';
 
 /** Programs and builtins that touch no file. */
 const HARMLESS = new Set([`:`, `echo`, `exit`, `false`, `getconf`, `printf`, `pwd`, `sleep`, `true`, `uname`, `which`]);
+
+/** Programs whose answer differs between machines. */
+const MACHINE_QUERIES = new Set([`command`, `getconf`, `ldd`, `uname`, `which`]);
 
 /** Programs that touch nothing but their operands. The access to the last one comes second. */
 const UTILITIES = new Map<string, [Access, Access]>([
@@ -28,19 +30,23 @@ const UNCLEAR_OPTION = /^-(.*[=/]|[^-]*t|-target)/;
 const YARN_WRAPPER = /^#!\/bin\/sh\nexec "([^"]+)"/;
 
 export function getProgramName(program: string): string {
-  return path.basename(program).replace(/\.(exe|cmd)$/i, ``);
+  return npath.basename(program).replace(/\.(exe|cmd)$/i, ``);
+}
+
+export function asksAboutMachine(program: string): boolean {
+  return MACHINE_QUERIES.has(getProgramName(program));
 }
 
 /** Null if there is no such file. */
 function readStart(file: string): string | null {
   try {
-    const descriptor = fs.openSync(file, `r`);
+    const descriptor = xfs.openSync(npath.toPortablePath(file), `r`);
 
     try {
       const start = Buffer.alloc(1024);
-      return start.toString(`utf8`, 0, fs.readSync(descriptor, start));
+      return start.toString(`utf8`, 0, xfs.readSync(descriptor, start, 0, start.length, 0));
     } finally {
-      fs.closeSync(descriptor);
+      xfs.closeSync(descriptor);
     }
   } catch {
     return null;
@@ -52,10 +58,10 @@ export function isNodeProgram(program: string, cwd: string, searchPath = ``): bo
   if (program === process.execPath || getProgramName(program) === `node`)
     return true;
 
-  const folders = /[\\/]/.test(program) ? [`.`] : searchPath.split(path.delimiter);
+  const folders = /[\\/]/.test(program) ? [`.`] : searchPath.split(npath.delimiter);
 
   for (const folder of folders) {
-    const start = readStart(path.resolve(cwd, folder, program.replace(/\.cmd$/i, ``)));
+    const start = readStart(npath.resolve(cwd, folder, program.replace(/\.cmd$/i, ``)));
 
     if (start !== null)
       return YARN_WRAPPER.exec(start)?.[1] === process.execPath || /^#!.*\bnode\b/.test(start);
