@@ -10,12 +10,12 @@ import {type Snapshot, takeSnapshot} from './inputs/snapshot';
 import {toMap} from './json';
 import {readLockfile} from './lockfile';
 import {checkMachine, knowsBuilds} from './machine';
-import {locateProject, type Location} from './projectRoot';
-import {INSTALLING_VARIABLE, type Outcome, type Stamp} from './stamp';
+import {locateProject, type ProjectLocation} from './projectRoot';
+import {INSTALLING_VARIABLE, type InstallOutcome, type Stamp} from './stamp';
 import {listMissingDependencies} from './tree/directDependencies';
 import {findForeignInstalls, getMainFile} from './tree/layout';
 import {findMissingPackages, readTree} from './tree/readTree';
-import type {Reason, Verdict} from './verdict';
+import type {Reason, InstallVerdict} from './verdict';
 
 export interface CheckOptions {
   /** Also looks for every installed package on disk. */
@@ -23,12 +23,12 @@ export interface CheckOptions {
 }
 
 /** The workspace that a folder belongs to. */
-export function findWorkspace({root, cwd}: Location, {workspaces}: Snapshot): string {
+export function findWorkspace({root, cwd}: ProjectLocation, {workspaces}: Snapshot): string {
   return listAncestors(cwd).map(folder => toProjectPath(root, folder)).find(folder => Object.hasOwn(workspaces, folder)) ?? `.`;
 }
 
 /** The root stands for the project, which is installed as it was asked to be. */
-function checkFocus(location: Location, {recipe: {focus}, snapshot}: Stamp): Array<Reason> {
+function checkFocus(location: ProjectLocation, {recipe: {focus}, snapshot}: Stamp): Array<Reason> {
   const workspace = focus === null ? `.` : findWorkspace(location, snapshot);
 
   return workspace === `.` || focus?.installed.includes(workspace)
@@ -37,7 +37,7 @@ function checkFocus(location: Location, {recipe: {focus}, snapshot}: Stamp): Arr
 }
 
 /** A workspace may have an rc file of its own. An install with the settings of the root or of this folder will do. */
-function listChangesSince({recipe, snapshot}: Stamp, {root, cwd}: Location): Array<Reason> {
+function listChangesSince({recipe, snapshot}: Stamp, {root, cwd}: ProjectLocation): Array<Reason> {
   const listFrom = (folder: string): Array<Reason> => listChanges(root, recipe, snapshot, takeSnapshot({root, cwd: folder}, recipe, snapshot));
   const changes = listFrom(root);
 
@@ -56,7 +56,7 @@ function describeMissing(paths: Array<string>): Array<Reason> {
   return [...new Set(paths)].map(missing => ({code: `tree`, message: `${missing} is missing`, path: missing}));
 }
 
-function checkTree(location: Location, snapshot: Snapshot, outcome: Outcome, {deep}: CheckOptions): Array<Reason> {
+function checkTree(location: ProjectLocation, snapshot: Snapshot, outcome: InstallOutcome, {deep}: CheckOptions): Array<Reason> {
   const {root} = location;
   const {layout, outputs, directDependencies, foreignDates} = outcome;
 
@@ -78,7 +78,7 @@ function checkTree(location: Location, snapshot: Snapshot, outcome: Outcome, {de
 }
 
 /** For a stamp whose tree has the packages that it lists, or is gone. */
-function checkAgainstStamp(location: Location, found: FoundStamp, hasTree: boolean, options: CheckOptions): Array<Reason> {
+function checkAgainstStamp(location: ProjectLocation, found: FoundStamp, hasTree: boolean, options: CheckOptions): Array<Reason> {
   const {root} = location;
   const {stamp, bond} = found;
 
@@ -102,7 +102,7 @@ function checkAgainstStamp(location: Location, found: FoundStamp, hasTree: boole
   return inferMissingWork(root, {focus: stamp.recipe.focus, areDependenciesBuilt: areBuildsKnown && !stamp.skipBuild});
 }
 
-function listReasons(location: Location, options: CheckOptions): Array<Reason> {
+function listReasons(location: ProjectLocation, options: CheckOptions): Array<Reason> {
   const {root} = location;
 
   const found = findStamp(root);
@@ -130,7 +130,7 @@ function listReasons(location: Location, options: CheckOptions): Array<Reason> {
 }
 
 /** Tells whether the project around a folder needs an install. It only reads. */
-export function check(cwd: string, options: CheckOptions = {}): Verdict {
+export function check(cwd: string, options: CheckOptions = {}): InstallVerdict {
   try {
     const reasons = listReasons(locateProject(cwd), options);
     return {upToDate: reasons.length === 0, reasons};

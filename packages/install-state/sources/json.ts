@@ -1,6 +1,6 @@
-export type Fields = Record<string, unknown>;
+export type JsonObject = Record<string, unknown>;
 
-export function isPlainObject(value: unknown): value is Fields {
+export function isPlainObject(value: unknown): value is JsonObject {
   return typeof value === `object` && value !== null && !Array.isArray(value);
 }
 

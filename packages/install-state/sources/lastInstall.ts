@@ -1,18 +1,18 @@
 import {compareTree, findStamp} from './findStamp';
 import {inferProductionFocus} from './inference/production';
-import type {Focus} from './inputs/snapshot';
+import type {InstallFocus} from './inputs/snapshot';
 import type {Stamp} from './stamp';
 
 /** How the project was installed, as far as its stamp and its tree tell. */
 export interface LastInstall {
   stamp: Stamp | null;
-  focus: Focus | null;
+  focus: InstallFocus | null;
   skipBuild: boolean;
   /** Whether `enableScripts` was false. */
   hadScriptsOff: boolean;
 }
 
-function findFocus(root: string, stamp: Stamp | null): Focus | null {
+function findFocus(root: string, stamp: Stamp | null): InstallFocus | null {
   const recorded = stamp?.recipe.focus ?? null;
   const comparison = stamp?.outcome ? compareTree(root, stamp) : null;
 

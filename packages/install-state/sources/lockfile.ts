@@ -2,11 +2,11 @@ import path from 'path';
 
 import {UnreadableError} from './errors';
 import {parseYaml, readText} from './files';
-import {type Fields, isPlainObject} from './json';
+import {type JsonObject, isPlainObject} from './json';
 
 export const LOCKFILE = `yarn.lock`;
 
-export interface LockedPackage extends Fields {
+export interface LockedPackage extends JsonObject {
   resolution: string;
   conditions?: string;
 }

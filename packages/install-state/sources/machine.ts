@@ -1,6 +1,6 @@
 import type {FoundStamp} from './findStamp';
 import {getPlatformName} from './platform';
-import type {Outcome} from './stamp';
+import type {InstallOutcome} from './stamp';
 import {digestBuilds, readInstallState} from './tree/installState';
 import type {Reason} from './verdict';
 
@@ -13,7 +13,7 @@ export function knowsBuilds(root: string, {stamp: {outcome}, bond}: FoundStamp):
 }
 
 /** Compares the place and the machine that a tree was made for with those of now. */
-export function checkMachine(root: string, outcome: Outcome): Array<Reason> {
+export function checkMachine(root: string, outcome: InstallOutcome): Array<Reason> {
   const reasons: Array<Reason> = [];
 
   if (outcome.root !== null && outcome.root !== root) {

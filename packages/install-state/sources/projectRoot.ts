@@ -5,14 +5,14 @@ import {UsageError} from './errors';
 import {ifPresent, listAncestors} from './files';
 import {LOCKFILE} from './lockfile';
 
-export interface Location {
+export interface ProjectLocation {
   root: string;
   /** A folder of the project. */
   cwd: string;
 }
 
 /** As for Yarn: the nearest folder with a lockfile, or else the outermost with a package.json. */
-export function locateProject(folder: string): Location {
+export function locateProject(folder: string): ProjectLocation {
   const cwd = ifPresent(() => fs.realpathSync(folder));
   if (cwd === null)
     throw new UsageError(`There is no folder ${folder}.`);

@@ -2,18 +2,18 @@ import {check, type CheckOptions} from './check';
 import {readOverride} from './override';
 import {formatVerdict} from './verdict';
 
-export interface CommandOptions extends CheckOptions {
+export interface RunCheckOptions extends CheckOptions {
   json?: boolean;
   warnOnly?: boolean;
 }
 
-export interface Output {
+export interface CheckOutput {
   stdout(text: string): unknown;
   stderr(text: string): unknown;
 }
 
 /** What `yarn needs-install` and the binary both do. Returns the exit code. */
-export function runCheck(cwd: string, {deep, json, warnOnly}: CommandOptions, output: Output): number {
+export function runCheck(cwd: string, {deep, json, warnOnly}: RunCheckOptions, output: CheckOutput): number {
   const override = readOverride();
   const verdict = override === `off` ? {upToDate: true, reasons: [], skipped: true} : check(cwd, {deep});
   const isFatal = !verdict.upToDate && !warnOnly && override === null;

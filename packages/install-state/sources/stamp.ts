@@ -6,7 +6,7 @@ import type {Recipe, Snapshot} from './inputs/snapshot';
 import {isPlainObject} from './json';
 import {retryWhileBusy} from './retryWhileBusy';
 import type {DirectDependencies} from './tree/directDependencies';
-import type {Layout} from './tree/layout';
+import type {TreeLayout} from './tree/layout';
 
 export const STAMP_FOLDER = `.yarn/needs-install`;
 
@@ -26,8 +26,8 @@ export const INSTALLING_VARIABLE = `SKEIN_INSTALLING`;
 const STAMP_VERSION = 1;
 
 /** What a successful install has left. */
-export interface Outcome {
-  layout: Layout;
+export interface InstallOutcome {
+  layout: TreeLayout;
   /** See `identifyTree`. */
   tree: string | null;
   /** See `statTree`. */
@@ -55,9 +55,9 @@ export interface Stamp {
   recipe: Recipe;
   snapshot: Snapshot;
   /** Null until the install and its hooks have succeeded. */
-  outcome: Outcome | null;
+  outcome: InstallOutcome | null;
   /** What an install that one of its scripts or hooks ran has left. It becomes the outcome once the outer one succeeds. */
-  nestedOutcome?: Outcome;
+  nestedOutcome?: InstallOutcome;
 }
 
 function isStamp(data: unknown): data is Stamp {

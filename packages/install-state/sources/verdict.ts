@@ -26,7 +26,7 @@ export interface Reason {
   path?: string;
 }
 
-export interface Verdict {
+export interface InstallVerdict {
   upToDate: boolean;
   reasons: Array<Reason>;
 }
@@ -42,6 +42,6 @@ export function formatReasons(reasons: Array<Reason>): string {
 }
 
 /** What changed, then the ways on. */
-export function formatVerdict({reasons}: Verdict, {isFatal}: {isFatal: boolean}): string {
+export function formatVerdict({reasons}: InstallVerdict, {isFatal}: {isFatal: boolean}): string {
   return `${formatReasons(reasons)}Run "yarn install", or set ${isFatal ? `SKEIN_NEEDS_INSTALL=warn to go on without it` : `SKEIN_NEEDS_INSTALL=off to silence this`}.\n`;
 }

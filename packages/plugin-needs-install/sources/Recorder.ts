@@ -4,10 +4,11 @@ import {resolveFocus} from '@yarn-skein/core/install/focus';
 import {collectInputs, getLocation, getRoot, makeRecipe} from '@yarn-skein/core/install/recipe';
 import {getInstallRequest} from '@yarn-skein/core/install/request';
 import {hasFailed} from '@yarn-skein/core/seams/install';
-import {isReadOnlyError} from '@yarn-skein/install-state/sources/files';
-import {findStamp} from '@yarn-skein/install-state/sources/findStamp';
-import {takeSnapshot} from '@yarn-skein/install-state/sources/inputs/snapshot';
-import {INSTALLING_VARIABLE, type Outcome, readStamp, removeStamps, type Stamp, writeStamp} from '@yarn-skein/install-state/sources/stamp';
+import {isReadOnlyError} from '@yarn-skein/install-state/internal/files';
+import {takeSnapshot} from '@yarn-skein/install-state/internal/inputs';
+import {
+  findStamp, INSTALLING_VARIABLE, type InstallOutcome, readStamp, removeStamps, type Stamp, writeStamp,
+} from '@yarn-skein/install-state/internal/stamp';
 import {InstallMode, MessageName, type Project} from '@yarnpkg/core';
 
 import {isGuardOn} from './guardCommand';
@@ -27,7 +28,7 @@ export class Recorder {
 
   /** The stamp of this install, from its link step to its end. */
   private stamp: Stamp | null = null;
-  private outcome: Outcome | null = null;
+  private outcome: InstallOutcome | null = null;
 
   /** Why there will be no stamp. An install doesn't fail for want of one. */
   private error: Error | null = null;
@@ -153,20 +154,12 @@ export class Recorder {
     if (this.error === null)
       return;
 
-    if (isReadOnlyError(this.error) && await this.isFresh())
-      return;
+    if (isReadOnlyError(this.error)) {
+      const {isFresh} = await import(`./isFresh`);
+      if (isFresh(this.root))
+        return;
+    }
 
     this.options.report.reportWarning(MessageName.UNNAMED, `This install couldn't be recorded for needs-install: ${this.error.message}`);
-  }
-
-  private async isFresh(): Promise<boolean> {
-    const {check} = await import(`@yarn-skein/install-state/sources/check`);
-
-    try {
-      return check(this.root).upToDate;
-    } catch {
-      // The check has met the same file that couldn't be read for the stamp.
-      return false;
-    }
   }
 }

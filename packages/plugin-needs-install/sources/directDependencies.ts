@@ -1,7 +1,6 @@
 import {fromRoot} from '@yarn-skein/core/install/recipe';
-import {listFolder} from '@yarn-skein/install-state/sources/files';
-import type {DirectDependencies} from '@yarn-skein/install-state/sources/tree/directDependencies';
-import {listPackages} from '@yarn-skein/install-state/sources/tree/layout';
+import {listFolder} from '@yarn-skein/install-state/internal/files';
+import {type DirectDependencies, listPackages} from '@yarn-skein/install-state/internal/tree';
 import {type Cache, LinkType, miscUtils, type Package, type Project, structUtils} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 

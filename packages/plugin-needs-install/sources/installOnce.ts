@@ -1,7 +1,7 @@
 import {getWorkspaceName} from '@yarn-skein/core/config/workspaces';
-import {check, findWorkspace} from '@yarn-skein/install-state/sources/check';
-import {describeLastInstall, type LastInstall} from '@yarn-skein/install-state/sources/lastInstall';
-import {locateProject, type Location} from '@yarn-skein/install-state/sources/projectRoot';
+import {check, findWorkspace} from '@yarn-skein/install-state/internal/check';
+import {locateProject, type ProjectLocation} from '@yarn-skein/install-state/internal/inputs';
+import {describeLastInstall, type LastInstall} from '@yarn-skein/install-state/internal/stamp';
 import type {BaseCommand} from '@yarnpkg/cli';
 import {type Configuration, Project} from '@yarnpkg/core';
 import {npath, type PortablePath} from '@yarnpkg/fslib';
@@ -10,7 +10,7 @@ import {waitForLock} from './installLock';
 import {refuseNewBuilds, withScriptsOff} from './keepBuildsOff';
 
 /** Repeats the mode of the last install. A focus grows by the workspace that the command is run in. */
-async function getInstallArguments(configuration: Configuration, location: Location, last: LastInstall): Promise<Array<string>> {
+async function getInstallArguments(configuration: Configuration, location: ProjectLocation, last: LastInstall): Promise<Array<string>> {
   const {stamp, focus, skipBuild} = last;
 
   if (focus === null)

@@ -1,11 +1,8 @@
 // Builds are turned off so that a package's code doesn't run. Only an install that the user types turns them on again.
 import {SkeinError} from '@yarn-skein/core/errors';
-import {readText} from '@yarn-skein/install-state/sources/files';
-import {parseManifest} from '@yarn-skein/install-state/sources/inputs/workspaces';
-import {toMap} from '@yarn-skein/install-state/sources/json';
-import type {LastInstall} from '@yarn-skein/install-state/sources/lastInstall';
-import {splitLocator} from '@yarn-skein/install-state/sources/locators';
-import {listDescriptors, readLockfileText} from '@yarn-skein/install-state/sources/lockfile';
+import {readText} from '@yarn-skein/install-state/internal/files';
+import {listDescriptors, parseManifest, readLockfileText, splitLocator, toMap} from '@yarn-skein/install-state/internal/inputs';
+import type {LastInstall} from '@yarn-skein/install-state/internal/stamp';
 import path from 'path';
 
 /** Both Yarn and the check read the setting from here, ahead of any file. */

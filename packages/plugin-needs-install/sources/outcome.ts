@@ -1,10 +1,11 @@
 import type {InstallOptions} from '@yarn-skein/core/hooks';
 import {listArchives} from '@yarn-skein/core/install/archives';
 import {collectInputs, fromRoot, getLayout, getRoot} from '@yarn-skein/core/install/recipe';
-import {getPlatformName} from '@yarn-skein/install-state/sources/platform';
-import type {Outcome} from '@yarn-skein/install-state/sources/stamp';
-import {digestBuilds} from '@yarn-skein/install-state/sources/tree/installState';
-import {getTreeDate, identifyTree, type Layout, readForeignDates, statTree} from '@yarn-skein/install-state/sources/tree/layout';
+import {getPlatformName} from '@yarn-skein/install-state/internal/inputs';
+import type {InstallOutcome} from '@yarn-skein/install-state/internal/stamp';
+import {
+  digestBuilds, getTreeDate, identifyTree, readForeignDates, statTree, type TreeLayout,
+} from '@yarn-skein/install-state/internal/tree';
 import type {Project} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
@@ -14,7 +15,7 @@ import {Listings, locateDirectDependencies} from './directDependencies';
  * A few paths that stand for the tree. One archive shows that the cache is where .pnp.cjs expects it,
  * and one package that a node_modules is more than its hidden files, which `rm -rf node_modules/*` leaves.
  */
-function listProbes(project: Project, {linker, pnpmStore}: Layout, {cache}: InstallOptions, listings: Listings): Array<PortablePath | undefined> {
+function listProbes(project: Project, {linker, pnpmStore}: TreeLayout, {cache}: InstallOptions, listings: Listings): Array<PortablePath | undefined> {
   if (linker === `pnp`)
     return [Filename.pnpEsmLoader, project.configuration.values.get(`pnpUnpluggedFolder`), listArchives(cache)[0]];
 
@@ -24,7 +25,7 @@ function listProbes(project: Project, {linker, pnpmStore}: Layout, {cache}: Inst
   })];
 }
 
-export async function describeOutcome(project: Project, options: InstallOptions): Promise<Outcome> {
+export async function describeOutcome(project: Project, options: InstallOptions): Promise<InstallOutcome> {
   const root = getRoot(project);
   const layout = getLayout(project);
 

@@ -1,10 +1,8 @@
 import {getRoot} from '@yarn-skein/core/install/recipe';
-import {listBuildablePackages} from '@yarn-skein/install-state/sources/inference/builds';
-import {isLinkLocator} from '@yarn-skein/install-state/sources/locators';
-import {readInstallState} from '@yarn-skein/install-state/sources/tree/installState';
-import type {Layout} from '@yarn-skein/install-state/sources/tree/layout';
-import {readNodeModulesTree} from '@yarn-skein/install-state/sources/tree/nodeModules';
-import {readTree} from '@yarn-skein/install-state/sources/tree/readTree';
+import {isLinkLocator} from '@yarn-skein/install-state/internal/inputs';
+import {
+  listBuildablePackages, readInstallState, readNodeModulesTree, readTree, type TreeLayout,
+} from '@yarn-skein/install-state/internal/tree';
 import type {Project} from '@yarnpkg/core';
 import {npath} from '@yarnpkg/fslib';
 import path from 'path';
@@ -16,7 +14,7 @@ export function listNodeModulesFolders(root: string): Array<string> {
 }
 
 /** The folders that hold the dependencies with builds. Yarn unpacks one anew once it's gone. */
-export function listBuildFolders(project: Project, layout: Layout): Array<string> {
+export function listBuildFolders(project: Project, layout: TreeLayout): Array<string> {
   const root = getRoot(project);
 
   const tree = readTree(root, layout);

@@ -2,12 +2,10 @@
 // project would pass for fresh, or stay stale for ever. These repairs make Yarn do the work.
 import {remove} from '@yarn-skein/core/files/remove';
 import {getLayout, getRoot} from '@yarn-skein/core/install/recipe';
-import {UnreadableError} from '@yarn-skein/install-state/sources/errors';
-import {ifPresent} from '@yarn-skein/install-state/sources/files';
-import {type FoundStamp, isUntouched} from '@yarn-skein/install-state/sources/findStamp';
-import {checkMachine, knowsBuilds} from '@yarn-skein/install-state/sources/machine';
-import {isPackagePresent} from '@yarn-skein/install-state/sources/tree/directDependencies';
-import {findForeignInstalls, FOREIGN_FILES, NODE_MODULES_STATE} from '@yarn-skein/install-state/sources/tree/layout';
+import {UnreadableError} from '@yarn-skein/install-state/internal/check';
+import {ifPresent} from '@yarn-skein/install-state/internal/files';
+import {checkMachine, type FoundStamp, isUntouched, knowsBuilds} from '@yarn-skein/install-state/internal/stamp';
+import {findForeignInstalls, FOREIGN_FILES, isPackagePresent, NODE_MODULES_STATE} from '@yarn-skein/install-state/internal/tree';
 import type {Project} from '@yarnpkg/core';
 import fs from 'fs';
 import path from 'path';

@@ -1,11 +1,11 @@
 // The install-state library runs without Yarn, so its file functions take native paths. These take portable ones.
-import * as native from '@yarn-skein/install-state/sources/files';
+import * as native from '@yarn-skein/install-state/internal/files';
 import {type Filename, npath, type PortablePath, ppath} from '@yarnpkg/fslib';
 
-import * as removal from './remove';
-import * as renaming from './rename';
+export {ifPresent} from '@yarn-skein/install-state/internal/files';
 
-export {ifPresent} from '@yarn-skein/install-state/sources/files';
+export {remove, removeIfEmpty} from './remove';
+export {rename} from './rename';
 
 /** Null if the file isn't there. A byte-order mark is dropped. */
 export function readText(file: PortablePath): string | null {
@@ -36,18 +36,4 @@ export function makeIgnoredFolder(folder: PortablePath): PortablePath {
 /** Readers see the old content or the new, never a mix. */
 export function writeAtomically(file: PortablePath, content: string, mode?: number): void {
   native.writeAtomically(npath.fromPortablePath(file), content, mode);
-}
-
-/** Removes a file, a link or a whole folder, if it's there. */
-export function remove(file: PortablePath): void {
-  removal.remove(npath.fromPortablePath(file));
-}
-
-/** A link to a folder stays, and so does a mount point. */
-export function removeIfEmpty(folder: PortablePath): void {
-  removal.removeIfEmpty(npath.fromPortablePath(folder));
-}
-
-export function rename(from: PortablePath, to: PortablePath): void {
-  renaming.rename(npath.fromPortablePath(from), npath.fromPortablePath(to));
 }

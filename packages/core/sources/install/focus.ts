@@ -1,4 +1,4 @@
-import type {Focus} from '@yarn-skein/install-state/sources/inputs/snapshot';
+import type {InstallFocus} from '@yarn-skein/install-state/internal/inputs';
 import {type Project, structUtils, type Workspace} from '@yarnpkg/core';
 
 import {getWorkspaceDependencies} from '../config/workspaces';
@@ -17,7 +17,7 @@ function listFolders(workspaces: Iterable<Workspace>): Array<string> {
 }
 
 /** Repeats the selection of `yarn workspaces focus`. */
-export function describeFocus(project: Project, {workspaces, production}: FocusSelection): Focus {
+export function describeFocus(project: Project, {workspaces, production}: FocusSelection): InstallFocus {
   const listDependencies = (workspace: Workspace): Iterable<Workspace> => {
     return getWorkspaceDependencies(workspace, production ? [`dependencies`] : undefined);
   };
@@ -27,7 +27,7 @@ export function describeFocus(project: Project, {workspaces, production}: FocusS
 }
 
 /** Null unless the request is a focus. That doesn't make it a full install: it may be unknown. */
-export function resolveFocus(project: Project, request: InstallRequest): Focus | null {
+export function resolveFocus(project: Project, request: InstallRequest): InstallFocus | null {
   if (request.kind !== `focus`)
     return null;
 

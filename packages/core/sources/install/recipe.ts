@@ -1,8 +1,8 @@
-import {toProjectPath} from '@yarn-skein/install-state/sources/files';
-import type {Focus, Recipe} from '@yarn-skein/install-state/sources/inputs/snapshot';
-import {findSources, type Source} from '@yarn-skein/install-state/sources/inputs/sources';
-import type {Location} from '@yarn-skein/install-state/sources/projectRoot';
-import type {Layout} from '@yarn-skein/install-state/sources/tree/layout';
+import {toProjectPath} from '@yarn-skein/install-state/internal/files';
+import {
+  findSources, type InstallFocus, type PackageSource, type ProjectLocation, type Recipe,
+} from '@yarn-skein/install-state/internal/inputs';
+import type {TreeLayout} from '@yarn-skein/install-state/internal/tree';
 import {type Configuration, type Hooks, type Project, structUtils} from '@yarnpkg/core';
 import {npath, type PortablePath, ppath} from '@yarnpkg/fslib';
 
@@ -36,7 +36,7 @@ export function getRoot({cwd}: Project): string {
 }
 
 /** Yarn reads its settings from the folder that it was started in. */
-export function getLocation(project: Project): Location {
+export function getLocation(project: Project): ProjectLocation {
   return {root: getRoot(project), cwd: npath.fromPortablePath(project.configuration.startingCwd)};
 }
 
@@ -44,7 +44,7 @@ export function fromRoot(project: Project, path: PortablePath): string {
   return toProjectPath(getRoot(project), npath.fromPortablePath(ppath.resolve(project.cwd, path)));
 }
 
-export function getLayout(project: Project): Layout {
+export function getLayout(project: Project): TreeLayout {
   const {values} = project.configuration;
 
   return {
@@ -63,11 +63,11 @@ export async function collectInputs(project: Project): Promise<InstallInputs> {
 }
 
 /** Patches and local packages. They are taken from the lockfile, or from the resolution once there is one. */
-export function listSources(project: Project): Array<Source> {
+export function listSources(project: Project): Array<PackageSource> {
   return findSources(getRoot(project), [...project.originalPackages.values()].map(pkg => structUtils.stringifyLocator(pkg)));
 }
 
-export function makeRecipe(project: Project, inputs: InstallInputs, focus: Focus | null): Recipe {
+export function makeRecipe(project: Project, inputs: InstallInputs, focus: InstallFocus | null): Recipe {
   const {configuration} = project;
   const {linker} = getLayout(project);
 

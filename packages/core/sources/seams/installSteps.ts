@@ -10,8 +10,8 @@ import type {BuildDirective, Hooks, Installer, Linker, LinkOptions, Project} fro
 
 import type {InstallOptions} from '../hooks';
 
-export type Step = (options: InstallOptions) => Promise<void>;
-type StepWrapper = (step: Step, options: InstallOptions) => Promise<void>;
+export type InstallStep = (options: InstallOptions) => Promise<void>;
+type StepWrapper = (step: InstallStep, options: InstallOptions) => Promise<void>;
 
 export async function withWrappedSteps(project: Project, {fetch, link}: {fetch: StepWrapper, link: StepWrapper}, body: () => Promise<void>): Promise<void> {
   const {fetchEverything, linkEverything} = project;

@@ -1,7 +1,7 @@
 import type {Resolution} from '@yarnpkg/parsers';
 
 import {UnreadableError} from '../errors';
-import {type Fields, toMap} from '../json';
+import {type JsonObject, toMap} from '../json';
 import {lazy} from '../lazy';
 import {parseReference, splitLocator} from '../locators';
 import type {LockedPackage} from '../lockfile';
@@ -38,13 +38,13 @@ function parseResolutions(resolutions: unknown): Array<Resolution & {range: unkn
 }
 
 /** Follows dependencies through the lockfile as Yarn would, with the project's extensions, resolutions and catalogs. */
-export class LockedGraph {
+export class LockfileResolver {
   /** By descriptor, without the parent that a relative path is bound to. */
   private readonly candidates = new Map<string, Array<{parent: string | null, pkg: LockedPackage}>>();
   private readonly resolutions: Array<Resolution & {range: unknown}>;
   private readonly extensions: Extensions;
 
-  constructor(lockfile: Map<string, LockedPackage>, rootManifest: Fields, private readonly settings: Fields) {
+  constructor(lockfile: Map<string, LockedPackage>, rootManifest: JsonObject, private readonly settings: JsonObject) {
     for (const [descriptor, pkg] of lockfile) {
       const key = descriptor.split(`::`)[0];
       this.candidates.set(key, [...this.candidates.get(key) ?? [], {parent: parseReference(splitLocator(descriptor).reference).parent, pkg}]);

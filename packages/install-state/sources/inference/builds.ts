@@ -3,12 +3,12 @@ import path from 'path';
 
 import {readText} from '../files';
 import {INSTALL_SCRIPTS} from '../inputs/fields';
-import type {Focus} from '../inputs/snapshot';
-import {type Fields, toMap} from '../json';
+import type {InstallFocus} from '../inputs/snapshot';
+import {type JsonObject, toMap} from '../json';
 import {getPlainLocator, getWorkspaceFolder, isLinkLocator, splitLocator} from '../locators';
 import {readLockfileText} from '../lockfile';
 import {hasLinked, type InstallState, toLocator} from '../tree/installState';
-import type {Tree} from '../tree/Tree';
+import type {RecordedTree} from '../tree/RecordedTree';
 import type {Reason} from '../verdict';
 
 import type {ProjectFiles} from './project';
@@ -23,7 +23,7 @@ function toLocators(state: InstallState | null, hashes: Iterable<string> = []): 
   });
 }
 
-function hasInstallScripts({scripts}: Fields): boolean {
+function hasInstallScripts({scripts}: JsonObject): boolean {
   return INSTALL_SCRIPTS.some(name => toMap(scripts).has(name));
 }
 
@@ -37,7 +37,7 @@ function hasBuildOnDisk(manifestPath: string): boolean {
 }
 
 /** The installed dependencies that have a build, whether or not it may run. */
-export function listBuildablePackages(tree: Tree, state: InstallState | null): Array<string> {
+export function listBuildablePackages(tree: RecordedTree, state: InstallState | null): Array<string> {
   const stored = [...state?.linkersCustomData.values() ?? []].flatMap(({store}) => [...store ?? []]);
   const hashes = stored.filter(([, {manifest, misc}]) => manifest.scripts.size > 0 || misc.hasBindingGyp).map(([hash]) => hash);
 
@@ -71,7 +71,7 @@ function describe(locator: string, message: string): Reason {
 }
 
 /** Finds the dependencies of whose builds Yarn's own state has no successful run. */
-export function findUnbuiltDependencies(project: ProjectFiles, tree: Tree, state: InstallState | null): Array<Reason> {
+export function findUnbuiltDependencies(project: ProjectFiles, tree: RecordedTree, state: InstallState | null): Array<Reason> {
   const buildable = listBuildablePackages(tree, state);
 
   if (hasLinked(state)) {
@@ -87,7 +87,7 @@ export function findUnbuiltDependencies(project: ProjectFiles, tree: Tree, state
 }
 
 /** Their scripts write outside the tree, so a tree that was made elsewhere doesn't bring their work along. */
-export function findUnbuiltWorkspaces({manifests}: ProjectFiles, state: InstallState | null, focus: Focus | null): Array<Reason> {
+export function findUnbuiltWorkspaces({manifests}: ProjectFiles, state: InstallState | null, focus: InstallFocus | null): Array<Reason> {
   const built = new Set(toLocators(state, state?.storedBuildState.keys()).map(getWorkspaceFolder));
 
   return [...manifests].flatMap(([workspace, manifest]): Array<Reason> => {

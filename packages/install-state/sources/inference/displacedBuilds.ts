@@ -5,7 +5,7 @@ import path from 'path';
 
 import {getWorkspaceFolder} from '../locators';
 import {hasLinked, type InstallState, toLocator} from '../tree/installState';
-import type {Tree} from '../tree/Tree';
+import type {RecordedTree} from '../tree/RecordedTree';
 import type {Reason} from '../verdict';
 
 function sha512(parts: Array<string>): string {
@@ -31,7 +31,7 @@ function hashDependencies(state: InstallState, locatorHash: string, known: Map<s
 }
 
 /** Null unless the package is in exactly one place. Yarn writes C:\a as /C:/a. */
-function findBuildFolder(root: string, tree: Tree, locator: string): string | null {
+function findBuildFolder(root: string, tree: RecordedTree, locator: string): string | null {
   const workspace = getWorkspaceFolder(locator);
   const locations = workspace === null ? tree.packages.get(locator) : [path.resolve(root, workspace)];
   if (locations?.length !== 1)
@@ -42,7 +42,7 @@ function findBuildFolder(root: string, tree: Tree, locator: string): string | nu
 }
 
 /** One build whose hash still holds is enough to show that the project is where it was. */
-export function findDisplacedBuilds(root: string, tree: Tree, state: InstallState | null): Array<Reason> {
+export function findDisplacedBuilds(root: string, tree: RecordedTree, state: InstallState | null): Array<Reason> {
   if (!hasLinked(state))
     return [];
 

@@ -1,4 +1,4 @@
-import {type Fields, toMap} from '../json';
+import {type JsonObject, toMap} from '../json';
 import {lazy} from '../lazy';
 import {splitLocator} from '../locators';
 
@@ -30,7 +30,7 @@ function meetsRange(version: string, range: string): boolean {
 export class Extensions {
   private readonly byName = new Map<string, Array<Extension>>();
 
-  constructor(settings: Fields) {
+  constructor(settings: JsonObject) {
     this.register(lazy.extensions().packageExtensions, {isBuiltIn: true});
     this.register(toMap(settings.packageExtensions), {isBuiltIn: false});
   }

@@ -3,26 +3,26 @@ import path from 'path';
 
 import {walk} from '../digest';
 import {getModifiedTime, readText, toProjectPath} from '../files';
-import type {Focus} from '../inputs/snapshot';
+import type {InstallFocus} from '../inputs/snapshot';
 import {findSources, getLocalPath} from '../inputs/sources';
 import {parseManifest} from '../inputs/workspaces';
-import type {Fields} from '../json';
+import type {JsonObject} from '../json';
 import {splitLocator} from '../locators';
 import {type LockedPackage, LOCKFILE, readLockfile} from '../lockfile';
 import {hasLinked, type InstallState, readInstallState} from '../tree/installState';
 import {findForeignInstalls, getMainFile} from '../tree/layout';
 import {findMissingPackages, readTree} from '../tree/readTree';
-import type {Tree} from '../tree/Tree';
+import type {RecordedTree} from '../tree/RecordedTree';
 import type {Reason} from '../verdict';
 
 import {findUnbuiltDependencies, findUnbuiltWorkspaces} from './builds';
 import {findDisplacedBuilds} from './displacedBuilds';
-import {LockedGraph} from './LockedGraph';
+import {LockfileResolver} from './LockfileResolver';
 import {compareWithLockfile} from './manifests';
 import {compareLinks, comparePackages, matchWorkspaces, walkLockfile} from './packages';
 import {parseManifests, type ProjectFiles, readLayout} from './project';
 
-function comparePortals(root: string, packages: Array<LockedPackage>, settings: Fields): Array<Reason> {
+function comparePortals(root: string, packages: Array<LockedPackage>, settings: JsonObject): Array<Reason> {
   return packages.flatMap(pkg => {
     const folder = splitLocator(pkg.resolution).reference.startsWith(`portal:`) ? getLocalPath(root, pkg.resolution) : null;
     if (folder === null)
@@ -66,11 +66,11 @@ function findUnrecordedInputs({settings}: ProjectFiles, state: InstallState | nu
 }
 
 interface Knowledge {
-  focus: Focus | null;
+  focus: InstallFocus | null;
   areDependenciesBuilt: boolean;
 }
 
-function findMissingWork(project: ProjectFiles, tree: Tree | null, state: InstallState | null, known: Knowledge): Array<Reason> {
+function findMissingWork(project: ProjectFiles, tree: RecordedTree | null, state: InstallState | null, known: Knowledge): Array<Reason> {
   return [
     ...findUnbuiltWorkspaces(project, state, known.focus),
     ...known.areDependenciesBuilt || tree === null ? [] : findUnbuiltDependencies(project, tree, state),
@@ -104,7 +104,7 @@ export function inferReasons(root: string): Array<Reason> {
   const manifests = parseManifests(root);
   const {workspaces, reasons} = matchWorkspaces(manifests, packages);
 
-  const walked = walkLockfile(new LockedGraph(lockfile, manifests.get(`.`)!, settings), workspaces, settings, tree);
+  const walked = walkLockfile(new LockfileResolver(lockfile, manifests.get(`.`)!, settings), workspaces, settings, tree);
 
   const project = {root, settings, layout, manifests};
   const state = readInstallState(root, layout);

@@ -1,23 +1,23 @@
 import {compareFields} from '../inputs/changes';
 import {getBinaries} from '../inputs/fields';
-import {canonicalize, type Difference, type Fields, toMap} from '../json';
+import {canonicalize, type Difference, type JsonObject, toMap} from '../json';
 import {splitLocator} from '../locators';
 import {type LockedPackage, LOCKFILE} from '../lockfile';
 import type {Reason} from '../verdict';
 
-import {normalizeRange} from './LockedGraph';
+import {normalizeRange} from './LockfileResolver';
 
-function mapValues(entries: Iterable<[string, unknown]>, convert: (value: unknown) => unknown): Fields {
+function mapValues(entries: Iterable<[string, unknown]>, convert: (value: unknown) => unknown): JsonObject {
   return Object.fromEntries([...entries].map(([key, value]) => [key, convert(value)]));
 }
 
 /** YAML gives `true` as text, and Yarn leaves some of the flags that are false out of the lockfile. */
-function listFlags(meta: unknown): Fields {
+function listFlags(meta: unknown): JsonObject {
   return mapValues(toMap(meta), flags => [...toMap(flags)].map(([flag, value]) => `${flag}: ${value}`).filter(flag => /^(built|unplugged): |^optional: true/.test(flag)).sort());
 }
 
 /** The part of a manifest that the lockfile repeats. A lockfile's entry reads as a manifest too. */
-function summarize(manifest: Fields, name: unknown, fields: Array<string>, {defaultProtocol}: Fields): Fields {
+function summarize(manifest: JsonObject, name: unknown, fields: Array<string>, {defaultProtocol}: JsonObject): JsonObject {
   const optional = mapValues(toMap(manifest.optionalDependencies), () => ({optional: true}));
   const meta = toMap(manifest.dependenciesMeta);
 
@@ -25,10 +25,10 @@ function summarize(manifest: Fields, name: unknown, fields: Array<string>, {defa
     name,
     dependencies: mapValues(fields.flatMap(field => [...toMap(manifest[field])]), range => normalizeRange(range, defaultProtocol)),
     peerDependencies: manifest.peerDependencies,
-    dependenciesMeta: listFlags(Object.fromEntries([...new Set([...meta.keys(), ...Object.keys(optional)])].map(key => [key, {...meta.get(key) as Fields, ...optional[key] as Fields}]))),
+    dependenciesMeta: listFlags(Object.fromEntries([...new Set([...meta.keys(), ...Object.keys(optional)])].map(key => [key, {...meta.get(key) as JsonObject, ...optional[key] as JsonObject}]))),
     peerDependenciesMeta: listFlags(manifest.peerDependenciesMeta),
     bin: getBinaries(manifest),
-  }) as Fields ?? {};
+  }) as JsonObject ?? {};
 }
 
 function describe({before, after}: Difference): string {
@@ -36,7 +36,7 @@ function describe({before, after}: Difference): string {
 }
 
 /** Compares the manifest of a workspace or a portal with its entry in the lockfile. */
-export function compareWithLockfile(folder: string, manifest: Fields, pkg: LockedPackage, settings: Fields): Array<Reason> {
+export function compareWithLockfile(folder: string, manifest: JsonObject, pkg: LockedPackage, settings: JsonObject): Array<Reason> {
   const {name, reference} = splitLocator(pkg.resolution);
   const isWorkspace = reference.startsWith(`workspace:`);
 

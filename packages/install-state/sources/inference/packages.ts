@@ -1,16 +1,16 @@
 import {acceptsVersion} from '../inputs/versions';
-import type {Fields} from '../json';
+import type {JsonObject} from '../json';
 import {getPlainLocator, getWorkspaceFolder, splitLocator} from '../locators';
 import {type LockedPackage, LOCKFILE} from '../lockfile';
 import {meetsConditions} from '../platform';
-import {LINKED, type Tree} from '../tree/Tree';
+import {LINKED, type RecordedTree} from '../tree/RecordedTree';
 import type {Reason} from '../verdict';
 
-import type {Dependency, LockedGraph} from './LockedGraph';
+import type {Dependency, LockfileResolver} from './LockfileResolver';
 
 export interface LockedWorkspace {
   folder: string;
-  manifest: Fields;
+  manifest: JsonObject;
   pkg: LockedPackage;
 }
 
@@ -34,7 +34,7 @@ export function isForThisPlatform({conditions}: LockedPackage): boolean {
   return conditions === undefined || meetsConditions(conditions);
 }
 
-export function matchWorkspaces(manifests: Map<string, Fields>, packages: Array<LockedPackage>): MatchedWorkspaces {
+export function matchWorkspaces(manifests: Map<string, JsonObject>, packages: Array<LockedPackage>): MatchedWorkspaces {
   const locked = new Map(packages.flatMap(pkg => {
     const folder = getWorkspaceFolder(pkg.resolution);
     return folder === null ? [] : [[folder, pkg]];
@@ -49,7 +49,7 @@ export function matchWorkspaces(manifests: Map<string, Fields>, packages: Array<
 }
 
 /** Walks the lockfile from the workspaces. Tells what it lacks, and what it leads to. */
-export function walkLockfile(graph: LockedGraph, workspaces: Array<LockedWorkspace>, settings: Fields, tree: Tree): Walk {
+export function walkLockfile(graph: LockfileResolver, workspaces: Array<LockedWorkspace>, settings: JsonObject, tree: RecordedTree): Walk {
   // A fallback for a peer is left out where the peer is provided.
   const isInstalled = ({resolution}: LockedPackage): boolean => tree.packages.has(getPlainLocator(resolution));
 
@@ -75,7 +75,7 @@ export function walkLockfile(graph: LockedGraph, workspaces: Array<LockedWorkspa
   return {reasons, reached};
 }
 
-export function comparePackages(tree: Tree, reached: Reached, lockfile: Map<string, LockedPackage>): Array<Reason> {
+export function comparePackages(tree: RecordedTree, reached: Reached, lockfile: Map<string, LockedPackage>): Array<Reason> {
   const locked = new Set([...lockfile.values()].map(({resolution}) => getPlainLocator(resolution)));
   const describe = (locator: string, problem: string): Reason => ({code: `tree`, message: `${locator} ${problem}`, dependency: splitLocator(locator).name});
 
@@ -86,7 +86,7 @@ export function comparePackages(tree: Tree, reached: Reached, lockfile: Map<stri
 }
 
 /** The right packages may be installed, and one of them still get the wrong version of another. */
-export function compareLinks(tree: Tree, reached: Reached): Array<Reason> {
+export function compareLinks(tree: RecordedTree, reached: Reached): Array<Reason> {
   return [...reached].flatMap(([parent, dependencies]) => {
     const locator = getPlainLocator(parent.resolution);
     const workspace = getWorkspaceFolder(locator) ?? undefined;

@@ -2,21 +2,21 @@ import path from 'path';
 
 import {UnreadableError} from '../errors';
 import {getModifiedTime} from '../files';
-import type {Focus} from '../inputs/snapshot';
+import type {InstallFocus} from '../inputs/snapshot';
 import {toMap} from '../json';
 import {getPlainLocator} from '../locators';
 import {type LockedPackage, LOCKFILE, readLockfile} from '../lockfile';
 import {hasLinked, readInstallState} from '../tree/installState';
 import {getTreeDate} from '../tree/layout';
 import {readTree} from '../tree/readTree';
-import type {Tree} from '../tree/Tree';
+import type {RecordedTree} from '../tree/RecordedTree';
 
-import {LockedGraph} from './LockedGraph';
+import {LockfileResolver} from './LockfileResolver';
 import {isForThisPlatform, type LockedWorkspace, matchWorkspaces} from './packages';
 import {parseManifests, readLayout} from './project';
 
 /** The packages that a production install of every workspace has. */
-function listProductionPackages(graph: LockedGraph, workspaces: Array<LockedWorkspace>): Set<LockedPackage> {
+function listProductionPackages(graph: LockfileResolver, workspaces: Array<LockedWorkspace>): Set<LockedPackage> {
   const manifests = new Map(workspaces.map(({pkg, manifest}) => [pkg, manifest]));
   const reached = new Set(manifests.keys());
 
@@ -33,7 +33,7 @@ function listProductionPackages(graph: LockedGraph, workspaces: Array<LockedWork
 }
 
 /** For each package that a workspace only needs for development, whether it's installed. */
-function probeDevDependencies(tree: Tree, graph: LockedGraph, workspaces: Array<LockedWorkspace>): Array<boolean> {
+function probeDevDependencies(tree: RecordedTree, graph: LockfileResolver, workspaces: Array<LockedWorkspace>): Array<boolean> {
   const productionPackages = listProductionPackages(graph, workspaces);
   const productionLocators = new Set([...productionPackages].map(({resolution}) => getPlainLocator(resolution)));
 
@@ -47,7 +47,7 @@ function probeDevDependencies(tree: Tree, graph: LockedGraph, workspaces: Array<
   }));
 }
 
-function readProductionFocus(root: string): Focus | null {
+function readProductionFocus(root: string): InstallFocus | null {
   const {settings, layout} = readLayout(root);
 
   const treeDate = getTreeDate(root, layout);
@@ -63,7 +63,7 @@ function readProductionFocus(root: string): Focus | null {
   const manifests = parseManifests(root);
   const lockfile = readLockfile(root);
 
-  const graph = new LockedGraph(lockfile, manifests.get(`.`)!, settings);
+  const graph = new LockfileResolver(lockfile, manifests.get(`.`)!, settings);
   const {workspaces} = matchWorkspaces(manifests, [...new Set(lockfile.values())]);
 
   const probes = probeDevDependencies(tree, graph, workspaces);
@@ -74,7 +74,7 @@ function readProductionFocus(root: string): Focus | null {
 }
 
 /** Recognises a tree from `yarn workspaces focus --production` by its lack of every package that only development needs. */
-export function inferProductionFocus(root: string): Focus | null {
+export function inferProductionFocus(root: string): InstallFocus | null {
   try {
     return readProductionFocus(root);
   } catch (error) {

@@ -1,7 +1,7 @@
 import {readSettings} from '../inputs/settings';
 import {parseManifest, readManifests} from '../inputs/workspaces';
-import type {Fields} from '../json';
-import type {Layout} from '../tree/layout';
+import type {JsonObject} from '../json';
+import type {TreeLayout} from '../tree/layout';
 
 const SETTINGS = {
   nodeLinker: null,
@@ -21,10 +21,10 @@ const SETTINGS = {
 /** What a project's own files say, for a check that has no stamp to go by. */
 export interface ProjectFiles {
   root: string;
-  settings: Fields;
-  layout: Layout;
+  settings: JsonObject;
+  layout: TreeLayout;
   /** By the workspace's folder. */
-  manifests: Map<string, Fields>;
+  manifests: Map<string, JsonObject>;
 }
 
 export function readLayout(root: string): Pick<ProjectFiles, `settings` | `layout`> {

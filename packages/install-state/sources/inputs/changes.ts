@@ -1,6 +1,6 @@
 import path from 'path';
 
-import {describeChange, diff, type Difference, type Fields} from '../json';
+import {describeChange, diff, type Difference, type JsonObject} from '../json';
 import {LOCKFILE} from '../lockfile';
 import type {Reason} from '../verdict';
 
@@ -18,7 +18,7 @@ function getManifestPath(workspace: string): string {
   return path.posix.join(workspace, `package.json`);
 }
 
-export function compareFields(workspace: string, before: Fields, after: Fields, describe: (change: Difference) => string = describeChange): Array<Reason> {
+export function compareFields(workspace: string, before: JsonObject, after: JsonObject, describe: (change: Difference) => string = describeChange): Array<Reason> {
   return diff(before, after).flatMap((change): Array<Reason> => {
     const entries = KEYED_FIELDS.includes(change.key) ? diff(change.before, change.after) : [];
 

@@ -4,9 +4,9 @@ import path from 'path';
 
 import {digest} from '../digest';
 import {listAncestors, parseYaml, readText} from '../files';
-import {canonicalize, type Fields, isPlainObject, toMap} from '../json';
+import {canonicalize, type JsonObject, isPlainObject, toMap} from '../json';
 import {LOCKFILE} from '../lockfile';
-import type {Location} from '../projectRoot';
+import type {ProjectLocation} from '../projectRoot';
 
 import {substitute} from './variables';
 
@@ -14,7 +14,7 @@ import {substitute} from './variables';
 export type SettingDefaults = Record<string, string | null>;
 
 /** The wanted settings of rc files, by the digest of their text. It spares the usual check a YAML parser. */
-export type ParsedFiles = Record<string, Fields>;
+export type ParsedFiles = Record<string, JsonObject>;
 
 const BOOLEANS = new Map([[`1`, `true`], [`0`, `false`]]);
 
@@ -39,20 +39,20 @@ function merge(outer: unknown, inner: unknown, {isOuterCheckout}: {isOuterChecko
 }
 
 /** Plugins count by their file names, wherever those are kept. */
-function pickSettings(data: Fields, names: Array<string>): Fields {
+function pickSettings(data: JsonObject, names: Array<string>): JsonObject {
   const plugins = Array.isArray(data.plugins) ? data.plugins.map(entry => path.basename(`${entry?.path ?? entry}`)).sort() : undefined;
   return Object.fromEntries(names.map(name => [name, name === `plugins` ? plugins : data[name]]));
 }
 
 /** Reads the settings that differ from their defaults, from the environment and from the rc files that apply in `cwd`. */
-export function readSettings({root, cwd}: Location, defaults: SettingDefaults, known: ParsedFiles = {}): {settings: Fields, parsedFiles: ParsedFiles} {
+export function readSettings({root, cwd}: ProjectLocation, defaults: SettingDefaults, known: ParsedFiles = {}): {settings: JsonObject, parsedFiles: ParsedFiles} {
   const names = Object.keys(defaults);
   const environment = readEnvironmentSettings();
 
   const files = listAncestors(cwd).map(folder => path.join(folder, environment.get(`rcFilename`) ?? `.yarnrc.yml`));
   const parsedFiles: ParsedFiles = {};
 
-  let merged: Fields = {};
+  let merged: JsonObject = {};
 
   for (const file of new Set([...files, path.join(os.homedir(), `.yarnrc.yml`)])) {
     // Most of them aren't there, and an exception is slow.
@@ -66,7 +66,7 @@ export function readSettings({root, cwd}: Location, defaults: SettingDefaults, k
     const folder = path.dirname(file);
     const isOuterCheckout = folder.length < root.length && fs.existsSync(path.join(folder, LOCKFILE));
 
-    merged = merge(parsedFiles[key], merged, {isOuterCheckout}) as Fields;
+    merged = merge(parsedFiles[key], merged, {isOuterCheckout}) as JsonObject;
   }
 
   const settings = names.flatMap(name => {

@@ -1,18 +1,18 @@
 import path from 'path';
 
 import {digest, digestTextFile} from '../digest';
-import {compareText, type Fields, toMap} from '../json';
+import {compareText, type JsonObject, toMap} from '../json';
 import {listDescriptors, LOCKFILE, readLockfileText} from '../lockfile';
-import type {Location} from '../projectRoot';
+import type {ProjectLocation} from '../projectRoot';
 
 import {digestExtras, type ExtraDigests, type ExtraInputs} from './extras';
 import {PACKAGE_FIELDS, pickFields, ROOT_FIELDS} from './fields';
 import {type ParsedFiles, readSettings, type SettingDefaults} from './settings';
-import {digestSource, type Source} from './sources';
+import {digestSource, type PackageSource} from './sources';
 import {groupRanges, listMetRanges} from './versions';
 import {type Manifests, parseManifest, readManifests} from './workspaces';
 
-export interface Focus {
+export interface InstallFocus {
   /** The folders of the workspaces that were asked for, or null for all. */
   requested: Array<string> | null;
   /** Those, and the workspaces that they depend on. */
@@ -26,21 +26,21 @@ export interface Recipe {
   settings: SettingDefaults;
   /** What plugins read from package.json, beside Yarn. */
   fields: Array<string>;
-  sources: Array<Source>;
-  focus: Focus | null;
+  sources: Array<PackageSource>;
+  focus: InstallFocus | null;
   extras?: ExtraInputs;
 }
 
 export interface WorkspaceInputs {
   version: string | null;
   isModule: boolean;
-  fields: Fields;
+  fields: JsonObject;
 }
 
 /** The values of an install's inputs, in a form that doesn't depend on where the project is or how its files are laid out. */
 export interface Snapshot {
   lockfile: string | null;
-  settings: Fields;
+  settings: JsonObject;
   sources: Record<string, string | null>;
   workspaces: Record<string, WorkspaceInputs>;
   extras?: ExtraDigests;
@@ -65,7 +65,7 @@ function readWorkspaces(manifests: Manifests, recipe: Recipe): Record<string, Wo
 }
 
 /** @param previous An earlier snapshot by the same recipe. */
-export function takeSnapshot(location: Location, recipe: Recipe, previous?: Snapshot): Snapshot {
+export function takeSnapshot(location: ProjectLocation, recipe: Recipe, previous?: Snapshot): Snapshot {
   const {root} = location;
   const {settings, parsedFiles} = readSettings(location, recipe.settings, previous?.shortcuts.parsedFiles);
 

@@ -8,7 +8,7 @@ import {PACKAGE_FIELDS, pickFields} from './fields';
 import {parseManifest} from './workspaces';
 
 /** Something on disk that a package is made from. */
-export interface Source {
+export interface PackageSource {
   path: string;
   kind: `content` | `patch` | `portal`;
   dependency?: string;
@@ -39,7 +39,7 @@ function findPatches(root: string, selector: string, parent: string | null): Arr
   });
 }
 
-export function findSources(root: string, locators: Array<string>): Array<Source> {
+export function findSources(root: string, locators: Array<string>): Array<PackageSource> {
   return locators.filter(locator => /@(patch|file|portal|exec):/.test(locator)).flatMap(locator => {
     const {name, reference} = splitLocator(locator);
     const {protocol, selector, parent} = parseReference(reference);
@@ -52,7 +52,7 @@ export function findSources(root: string, locators: Array<string>): Array<Source
 }
 
 /** @param fields What plugins read from a manifest, beside Yarn. */
-export function digestSource(root: string, source: Source, fields: Array<string>): string | null {
+export function digestSource(root: string, source: PackageSource, fields: Array<string>): string | null {
   const file = path.resolve(root, source.path);
 
   if (source.kind !== `portal`)

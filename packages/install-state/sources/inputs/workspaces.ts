@@ -2,7 +2,7 @@ import path from 'path';
 
 import {UnreadableError} from '../errors';
 import {listFolder, readText} from '../files';
-import {type Fields, isPlainObject} from '../json';
+import {type JsonObject, isPlainObject} from '../json';
 import {lazy} from '../lazy';
 
 /** The text of each workspace's package.json, by folder. */
@@ -13,7 +13,7 @@ const IGNORED_FOLDERS = [`node_modules`, `.git`, `.yarn`];
 /** `packages/*` or `tools/cli`. */
 const SIMPLE_PATTERN = /^(?:\w[\w.-]*\/)*(?:\w[\w.-]*|\*)$/;
 
-export function parseManifest(folder: string, text: string): Fields {
+export function parseManifest(folder: string, text: string): JsonObject {
   try {
     const manifest: unknown = JSON.parse(text || `{}`);
     if (isPlainObject(manifest))
@@ -25,7 +25,7 @@ export function parseManifest(folder: string, text: string): Fields {
   throw new UnreadableError(path.posix.join(folder, `package.json`), `isn't a valid JSON object`);
 }
 
-function getPatterns({workspaces}: Fields): Array<string> {
+function getPatterns({workspaces}: JsonObject): Array<string> {
   const patterns = isPlainObject(workspaces) ? workspaces.packages : workspaces;
   return Array.isArray(patterns) ? patterns.filter(pattern => typeof pattern === `string` && pattern !== ``) : [];
 }

@@ -1,5 +1,5 @@
 /** What a linker has written about the packages that it installed. */
-export interface Tree {
+export interface RecordedTree {
   /** The files or folders of each package, by plain locator. Workspaces and links may be left out. */
   packages: Map<string, Array<string>>;
   /** The plain locator that a package gets for a name; `LINKED` if that isn't recorded, and undefined if it gets nothing. */
@@ -10,6 +10,6 @@ export interface Tree {
 
 export const LINKED = `linked`;
 
-export function addLocation({packages}: Pick<Tree, `packages`>, locator: string, location: string): void {
+export function addLocation({packages}: Pick<RecordedTree, `packages`>, locator: string, location: string): void {
   packages.set(locator, [...packages.get(locator) ?? [], location]);
 }

@@ -4,7 +4,7 @@ import path from 'path';
 import {digest} from '../digest';
 import {lazy} from '../lazy';
 
-import type {Layout} from './layout';
+import type {TreeLayout} from './layout';
 
 interface LinkerData {
   /** Kept by the pnpm linker. */
@@ -31,7 +31,7 @@ export interface InstallState {
 }
 
 /** As for Yarn, one that can't be read counts as absent. */
-export function readInstallState(root: string, {installState}: Layout): InstallState | null {
+export function readInstallState(root: string, {installState}: TreeLayout): InstallState | null {
   try {
     return lazy.v8().deserialize(lazy.zlib().gunzipSync(fs.readFileSync(path.resolve(root, installState))));
   } catch {

@@ -6,7 +6,7 @@ import {getModifiedTime, ifPresent, listFolder} from '../files';
 import type {Reason} from '../verdict';
 
 /** Where an installed tree keeps what. Paths are from the root. */
-export interface Layout {
+export interface TreeLayout {
   linker: string;
   installState: string;
   pnpmStore: string;
@@ -22,7 +22,7 @@ const PACKAGE_MAP = `node_modules/.package-map.json`;
 export const FOREIGN_FILES = {'node_modules/.package-lock.json': `npm`, 'node_modules/.modules.yaml': `pnpm`, 'node_modules/.yarn-integrity': `Yarn Classic`};
 
 /** The file without which there is no tree. Null for a linker of a third party. */
-export function getMainFile({linker, installState}: Layout): string | null {
+export function getMainFile({linker, installState}: TreeLayout): string | null {
   return linker === `pnp` ? PNP_FILE : linker === `node-modules` ? NODE_MODULES_STATE : linker === `pnpm` ? installState : null;
 }
 
@@ -32,7 +32,7 @@ export function listPackages(folder: string): Array<string> {
 }
 
 /** Older Yarns leave no map of a pnpm tree, and the install state is also rewritten by commands that install nothing. */
-function digestLinks(root: string, {pnpmStore}: Layout, workspaces: Array<string>): string {
+function digestLinks(root: string, {pnpmStore}: TreeLayout, workspaces: Array<string>): string {
   const links = workspaces.flatMap(workspace => {
     const folder = path.join(root, workspace, `node_modules`);
     return listPackages(folder).map(name => [workspace, name, ifPresent(() => fs.realpathSync.native(path.join(folder, name)))]);
@@ -42,7 +42,7 @@ function digestLinks(root: string, {pnpmStore}: Layout, workspaces: Array<string
 }
 
 /** Tells one installed tree from another, by what its linker has written about it. Null if there is none. */
-export function identifyTree(root: string, layout: Layout, workspaces: Array<string>): string | null {
+export function identifyTree(root: string, layout: TreeLayout, workspaces: Array<string>): string | null {
   const mainFile = getMainFile(layout);
   if (mainFile === null)
     return layout.linker;
@@ -55,7 +55,7 @@ export function identifyTree(root: string, layout: Layout, workspaces: Array<str
 }
 
 /** As long as this stays the same, so does the tree's identity, and megabytes needn't be hashed. Null if there is no such shortcut. */
-export function statTree(root: string, {linker}: Layout): string | null {
+export function statTree(root: string, {linker}: TreeLayout): string | null {
   const files = linker === `pnp` ? [PNP_FILE, PNP_DATA_FILE] : linker === `node-modules` ? [NODE_MODULES_STATE] : null;
 
   return files && JSON.stringify(files.map(file => {
@@ -65,7 +65,7 @@ export function statTree(root: string, {linker}: Layout): string | null {
 }
 
 /** When the linker last wrote the tree. Two installs of the same packages differ in this, and most copies keep it. */
-export function getTreeDate(root: string, layout: Layout): number | null {
+export function getTreeDate(root: string, layout: TreeLayout): number | null {
   const files = layout.linker === `pnpm` ? [PACKAGE_MAP, layout.pnpmStore] : [getMainFile(layout) ?? layout.installState];
   return files.map(file => getModifiedTime(path.resolve(root, file))).find(date => date !== null) ?? null;
 }

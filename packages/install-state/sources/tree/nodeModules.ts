@@ -5,10 +5,10 @@ import {toMap} from '../json';
 import {getPlainLocator, getWorkspaceFolder} from '../locators';
 
 import {NODE_MODULES_STATE} from './layout';
-import {addLocation, type Tree} from './Tree';
+import {addLocation, type RecordedTree} from './RecordedTree';
 
-export function readNodeModulesTree(root: string): Tree {
-  const packages: Tree[`packages`] = new Map();
+export function readNodeModulesTree(root: string): RecordedTree {
+  const packages: RecordedTree[`packages`] = new Map();
   const byLocation = new Map<string, string>();
 
   for (const [key, entry] of Object.entries(parseYaml(NODE_MODULES_STATE, readText(path.join(root, NODE_MODULES_STATE)) ?? ``))) {

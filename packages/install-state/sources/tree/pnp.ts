@@ -5,17 +5,17 @@ import {readText} from '../files';
 import {getPlainLocator, getWorkspaceFolder} from '../locators';
 
 import {PNP_DATA_FILE, PNP_FILE} from './layout';
-import {addLocation, type Tree} from './Tree';
+import {addLocation, type RecordedTree} from './RecordedTree';
 
-interface PnpPackage {
+interface PnpEntry {
   packageLocation: string;
   packageDependencies?: Array<[name: string, target: string | [name: string, reference: string] | null]>;
 }
 
-type Registry = Array<[name: string | null, Array<[reference: string | null, PnpPackage]>]>;
+type PnpEntries = Array<[name: string | null, Array<[reference: string | null, PnpEntry]>]>;
 
 /** The data is cut out of .pnp.cjs, which a check has no business running. */
-function readRegistry(root: string): Registry {
+function readRegistry(root: string): PnpEntries {
   const script = readText(path.join(root, PNP_FILE)) ?? ``;
   const start = script.indexOf(`'{`, script.indexOf(`RAW_RUNTIME_STATE`));
   const inlined = (): string => script.slice(start + 1, script.indexOf(`\n}';`, start) + 2).replace(/\\(?:\r?\n|(.))/g, `$1`);
@@ -33,8 +33,8 @@ function getPhysicalPath(root: string, location: string): string {
   return path.resolve(root, real.replace(/(\.zip)\/node_modules\/.*$/, `$1`));
 }
 
-export function readPnpTree(root: string): Tree {
-  const packages: Tree[`packages`] = new Map();
+export function readPnpTree(root: string): RecordedTree {
+  const packages: RecordedTree[`packages`] = new Map();
   const links = new Map<string, Map<string, string>>();
 
   for (const [name, references] of readRegistry(root)) {

@@ -5,11 +5,11 @@ import {ifPresent} from '../files';
 import {getPlainLocator, getWorkspaceFolder} from '../locators';
 
 import {readInstallState} from './installState';
-import {type Layout, listPackages} from './layout';
-import {addLocation, LINKED, type Tree} from './Tree';
+import {type TreeLayout, listPackages} from './layout';
+import {addLocation, LINKED, type RecordedTree} from './RecordedTree';
 
-export function readPnpmTree(root: string, layout: Layout): Tree {
-  const packages: Tree[`packages`] = new Map();
+export function readPnpmTree(root: string, layout: TreeLayout): RecordedTree {
+  const packages: RecordedTree[`packages`] = new Map();
   const byLocation = new Map<string, string>();
   const store = path.resolve(root, layout.pnpmStore);
 

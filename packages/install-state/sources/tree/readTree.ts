@@ -7,14 +7,14 @@ import type {LockedPackage} from '../lockfile';
 import {meetsConditions} from '../platform';
 import type {Reason} from '../verdict';
 
-import type {Layout} from './layout';
+import type {TreeLayout} from './layout';
 import {readNodeModulesTree} from './nodeModules';
 import {readPnpTree} from './pnp';
 import {readPnpmTree} from './pnpm';
-import type {Tree} from './Tree';
+import type {RecordedTree} from './RecordedTree';
 
 /** Null for a linker of a third party. */
-export function readTree(root: string, layout: Layout): Tree | null {
+export function readTree(root: string, layout: TreeLayout): RecordedTree | null {
   switch (layout.linker) {
     case `pnp`:
       return readPnpTree(root);
@@ -28,7 +28,7 @@ export function readTree(root: string, layout: Layout): Tree | null {
 }
 
 /** Packages for other platforms are listed by some linkers, but never written; and a link may lead nowhere. */
-export function findMissingPackages(root: string, tree: Tree, lockfile: Map<string, LockedPackage>): Array<Reason> {
+export function findMissingPackages(root: string, tree: RecordedTree, lockfile: Map<string, LockedPackage>): Array<Reason> {
   const foreign = new Set([...lockfile.values()].filter(({conditions}) => conditions && !meetsConditions(conditions)).map(({resolution}) => resolution));
 
   return [...tree.packages].flatMap(([locator, locations]): Array<Reason> => {

@@ -5,10 +5,10 @@ import {collectInputs, getLayout, getRoot} from '@yarn-skein/core/install/recipe
 import {getInstallRequest, type InstallRequest, isPlainRequest} from '@yarn-skein/core/install/request';
 import {formatDuration} from '@yarn-skein/core/output/formatDuration';
 import {hasFailed} from '@yarn-skein/core/seams/install';
-import {type Step, withWrappedSteps} from '@yarn-skein/core/seams/installSteps';
-import {check} from '@yarn-skein/install-state/sources/check';
-import {describeLastInstall} from '@yarn-skein/install-state/sources/lastInstall';
-import {getMainFile} from '@yarn-skein/install-state/sources/tree/layout';
+import {type InstallStep, withWrappedSteps} from '@yarn-skein/core/seams/installSteps';
+import {check} from '@yarn-skein/install-state/internal/check';
+import {describeLastInstall} from '@yarn-skein/install-state/internal/stamp';
+import {getMainFile} from '@yarn-skein/install-state/internal/tree';
 import {formatUtils, InstallMode, type LocatorHash, MessageName, type Project} from '@yarnpkg/core';
 
 import {isLockfileCurrent} from '../isLockfileCurrent';
@@ -75,7 +75,7 @@ class CachedInstall {
     return !isSameRequest || (await collectInputs(this.project)).flags.size > 0 || !check(root).upToDate;
   }
 
-  private async fetch(fetchAsUsual: Step, options: InstallOptions): Promise<void> {
+  private async fetch(fetchAsUsual: InstallStep, options: InstallOptions): Promise<void> {
     if (this.target === null)
       return await fetchAsUsual(options);
 
@@ -148,7 +148,7 @@ class CachedInstall {
       this.report(`Rebuilding ${[...descriptions].sort().join(`, `)}`);
   }
 
-  private async link(linkAsUsual: Step, options: InstallOptions): Promise<void> {
+  private async link(linkAsUsual: InstallStep, options: InstallOptions): Promise<void> {
     const {project, restored, target} = this;
     if (restored !== null)
       return await linkRestored(project, restored, linkAsUsual, options);

@@ -1,12 +1,12 @@
-import {type Entry, listEntries, type Part} from '@yarn-skein/core/cache/archive/entries';
+import {type ArchiveEntry, listEntries, type Part} from '@yarn-skein/core/cache/archive/entries';
 import {freezeSection, makeSection, type Section, writeArchive} from '@yarn-skein/core/cache/archive/write';
 import {remove} from '@yarn-skein/core/files/remove';
 import type {InstallOptions} from '@yarn-skein/core/hooks';
 import {listArchives} from '@yarn-skein/core/install/archives';
 import {getLayout, getRoot} from '@yarn-skein/core/install/recipe';
 import {filterReport} from '@yarn-skein/core/output/filterReport';
-import {type Step, withTemporaryHooks, withWrappedInstaller} from '@yarn-skein/core/seams/installSteps';
-import {toProjectPath} from '@yarn-skein/install-state/sources/files';
+import {type InstallStep, withTemporaryHooks, withWrappedInstaller} from '@yarn-skein/core/seams/installSteps';
+import {toProjectPath} from '@yarn-skein/install-state/internal/files';
 import {type Installer, InstallMode, type LocatorHash, MessageName, type Project, structUtils} from '@yarnpkg/core';
 import {npath, xfs} from '@yarnpkg/fslib';
 import path from 'path';
@@ -64,7 +64,7 @@ export class Draft {
   }
 
   /** Runs Yarn's link step, and takes from it what the archive needs. */
-  async link(linkAsUsual: Step, options: InstallOptions): Promise<void> {
+  async link(linkAsUsual: InstallStep, options: InstallOptions): Promise<void> {
     const {project, watcher} = this;
 
     const report = filterReport(options.report, `reportInfo`, (name, text) => {
@@ -207,7 +207,7 @@ export class Draft {
     keepSeal(project, makeSeal(project, this.records, watcher.workspaceScriptsSince ?? undefined));
   }
 
-  private listPackageEntries(build: WatchedBuild): Array<Entry> {
+  private listPackageEntries(build: WatchedBuild): Array<ArchiveEntry> {
     const stage = build.isReusable && build.hasOutput ? `built` : `unbuilt`;
     const {hasUnbuiltCopy} = this.records[build.pkg.locatorHash];
 

@@ -1,6 +1,5 @@
-import {digest} from '@yarn-skein/install-state/sources/digest';
-import {readRanges} from '@yarn-skein/install-state/sources/inputs/snapshot';
-import {listMetRanges} from '@yarn-skein/install-state/sources/inputs/versions';
+import {digest} from '@yarn-skein/install-state/internal/files';
+import {listMetRanges, readRanges} from '@yarn-skein/install-state/internal/inputs';
 
 import {digestKeyInputs, type KeyInputs} from './key';
 

@@ -1,6 +1,6 @@
 import type {ArchiveIndex} from '@yarn-skein/core/cache/archive/format';
 import {isPlainObject} from '@yarn-skein/core/config/fields';
-import {digest} from '@yarn-skein/install-state/sources/digest';
+import {digest} from '@yarn-skein/install-state/internal/files';
 import type {BuildDirective} from '@yarnpkg/core';
 
 export const ARCHIVE_VERSIONS = [1, 2];

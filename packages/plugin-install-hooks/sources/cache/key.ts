@@ -1,14 +1,15 @@
 import {collectInputs, getLocation, getRoot, makeRecipe} from '@yarn-skein/core/install/recipe';
-import {digest} from '@yarn-skein/install-state/sources/digest';
-import {type Focus, getFingerprint, needsModuleLoader, type Snapshot, takeSnapshot} from '@yarn-skein/install-state/sources/inputs/snapshot';
-import {getPlatformName} from '@yarn-skein/install-state/sources/platform';
+import {digest} from '@yarn-skein/install-state/internal/files';
+import {
+  getFingerprint, getPlatformName, type InstallFocus, needsModuleLoader, type Snapshot, takeSnapshot,
+} from '@yarn-skein/install-state/internal/inputs';
 import {InstallMode, type Project, YarnVersion} from '@yarnpkg/core';
 import {ppath, xfs} from '@yarnpkg/fslib';
 
 import {readRebuildPatterns} from './builds/rebuildSetting';
 
 export interface Variant {
-  focus: Focus | null;
+  focus: InstallFocus | null;
   mode: InstallMode | undefined;
 }
 

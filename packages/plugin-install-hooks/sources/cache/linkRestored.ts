@@ -1,6 +1,6 @@
 import type {InstallOptions} from '@yarn-skein/core/hooks';
 import {filterReport} from '@yarn-skein/core/output/filterReport';
-import {type Step, withWrappedInstaller} from '@yarn-skein/core/seams/installSteps';
+import {type InstallStep, withWrappedInstaller} from '@yarn-skein/core/seams/installSteps';
 import {type Fetcher, type LocatorHash, MessageName, type Project, type Report, structUtils} from '@yarnpkg/core';
 import {NoFS, PortablePath} from '@yarnpkg/fslib';
 
@@ -34,7 +34,7 @@ function hideEmptyBuilds(project: Project, {index, reruns}: RestoredTree, report
  * Runs Yarn's link step over a restored tree. It marks the reused builds as done, and runs the others and the
  * workspaces' scripts.
  */
-export async function linkRestored(project: Project, tree: RestoredTree, link: Step, options: InstallOptions): Promise<void> {
+export async function linkRestored(project: Project, tree: RestoredTree, link: InstallStep, options: InstallOptions): Promise<void> {
   const report = hideEmptyBuilds(project, tree, options.report);
 
   const fetcher = tree.state === null ? options.fetcher : makeIdleFetcher(project);

@@ -1,4 +1,4 @@
-import {digest} from '@yarn-skein/install-state/sources/digest';
+import {digest} from '@yarn-skein/install-state/internal/files';
 import type {Project} from '@yarnpkg/core';
 
 /**

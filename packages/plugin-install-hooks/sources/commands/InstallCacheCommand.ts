@@ -23,8 +23,8 @@ export class InstallCacheCommand extends CommandGroup {
     return [
       (await import(`./key`)).KeyCommand,
       (await import(`./save`)).makeSaveCommand(args => this.cli.run(args)),
-      (await import(`./list`)).ListCommand,
-      (await import(`./prune`)).PruneCommand,
+      (await import(`./list`)).ListTreesCommand,
+      (await import(`./prune`)).PruneTreesCommand,
     ];
   }
 }

@@ -6,7 +6,7 @@ import {getCacheKey} from '../cache/key';
 
 import {FolderSubcommand} from './FolderSubcommand';
 
-export class ListCommand extends FolderSubcommand {
+export class ListTreesCommand extends FolderSubcommand {
   static paths = [[`install-cache`, `list`]];
 
   static usage = Command.Usage({

@@ -7,7 +7,7 @@ import {FolderSubcommand} from './FolderSubcommand';
 
 const DAY = 24 * 60 * 60 * 1000;
 
-export class PruneCommand extends FolderSubcommand {
+export class PruneTreesCommand extends FolderSubcommand {
   static paths = [[`install-cache`, `prune`]];
 
   static usage = Command.Usage({

@@ -1,13 +1,12 @@
 import {getLayout, getRoot} from '@yarn-skein/core/install/recipe';
-import {check} from '@yarn-skein/install-state/sources/check';
-import {digest, digestTextFile} from '@yarn-skein/install-state/sources/digest';
-import {LOCKFILE} from '@yarn-skein/install-state/sources/lockfile';
-import {hasLinked, type InstallState, readInstallState} from '@yarn-skein/install-state/sources/tree/installState';
-import {identifyTree} from '@yarn-skein/install-state/sources/tree/layout';
+import {check} from '@yarn-skein/install-state/internal/check';
+import {digest, digestTextFile} from '@yarn-skein/install-state/internal/files';
+import {LOCKFILE} from '@yarn-skein/install-state/internal/inputs';
+import {hasLinked, identifyTree, type InstallState, readInstallState} from '@yarn-skein/install-state/internal/tree';
 import type {LocatorHash, Project} from '@yarnpkg/core';
 import path from 'path';
 
-import type {Baseline, History} from './history';
+import type {Baseline, HookHistory} from './history';
 
 function listDependencyBuilds(project: Project, state: InstallState | null): Array<[locatorHash: string, buildHash: string]> {
   const workspaces = new Set<string>(project.workspaces.map(({anchoredLocator}) => anchoredLocator.locatorHash));
@@ -37,7 +36,7 @@ function needsRepair(project: Project, state: InstallState | null): boolean {
 }
 
 /** What an install that is about to begin will be compared with, however many have failed since the last that succeeded. */
-export function findBaseline(project: Project, {baseline, isUnfinished}: History): Baseline {
+export function findBaseline(project: Project, {baseline, isUnfinished}: HookHistory): Baseline {
   const state = readInstallState(getRoot(project), getLayout(project));
   const now = takeBaseline(project, state);
 

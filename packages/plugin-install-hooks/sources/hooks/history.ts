@@ -1,9 +1,9 @@
 import type {InstallOptions} from '@yarn-skein/core/hooks';
 import {getRoot} from '@yarn-skein/core/install/recipe';
 import {hasBegunLinking, hasFailed} from '@yarn-skein/core/seams/install';
-import {isReadOnlyError, makeIgnoredFolder, readText, writeAtomically} from '@yarn-skein/install-state/sources/files';
-import {isPlainObject} from '@yarn-skein/install-state/sources/json';
-import {STAMP_FOLDER} from '@yarn-skein/install-state/sources/stamp';
+import {isReadOnlyError, makeIgnoredFolder, readText, writeAtomically} from '@yarn-skein/install-state/internal/files';
+import {isPlainObject} from '@yarn-skein/install-state/internal/inputs';
+import {STAMP_FOLDER} from '@yarn-skein/install-state/internal/stamp';
 import {MessageName, type Project} from '@yarnpkg/core';
 import path from 'path';
 
@@ -19,16 +19,16 @@ export interface Baseline {
 }
 
 /** What the hooks remember from one install to the next. They can't rely on the stamp, which another plugin writes. */
-export interface History {
+export interface HookHistory {
   baseline: Baseline | null;
   /** An install may have begun to change the tree, and none has succeeded since. */
   isUnfinished: boolean;
 }
 
-const NO_HISTORY: History = {baseline: null, isUnfinished: false};
+const NO_HISTORY: HookHistory = {baseline: null, isUnfinished: false};
 
 /** A file that is missing, damaged or from a newer Skein gives an empty history. */
-export function readHistory(project: Project): History {
+export function readHistory(project: Project): HookHistory {
   try {
     const data: unknown = JSON.parse(readText(path.join(getRoot(project), STAMP_FOLDER, HISTORY_FILE)) ?? ``);
     if (!isPlainObject(data) || data.version !== HISTORY_VERSION)
@@ -40,7 +40,7 @@ export function readHistory(project: Project): History {
   }
 }
 
-function writeHistory(project: Project, {report}: InstallOptions, history: History): void {
+function writeHistory(project: Project, {report}: InstallOptions, history: HookHistory): void {
   try {
     const folder = makeIgnoredFolder(path.join(getRoot(project), STAMP_FOLDER));
     writeAtomically(path.join(folder, HISTORY_FILE), JSON.stringify({...history, version: HISTORY_VERSION}));
@@ -56,10 +56,10 @@ function writeHistory(project: Project, {report}: InstallOptions, history: Histo
  *
  * @param install Resolves with the history to keep if it succeeds.
  */
-export async function recordHistory(project: Project, options: InstallOptions, before: History, install: () => Promise<History>): Promise<void> {
+export async function recordHistory(project: Project, options: InstallOptions, before: HookHistory, install: () => Promise<HookHistory>): Promise<void> {
   writeHistory(project, options, {...before, isUnfinished: true});
 
-  let after: History | null = null;
+  let after: HookHistory | null = null;
 
   try {
     after = await install();

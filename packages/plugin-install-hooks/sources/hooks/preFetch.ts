@@ -1,7 +1,7 @@
 import {describeRequest, type InstallRequest} from '@yarn-skein/core/install/request';
 import {getCommand, reloadConfiguration} from '@yarn-skein/core/seams/command';
 import {processWide} from '@yarn-skein/core/seams/processWide';
-import {readText} from '@yarn-skein/install-state/sources/files';
+import {readText} from '@yarn-skein/install-state/internal/files';
 import type {BaseCommand} from '@yarnpkg/cli';
 import {type Configuration, MessageName, Project, type Report, scriptUtils, StreamReport} from '@yarnpkg/core';
 import {npath, xfs} from '@yarnpkg/fslib';

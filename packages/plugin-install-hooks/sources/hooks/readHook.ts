@@ -11,7 +11,7 @@ export interface Hook {
   commands: Array<string>;
 }
 
-export type Hooks = Record<HookName, Hook>;
+export type ProjectHooks = Record<HookName, Hook>;
 
 /** The flag beats the setting, and an empty one turns the hook off. */
 export function readHook(configuration: Configuration, flag: InstallRequest[`hookFlags`][HookName], name: HookName): Hook {
@@ -26,7 +26,7 @@ export function readHook(configuration: Configuration, flag: InstallRequest[`hoo
 }
 
 /** A mistake in a later hook is better found before the first has run, so all four are read together. */
-export function readHooks(configuration: Configuration, request: InstallRequest): Hooks {
+export function readHooks(configuration: Configuration, request: InstallRequest): ProjectHooks {
   const names = Object.keys(HOOK_DESCRIPTIONS) as Array<HookName>;
-  return Object.fromEntries(names.map(name => [name, readHook(configuration, request.hookFlags[name], name)])) as Hooks;
+  return Object.fromEntries(names.map(name => [name, readHook(configuration, request.hookFlags[name], name)])) as ProjectHooks;
 }

@@ -1,8 +1,8 @@
 import type {InstallOptions} from '@yarn-skein/core/hooks';
 import {getRoot} from '@yarn-skein/core/install/recipe';
 import {type InstallRequest, isPlainRequest} from '@yarn-skein/core/install/request';
-import {check} from '@yarn-skein/install-state/sources/check';
-import {findStamp} from '@yarn-skein/install-state/sources/findStamp';
+import {check} from '@yarn-skein/install-state/internal/check';
+import {findStamp} from '@yarn-skein/install-state/internal/stamp';
 import {MessageName, Project, ThrowReport} from '@yarnpkg/core';
 
 import {getSaveOrder} from '../cache/saveOrder';

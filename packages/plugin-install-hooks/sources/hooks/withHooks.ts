@@ -8,15 +8,15 @@ import {compareBaselines, findBaseline, takeBaseline} from './baseline';
 import {getFacts, type HookFacts} from './facts';
 import {readHistory, recordHistory} from './history';
 import {ensurePreFetch} from './preFetch';
-import {type Hooks, readHooks} from './readHook';
+import {type ProjectHooks, readHooks} from './readHook';
 import {runHook} from './runHook';
 import {grantSkip} from './skip';
 
-function hasLaterHooks({postInstallScript, lockfileChangedScript, treeChangedScript}: Hooks): boolean {
+function hasLaterHooks({postInstallScript, lockfileChangedScript, treeChangedScript}: ProjectHooks): boolean {
   return [postInstallScript, lockfileChangedScript, treeChangedScript].some(({commands}) => commands.length > 0);
 }
 
-async function runLaterHooks(hooks: Hooks, project: Project, {report}: InstallOptions, facts: HookFacts): Promise<void> {
+async function runLaterHooks(hooks: ProjectHooks, project: Project, {report}: InstallOptions, facts: HookFacts): Promise<void> {
   const due = [
     hooks.postInstallScript,
     ...facts.lockfileChanged ? [hooks.lockfileChangedScript] : [],

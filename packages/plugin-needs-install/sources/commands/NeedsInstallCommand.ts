@@ -20,6 +20,6 @@ export class NeedsInstallCommand extends CommandGroup {
   });
 
   protected async loadSubcommands(): Promise<Array<CommandClass<CommandContext>>> {
-    return [(await import(`./check`)).CheckCommand];
+    return [(await import(`./check`)).VerdictCommand];
   }
 }

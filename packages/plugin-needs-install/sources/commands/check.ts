@@ -1,11 +1,11 @@
 import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
-import {runCheck} from '@yarn-skein/install-state/sources/runCheck';
+import {runCheck} from '@yarn-skein/install-state/internal/check';
 import {npath} from '@yarnpkg/fslib';
 import {Option} from 'clipanion';
 
 import {NeedsInstallCommand} from './NeedsInstallCommand';
 
-export class CheckCommand extends Subcommand {
+export class VerdictCommand extends Subcommand {
   static paths = [[`needs-install`], [`assert-consistent`]];
 
   static usage = NeedsInstallCommand.usage;

@@ -1,6 +1,6 @@
 import {type PortablePath, xfs} from '@yarnpkg/fslib';
 
-export interface Entry {
+export interface ArchiveEntry {
   /** Its path in the archive. */
   name: string;
   file: PortablePath;
@@ -21,7 +21,7 @@ interface FileKind {
   isSymbolicLink(): boolean;
 }
 
-function addEntries(entries: Array<Entry>, name: string, file: PortablePath, kind: FileKind, part: Part): void {
+function addEntries(entries: Array<ArchiveEntry>, name: string, file: PortablePath, kind: FileKind, part: Part): void {
   if (kind.isFile() || kind.isSymbolicLink())
     entries.push({name, file, type: kind.isFile() ? `File` : `SymbolicLink`});
 
@@ -42,8 +42,8 @@ function addEntries(entries: Array<Entry>, name: string, file: PortablePath, kin
  * Lists the parts that exist and all that they hold, each folder before its content. Only a part itself is
  * followed if it's a link.
  */
-export function listEntries(parts: Array<Part>): Array<Entry> {
-  const entries: Array<Entry> = [];
+export function listEntries(parts: Array<Part>): Array<ArchiveEntry> {
+  const entries: Array<ArchiveEntry> = [];
 
   for (const part of parts.filter(part => xfs.existsSync(part.path)))
     addEntries(entries, part.name, part.path, xfs.statSync(part.path), part);

@@ -8,7 +8,7 @@ import zlib from 'zlib';
 import {readChunks} from '../readChunks';
 import type {OnProgress} from '../stores/Store';
 
-import type {Entry} from './entries';
+import type {ArchiveEntry} from './entries';
 import {type ArchiveIndex, INDEX_NAME} from './format';
 
 const BLOCK_SIZE = 512;
@@ -55,7 +55,7 @@ function undoUmask(mode: number, umask: number): number {
   return (mode & 0o777) | (ownersRights * 0o11 & umask);
 }
 
-function* encodeFile({name, file}: Entry, umask: number): Generator<Buffer> {
+function* encodeFile({name, file}: ArchiveEntry, umask: number): Generator<Buffer> {
   const descriptor = xfs.openSync(file, `r`);
 
   try {
@@ -79,7 +79,7 @@ function* encodeFile({name, file}: Entry, umask: number): Generator<Buffer> {
 }
 
 /** The calls are synchronous because there are tens of thousands, and a trip to the thread pool costs more than each. */
-function* encodeEntries(entries: Array<Entry>, onProgress: OnProgress): Generator<Buffer> {
+function* encodeEntries(entries: Array<ArchiveEntry>, onProgress: OnProgress): Generator<Buffer> {
   const umask = process.umask();
 
   for (const [position, entry] of entries.entries()) {
@@ -126,7 +126,7 @@ async function* compress(chunks: Iterable<Buffer>): AsyncGenerator<Buffer> {
 }
 
 /** The files are read when the archive is written. */
-export function makeSection(entries: Array<Entry>, onProgress: OnProgress = () => {}): Section {
+export function makeSection(entries: Array<ArchiveEntry>, onProgress: OnProgress = () => {}): Section {
   return {count: entries.length, read: () => compress(encodeEntries(entries, onProgress))};
 }
 

@@ -2,7 +2,9 @@ import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import {randomUUID} from 'crypto';
 import {pipeline} from 'stream/promises';
 
-import {ifPresent, listFolder, makeIgnoredFolder, readText, remove, rename, writeAtomically} from '../../files/portable';
+import {ifPresent, listFolder, makeIgnoredFolder, readText, writeAtomically} from '../../files/portable';
+import {remove} from '../../files/remove';
+import {rename} from '../../files/rename';
 import {readChunks} from '../readChunks';
 
 import type {Signer} from './Signer';

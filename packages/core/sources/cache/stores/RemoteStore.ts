@@ -7,7 +7,7 @@ import {pipeline} from 'stream/promises';
 import {hasErrorCode} from '../../errors';
 import {formatSize} from '../sizes';
 
-import {request, type Request, type Response} from './request';
+import {request, type HttpRequest, type HttpResponse} from './request';
 import {SIGNATURE_SETTING, Signer} from './Signer';
 import type {Download, OnProgress, Store, StoreSettings} from './Store';
 
@@ -29,7 +29,7 @@ function isTeamId(team: string): boolean {
   return team.startsWith(`team_`);
 }
 
-function getTag({headers}: Response): string | null {
+function getTag({headers}: HttpResponse): string | null {
   return headers[TAG_HEADER]?.toString() ?? null;
 }
 
@@ -141,7 +141,7 @@ export class RemoteStore implements Store {
     return new Error(`the server answered ${status} ${STATUS_CODES[status] ?? ``}${hint ?? ``}`);
   }
 
-  private request(key: string, details: Pick<Request, `method` | `headers` | `makeBody`>): Promise<Response> {
+  private request(key: string, details: Pick<HttpRequest, `method` | `headers` | `makeBody`>): Promise<HttpResponse> {
     const {team, timeout, token, settings} = this.options;
 
     const url = new URL(this.url);

@@ -3,7 +3,7 @@ import {createHmac, timingSafeEqual} from 'crypto';
 import type {Readable} from 'stream';
 import {pipeline} from 'stream/promises';
 
-import {remove} from '../../files/portable';
+import {remove} from '../../files/remove';
 import {readChunks} from '../readChunks';
 
 export const SIGNATURE_SETTING = `cacheSignatureKey`;

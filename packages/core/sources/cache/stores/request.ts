@@ -18,7 +18,7 @@ const MAX_RETRY_DELAY = 5000;
 
 const USER_AGENT = `skein yarn/${YarnVersion} node/${process.version} ${process.platform} ${process.arch}`;
 
-export interface Request {
+export interface HttpRequest {
   method: `GET` | `HEAD` | `PUT`;
   headers: http.OutgoingHttpHeaders;
   /** Only sent to the origin of the first URL. */
@@ -31,7 +31,7 @@ export interface Request {
   timeoutSetting: string;
 }
 
-export interface Response {
+export interface HttpResponse {
   status: number;
   /** With those of the redirects before it: a server that hands a download over to its storage sends the signature itself. */
   headers: http.IncomingHttpHeaders;
@@ -62,7 +62,7 @@ function getConnectionOptions(configuration: Configuration, url: URL): https.Req
   return {...tls, timeout: configuration.get(`httpTimeout`), agent: proxy ? new ProxyAgent(proxyOptions) : false};
 }
 
-function send(configuration: Configuration, url: URL, details: Request): Promise<http.IncomingMessage> {
+function send(configuration: Configuration, url: URL, details: HttpRequest): Promise<http.IncomingMessage> {
   const {method, token, makeBody, signal, timeoutSetting} = details;
   const headers = {...details.headers, 'user-agent': USER_AGENT, ...token && {authorization: `Bearer ${token}`}};
 
@@ -95,7 +95,7 @@ function send(configuration: Configuration, url: URL, details: Request): Promise
 }
 
 /** Redirects are how servers hand transfers over to their storage. */
-async function followRedirects(configuration: Configuration, start: URL, first: Request): Promise<Response> {
+async function followRedirects(configuration: Configuration, start: URL, first: HttpRequest): Promise<HttpResponse> {
   let [url, details] = [start, first];
   let headers: http.IncomingHttpHeaders = {};
 
@@ -119,7 +119,7 @@ async function followRedirects(configuration: Configuration, start: URL, first: 
 }
 
 /** The milliseconds to wait before the same request may get a better answer, or null if it won't. */
-function getRetryDelay({status, headers}: Response, usualDelay: number | undefined): number | null {
+function getRetryDelay({status, headers}: HttpResponse, usualDelay: number | undefined): number | null {
   const isPassing = status === 429 || (status >= 500 && status !== 501);
   if (!isPassing || usualDelay === undefined)
     return null;
@@ -128,7 +128,7 @@ function getRetryDelay({status, headers}: Response, usualDelay: number | undefin
   return askedDelay > MAX_RETRY_DELAY ? null : Math.max(askedDelay, usualDelay);
 }
 
-export async function request(configuration: Configuration, url: URL, details: Request): Promise<Response> {
+export async function request(configuration: Configuration, url: URL, details: HttpRequest): Promise<HttpResponse> {
   for (let tries = 0; ; tries++) {
     const response = await followRedirects(configuration, url, details);
 

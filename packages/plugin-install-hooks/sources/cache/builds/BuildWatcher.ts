@@ -11,7 +11,7 @@ import type {InstalledTree} from '../tree/InstalledTree';
 import {listTreeChanges} from '../tree/startClean';
 
 import {describePath, mergeConditions} from './conditions';
-import type {Findings} from './judgeBuild';
+import type {BuildFindings} from './judgeBuild';
 import {isNamedForRebuild} from './rebuildSetting';
 import {Surroundings} from './Surroundings';
 import {WatchedBuild} from './WatchedBuild';
@@ -165,7 +165,7 @@ export class BuildWatcher {
   private checkNeighbours(build: WatchedBuild): void {
     const isOwn = (file: string): boolean => build.realFolders.some(folder => isInPackage(file, folder));
 
-    const mayHaveChangedIt = ({written, hasUnseenCode}: Findings): boolean => {
+    const mayHaveChangedIt = ({written, hasUnseenCode}: BuildFindings): boolean => {
       return (hasUnseenCode && build.hasUnexplainedOutput) || written.some(isOwn);
     };
 

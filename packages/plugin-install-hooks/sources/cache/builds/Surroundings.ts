@@ -1,5 +1,5 @@
 import type {FileEvent} from '@yarn-skein/core/observer/events';
-import {ifPresent, listAncestors, listFolder} from '@yarn-skein/install-state/sources/files';
+import {ifPresent, listAncestors, listFolder} from '@yarn-skein/install-state/internal/files';
 import type {Project} from '@yarnpkg/core';
 import {npath, type PortablePath} from '@yarnpkg/fslib';
 import fs from 'fs';

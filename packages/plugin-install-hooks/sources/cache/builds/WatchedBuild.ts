@@ -1,6 +1,6 @@
-import {type Entry, listEntries, type Part} from '@yarn-skein/core/cache/archive/entries';
+import {type ArchiveEntry, listEntries, type Part} from '@yarn-skein/core/cache/archive/entries';
 import {Observer} from '@yarn-skein/core/observer/Observer';
-import {listAncestors} from '@yarn-skein/install-state/sources/files';
+import {listAncestors} from '@yarn-skein/install-state/internal/files';
 import {type BuildDirective, BuildDirectiveType, type Package, type Project, structUtils} from '@yarnpkg/core';
 import fs from 'fs';
 import path from 'path';
@@ -11,7 +11,7 @@ import {isInPackage} from '../tree/folders';
 import {copy} from '../tree/moveFiles';
 
 import {findHeldPlaces, hasConditions} from './conditions';
-import {type Findings, judgeBuild} from './judgeBuild';
+import {type BuildFindings, judgeBuild} from './judgeBuild';
 import {resolveLinks, resolveParents, type Surroundings} from './Surroundings';
 
 type Stage = `unbuilt` | `built`;
@@ -22,7 +22,7 @@ export class WatchedBuild {
   readonly realFolders: Array<string>;
 
   /** Null until it has ended. */
-  findings: Findings | null = null;
+  findings: BuildFindings | null = null;
   conditions: Conditions = {places: {}, variables: {}, absent: []};
   /** Whether it has changed anything in its package. */
   hasOutput = false;
@@ -74,7 +74,7 @@ export class WatchedBuild {
   }
 
   /** What the package held in one of its folders, under a name in an archive. The first entry is the folder itself. */
-  listCopy(stage: Stage, folder: string, name: string): Array<Entry> {
+  listCopy(stage: Stage, folder: string, name: string): Array<ArchiveEntry> {
     return listEntries([{name, path: this.getCopy(stage, folder)}]);
   }
 
@@ -84,7 +84,7 @@ export class WatchedBuild {
   }
 
   /** Call it as soon as the build has ended, before any other script can touch its output. */
-  finish(surroundings: Surroundings, linkedAt: number): Findings {
+  finish(surroundings: Surroundings, linkedAt: number): BuildFindings {
     const observer = this.getObserver();
     if (!this.isObserved)
       this.requireRerun(`it couldn't be watched`);

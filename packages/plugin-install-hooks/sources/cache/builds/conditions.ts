@@ -1,6 +1,5 @@
 import {getRoot} from '@yarn-skein/core/install/recipe';
-import {digest} from '@yarn-skein/install-state/sources/digest';
-import {toProjectPath} from '@yarn-skein/install-state/sources/files';
+import {digest, toProjectPath} from '@yarn-skein/install-state/internal/files';
 import type {Project} from '@yarnpkg/core';
 import {npath} from '@yarnpkg/fslib';
 import fs from 'fs';

@@ -15,7 +15,7 @@ const COMPILER_VARIABLES = [
   ...[`arch`, `debug`, `disturl`, `nodedir`, `runtime`, `target`, `target_arch`].map(name => `npm_config_${name}`),
 ];
 
-export interface Findings {
+export interface BuildFindings {
   /** Why the build isn't a function of its package. Null if nothing says so. */
   rerun: string | null;
   conditions: Conditions;
@@ -60,7 +60,7 @@ export function judgeBuild(
   surroundings: Surroundings,
   ownFolders: Array<string>,
   events: ReadonlyArray<ObservedEvent>,
-): Findings {
+): BuildFindings {
   const reasons: Record<`write` | `read` | `unseen`, Array<string>> = {write: [], read: [], unseen: []};
   const [used, written, absent, scratchFiles, variables] = Array.from({length: 5}, () => new Set<string>());
   let hasCompiled = false;

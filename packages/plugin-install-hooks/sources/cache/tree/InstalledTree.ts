@@ -1,8 +1,8 @@
 import type {Part} from '@yarn-skein/core/cache/archive/entries';
 import {remove, removeIfEmpty} from '@yarn-skein/core/files/remove';
 import {getLayout, getRoot} from '@yarn-skein/core/install/recipe';
-import {listFolder} from '@yarn-skein/install-state/sources/files';
-import {listPackages} from '@yarn-skein/install-state/sources/tree/layout';
+import {listFolder} from '@yarn-skein/install-state/internal/files';
+import {listPackages} from '@yarn-skein/install-state/internal/tree';
 import type {Project} from '@yarnpkg/core';
 import fs from 'fs';
 import path from 'path';

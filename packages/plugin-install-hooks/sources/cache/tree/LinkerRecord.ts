@@ -1,6 +1,6 @@
-import {parseYaml, readText} from '@yarn-skein/install-state/sources/files';
-import {toMap} from '@yarn-skein/install-state/sources/json';
-import {NODE_MODULES_STATE} from '@yarn-skein/install-state/sources/tree/layout';
+import {parseYaml, readText} from '@yarn-skein/install-state/internal/files';
+import {toMap} from '@yarn-skein/install-state/internal/inputs';
+import {NODE_MODULES_STATE} from '@yarn-skein/install-state/internal/tree';
 import path from 'path';
 
 export const RECORD_NAME = path.basename(NODE_MODULES_STATE);

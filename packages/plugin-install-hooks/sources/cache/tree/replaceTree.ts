@@ -1,7 +1,7 @@
 import {remove, removeIfEmpty} from '@yarn-skein/core/files/remove';
 import {getLayout} from '@yarn-skein/core/install/recipe';
-import {ifPresent, listFolder} from '@yarn-skein/install-state/sources/files';
-import {findForeignInstalls, FOREIGN_FILES, listPackages, NODE_MODULES_STATE, PNP_FILE} from '@yarn-skein/install-state/sources/tree/layout';
+import {ifPresent, listFolder} from '@yarn-skein/install-state/internal/files';
+import {findForeignInstalls, FOREIGN_FILES, listPackages, NODE_MODULES_STATE, PNP_FILE} from '@yarn-skein/install-state/internal/tree';
 import type {Project} from '@yarnpkg/core';
 import fs from 'fs';
 import path from 'path';

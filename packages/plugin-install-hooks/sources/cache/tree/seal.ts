@@ -2,7 +2,7 @@
  * A seal says that the tree was clean at some time. If nothing in it has changed since, the next install knows that
  * it starts from a clean tree. The seal is kept in Yarn's install state, from which an install without the cache drops it.
  */
-import {getPlatformName} from '@yarn-skein/install-state/sources/platform';
+import {getPlatformName} from '@yarn-skein/install-state/internal/inputs';
 import type {LocatorHash, Project} from '@yarnpkg/core';
 import fs from 'fs';
 

@@ -1,6 +1,6 @@
 import {getLayout} from '@yarn-skein/core/install/recipe';
-import {listFolder, toProjectPath} from '@yarn-skein/install-state/sources/files';
-import {findForeignInstalls} from '@yarn-skein/install-state/sources/tree/layout';
+import {listFolder, toProjectPath} from '@yarn-skein/install-state/internal/files';
+import {findForeignInstalls} from '@yarn-skein/install-state/internal/tree';
 import type {Project} from '@yarnpkg/core';
 import fs from 'fs';
 import path from 'path';

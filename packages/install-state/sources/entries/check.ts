@@ -1,0 +1,6 @@
+// The check itself, and the wording of its verdict.
+export {check, findWorkspace} from '../check';
+export {UnreadableError} from '../errors';
+export {readOverride} from '../override';
+export {runCheck} from '../runCheck';
+export {formatReasons, formatVerdict} from '../verdict';
