@@ -10,6 +10,9 @@ import {StockFormat} from './StockFormat';
 
 const PREFIX_COLORS = [`#2E86AB`, `#A23B72`, `#F18F01`, `#C73E1D`, `#CCE2A3`];
 
+const UNSATISFIED_GRAPH = `The command failed for workspaces that are depended upon by other workspaces; `
+  + `can't satisfy the dependency graph`;
+
 export interface ForeachOutputOptions {
   parallel: boolean;
   buffered: boolean;
@@ -35,7 +38,11 @@ export class ForeachReporter implements Reporter {
   private readonly format: StockFormat;
   private startedCount = 0;
 
-  constructor(private readonly configuration: Configuration, private readonly printer: Printer, private readonly options: ForeachOutputOptions) {
+  constructor(
+    private readonly configuration: Configuration,
+    private readonly printer: Printer,
+    private readonly options: ForeachOutputOptions,
+  ) {
     this.closed = printer.closed;
     this.format = new StockFormat(configuration);
   }
@@ -44,10 +51,11 @@ export class ForeachReporter implements Reporter {
     const {configuration, printer, options: {parallel, buffered, timing, errorsOnly}} = this;
 
     const index = ++this.startedCount;
-    const prefix = this.options.prefix ? `${formatUtils.pretty(configuration, `[${label}]:`, PREFIX_COLORS[index % PREFIX_COLORS.length])} ` : ``;
+    const color = PREFIX_COLORS[index % PREFIX_COLORS.length];
+    const prefix = this.options.prefix ? `${formatUtils.pretty(configuration, `[${label}]:`, color)} ` : ``;
 
     if (timing && !errorsOnly)
-      this.info([...!parallel && index > 1 ? [``] : [], `${prefix}Process started`]);
+      this.info(`${prefix}Process started`, {afterBlankLine: !parallel && index > 1});
 
     if (this.options.handsOverTerminal && alone) {
       const {stdout, stderr} = printer.streams;
@@ -56,7 +64,8 @@ export class ForeachReporter implements Reporter {
       return {stdout, stderr: isTerminal(stderr) ? stderr : stdout, isTerminal: true, finish: result => this.reportExit(prefix, result)};
     }
 
-    const makePrefixer = (): LinePrefixer => new LinePrefixer(prefix, isTerminal(printer.streams.stdout) && hasColors(configuration, printer.streams.stdout));
+    const showsColors = isTerminal(printer.streams.stdout) && hasColors(configuration, printer.streams.stdout);
+    const makePrefixer = (): LinePrefixer => new LinePrefixer(prefix, showsColors);
     const output = new PipedOutput(printer, {buffered: buffered || errorsOnly, merged: true, alone, makePrefixer});
 
     const finish = async (result: StepResult): Promise<void> => {
@@ -85,11 +94,13 @@ export class ForeachReporter implements Reporter {
     const failures = results.filter(({status}) => status === `failed`);
 
     const errors = format.render(report => {
-      for (const failure of getStockBehavior().stopsAtFailure ? failures : [])
-        report.reportError(MessageName.UNNAMED, `The command failed in workspace ${structUtils.prettyLocator(configuration, failure.step.workspace.anchoredLocator)} with ${describeCode(failure)}`);
+      for (const failure of getStockBehavior().stopsAtFailure ? failures : []) {
+        const workspace = structUtils.prettyLocator(configuration, failure.step.workspace.anchoredLocator);
+        report.reportError(MessageName.UNNAMED, `The command failed in workspace ${workspace} with ${describeCode(failure)}`);
+      }
 
       if (failures.length > 0 && topological)
-        report.reportError(MessageName.UNNAMED, `The command failed for workspaces that are depended upon by other workspaces; can't satisfy the dependency graph`);
+        report.reportError(MessageName.UNNAMED, UNSATISFIED_GRAPH);
       else if (cycle !== null)
         report.reportError(MessageName.CYCLIC_DEPENDENCIES, cycle);
     });
@@ -104,13 +115,20 @@ export class ForeachReporter implements Reporter {
       const duration = formatUtils.pretty(configuration, Math.round(result.duration), formatUtils.Type.DURATION);
       const time = configuration.get(`enableTimers`) ? `, completed in ${duration}` : ``;
 
-      this.info([result.status === `killed` ? `${prefix}Process killed` : `${prefix}Process exited (${describeCode(result)})${time}`]);
+      this.info(result.status === `killed` ? `${prefix}Process killed` : `${prefix}Process exited (${describeCode(result)})${time}`);
     }
 
     await this.printer.flush();
   }
 
-  private info(lines: Array<string>): void {
-    void this.printer.print(`stdout`, this.format.render(report => lines.forEach(line => line === `` ? report.reportSeparator() : report.reportInfo(null, line))));
+  private info(line: string, {afterBlankLine = false} = {}): void {
+    const text = this.format.render(report => {
+      if (afterBlankLine)
+        report.reportSeparator();
+
+      report.reportInfo(null, line);
+    });
+
+    void this.printer.print(`stdout`, text);
   }
 }

@@ -8,22 +8,8 @@ import {runScript, type Script} from '@yarn-skein/core/scripts/runScript';
 import {getBinaryCommands} from '@yarn-skein/core/scripts/wrappers';
 import type {Hooks, Project, Workspace} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
-import {UsageError} from 'clipanion';
 
-import type {ForeachCommand} from './commands/foreach';
-
-/** The fields of Yarn's `run` and `exec` commands, once they are parsed. */
-interface ParsedCommand {
-  path: Array<string>;
-  args?: Array<string>;
-  scriptName?: string;
-  commandName?: string;
-  topLevel?: boolean;
-  binariesOnly?: boolean;
-  inspect?: string | boolean;
-  inspectBrk?: string | boolean;
-  require?: string;
-}
+import type {ParsedYarnCommand, YarnCli} from './YarnCli';
 
 /**
  * The command to run in each workspace. Going through Yarn's CLI loads the whole project again each time,
@@ -33,20 +19,16 @@ export class InnerCommand {
   /** Null unless the command is `run`. */
   readonly scriptName: string | null;
 
-  /** How many commands were given up while running inside this process, where nothing can stop them. */
+  /** How many commands were still running inside this process when the run was stopped. Only exiting can end them. */
   abandonedCount = 0;
 
-  private readonly argv: Array<string>;
-  private readonly parsed: ParsedCommand;
+  private readonly parsed: ParsedYarnCommand;
 
+  /** The one workspace that has the script, if its name has a colon. Yarn then runs it from any workspace. */
   private readonly globalOwner: Workspace | null;
 
-  constructor(private readonly foreach: ForeachCommand, private readonly project: Project) {
-    this.argv = [foreach.commandName, ...foreach.args];
-    this.parsed = foreach.cli.process(this.argv);
-
-    if (this.parsed.path.length === 0)
-      throw new UsageError(`Invalid subcommand name for iteration - use the 'run' keyword if you wish to execute a script`);
+  constructor(private readonly argv: Array<string>, private readonly cli: YarnCli, private readonly project: Project) {
+    this.parsed = cli.parse(argv);
 
     this.scriptName = this.is(`run`) ? this.parsed.scriptName ?? null : null;
     this.globalOwner = this.scriptName === null ? null : findGlobalScriptOwner(project, this.scriptName);
@@ -67,8 +49,8 @@ export class InnerCommand {
   }
 
   /** Has the tasks plugin plan the script in all the workspaces at once. Null if each can just run its own. */
-  async plan(candidates: Array<Workspace>): Promise<SharedPlan | null> {
-    const {project, scriptName: name, foreach: {only, context: stdio}} = this;
+  async plan(candidates: Array<Workspace>, {only}: {only: boolean}): Promise<SharedPlan | null> {
+    const {project, scriptName: name, cli: {context: stdio}} = this;
 
     // The cheap test comes first, since finding the candidates looks at each workspace's folder.
     const isWanted = only || project.workspaces.some(({manifest}) => manifest.raw.scriptsMeta !== undefined);
@@ -88,9 +70,10 @@ export class InnerCommand {
       return await runScript({...script, args: this.parsed.args ?? [], initCwd: npath.fromPortablePath(workspace.cwd)}, context);
 
     const {stdout, stderr, scope} = context;
-    const command = this.foreach.cli.run(this.argv, {cwd: workspace.cwd, stdout, stderr});
+    const command = this.cli.run(this.argv, {cwd: workspace.cwd, stdout, stderr});
 
-    // A script ends with its processes, and a task must get the time to stop its own.
+    // When the run is stopped, `run` returns once its processes have ended, so it's waited for. Other commands have
+    // no process to stop, and are left behind.
     if (this.is(`run`))
       return await command;
 
@@ -110,7 +93,7 @@ export class InnerCommand {
   }
 
   private canStartDirectly(workspace: Workspace): boolean {
-    return [workspace.cwd, this.foreach.context.cwd].every(cwd => this.sharesSettings(cwd));
+    return [workspace.cwd, this.cli.context.cwd].every(cwd => this.sharesSettings(cwd));
   }
 
   /** Whether Yarn, started in this folder, would read the same settings and project as at the root. */

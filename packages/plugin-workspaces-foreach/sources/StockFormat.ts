@@ -1,7 +1,7 @@
 import {type Configuration, StreamReport} from '@yarnpkg/core';
 import {Writable} from 'stream';
 
-/** Has Yarn's own report word the lines, so that they follow the user's settings, and hands them back as text. */
+/** Formats lines with Yarn's own report, so that they follow the user's settings, and returns them as text instead of printing them. */
 export class StockFormat {
   private readonly report: StreamReport;
   private captured = ``;

@@ -6,7 +6,7 @@ import type {Workspace} from '@yarnpkg/core';
 import type {InnerCommand} from './InnerCommand';
 import {getStockBehavior} from './stockBehavior';
 
-export interface Filtered {
+export interface FilteredWorkspaces {
   workspaces: Array<Workspace>;
   /** Those that would have been kept if they had the script. */
   missing: Array<Workspace>;
@@ -21,18 +21,20 @@ function describeObjection(objection: Objection): string {
 }
 
 /** Selects workspaces, and drops those in which there is nothing to run. */
-export async function filterWorkspaces(context: SelectionContext, command: InnerCommand): Promise<Filtered> {
+export async function filterWorkspaces(context: SelectionContext, command: InnerCommand): Promise<FilteredWorkspaces> {
   const {project, cwdWorkspace, explain} = context;
   const {scriptName} = command;
 
-  const filtered: Filtered = {workspaces: [], missing: []};
+  const filtered: FilteredWorkspaces = {workspaces: [], missing: []};
 
   for (const [workspace, objection] of await judgeWorkspaces(context)) {
     if (!await command.existsIn(workspace)) {
       explain?.(`Excluding ${workspace.relativeCwd} because it doesn't have a "${scriptName}" script`);
-      filtered.missing.push(...objection === null ? [workspace] : []);
+
+      if (objection === null)
+        filtered.missing.push(workspace);
     } else if (workspace === cwdWorkspace && scriptName === project.configuration.env.npm_lifecycle_event) {
-      // `"lint": "yarn workspaces foreach -A run lint"` would call itself forever.
+      // Left out without a word, as in stock Yarn: `"lint": "yarn workspaces foreach -A run lint"` would call itself forever.
     } else if (objection !== null) {
       explain?.(`Excluding ${workspace.relativeCwd} because ${describeObjection(objection)}`);
     } else if (scriptName !== null && isRunningAbove(command.findOwner(workspace), scriptName)) {

@@ -1,8 +1,9 @@
-import {type DependencyField, getWorkspaceDependencies, getWorkspaceName} from '@yarn-skein/core/config/workspaces';
+import {getWorkspaceDependencies, getWorkspaceName} from '@yarn-skein/core/config/workspaces';
 import {Schedule} from '@yarn-skein/core/graph/Schedule';
 import {invertEdges, nearestAccepted, sortTopologically} from '@yarn-skein/core/graph/traverse';
 import type {Workspace} from '@yarnpkg/core';
 
+import type {ForeachOptions} from './options';
 import {getStockBehavior} from './stockBehavior';
 
 export interface OrderedWorkspace {
@@ -33,11 +34,13 @@ export function getSerialOrder(nodes: Array<OrderedWorkspace>): Array<OrderedWor
 
 /** Stock Yarn ignores the links that go through skipped workspaces, so a cycle that needs one isn't an error. */
 function breakIndirectCycles(nodes: Array<OrderedWorkspace>, isDirect: (from: OrderedWorkspace, to: OrderedWorkspace) => boolean): void {
-  for (let cycle; (cycle = sortTopologically(nodes, node => node.needs).cycle);) {
-    const path = cycle;
-    const index = path.findIndex((node, position) => !isDirect(node, path[position + 1]));
+  const findCycle = (): Array<OrderedWorkspace> | null => sortTopologically(nodes, node => node.needs).cycle;
 
-    path[index].needs = path[index].needs.filter(other => other !== path[index + 1]);
+  for (let cycle = findCycle(); cycle !== null; cycle = findCycle()) {
+    const index = cycle.findIndex((node, position, path) => !isDirect(node, path[position + 1]));
+    const [from, to] = cycle.slice(index);
+
+    from.needs = from.needs.filter(other => other !== to);
   }
 }
 
@@ -49,8 +52,7 @@ function sortAsStock(workspaces: Array<Workspace>): Array<Workspace> {
   return [...workspaces].sort((a, b) => compare(getWorkspaceName(a), getWorkspaceName(b)));
 }
 
-/** @param fields The dependencies to wait for; none for a run that isn't topological. */
-export function orderWorkspaces(workspaces: Array<Workspace>, {fields, reverse}: {fields: Array<DependencyField>, reverse: boolean}): Ordering {
+export function orderWorkspaces(workspaces: Array<Workspace>, {waitsFor: fields, reverse}: ForeachOptions): Ordering {
   const sorted = sortAsStock(workspaces);
   if (reverse)
     sorted.reverse();
@@ -72,8 +74,11 @@ export function orderWorkspaces(workspaces: Array<Workspace>, {fields, reverse}:
   const runnable = new Set(getSerialOrder([...nodeOf.values()]));
   const nodes = [...nodeOf.values()].filter(node => runnable.has(node));
 
-  for (const node of nodes)
-    node.needs = nearestAccepted(node.workspace, waitsFor, other => nodeOf.has(other)).map(other => nodeOf.get(other)!).filter(other => other !== node && runnable.has(other));
+  // A workspace also waits for those that it only reaches through workspaces that aren't selected.
+  for (const node of nodes) {
+    const nearest = nearestAccepted(node.workspace, waitsFor, other => nodeOf.has(other)).map(other => nodeOf.get(other)!);
+    node.needs = nearest.filter(other => other !== node && runnable.has(other));
+  }
 
   breakIndirectCycles(nodes, (from, to) => waitsFor(from.workspace).includes(to.workspace));
 

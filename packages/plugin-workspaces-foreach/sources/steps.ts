@@ -19,7 +19,7 @@ function checkNoCycle(steps: Array<Step>): void {
   throw new SkeinError(`The order of -t and that of "dependsOn" form a cycle: ${path}. Drop -t, or leave "dependsOn" out with --only.`);
 }
 
-/** One step for each workspace, but for those whose steps a plan has made already. */
+/** The steps of the tasks plugin's plan, if there is one, and a step for each workspace that the plan doesn't cover. */
 export function makeSteps(nodes: Array<OrderedWorkspace>, command: InnerCommand, plan: SharedPlan | null): Array<Step> {
   const unplanned: Array<Step> = [];
 
@@ -30,9 +30,10 @@ export function makeSteps(nodes: Array<OrderedWorkspace>, command: InnerCommand,
     if (planned?.own.length)
       return [node, planned];
 
-    const step: Step = {label: getWorkspaceName(workspace), workspace, needs: [], after: [], run: context => command.runIn(workspace, context)};
+    const run: Step[`run`] = context => command.runIn(workspace, context);
+    const step: Step = {label: getWorkspaceName(workspace), workspace, needs: [], after: [], run};
 
-    // A task may come to no step of its own, and order still has to hold through it.
+    // A task that is only a `dependsOn` has no step in this workspace. A join stands in for it, so that its dependents still wait.
     if (planned !== undefined)
       Object.assign(step, {internal: true, isJoin: true, needs: planned.end ? [planned.end] : []});
 

@@ -87,6 +87,24 @@ test(`--affected is what has changed since the merge base, uncommitted work and 
   await expectSelected(project, {'--affected=HEAD': `app core docs lib`});
 });
 
+test(`an empty pattern or ref is refused, and a base whose lockfile has conflicts counts as changed`, async () => {
+  const project = await makeBatchProject({}, {workspaces: WORKSPACES});
+
+  const lockfile = project.read(`yarn.lock`);
+  project.write(`yarn.lock`, `<<<<<<< ours\n${lockfile}=======\n>>>>>>> theirs\n`);
+  project.commitAll();
+  project.write(`yarn.lock`, lockfile);
+
+  await project.expectSteps({'tasks run --affected test': tests(`app docs lib`)}, {sorted: true});
+
+  await project.expectMessages(1, {
+    'workspaces foreach -A --include= run test': `--include has got an empty pattern`,
+    'tasks run -A --exclude= test': `--exclude has got an empty pattern`,
+    'workspaces foreach --since= run test': `--since= needs a git ref`,
+    'tasks run --since= test': `--since= needs a git ref`,
+  });
+});
+
 test(`in a shallow clone, --affected says what to fetch, and selects everything`, async () => {
   const project = await makeBatchProject({}, {workspaces: {a: {scripts: echoes(`test`)}, b: {scripts: echoes(`test`)}}});
   project.commitAll();

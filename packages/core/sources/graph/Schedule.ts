@@ -19,7 +19,7 @@ export class Schedule<T extends Schedulable<T>> {
   private readonly dependentsOf: (node: T) => Array<T>;
   private readonly blocked = new Set<T>();
 
-  /** The next to start is the last. */
+  /** Sorted by falling rank, so that taking the next node is a cheap `pop`. */
   private readonly ready: Array<T>;
 
   /** @param nodes In the order of preference, for when several are ready. */
@@ -70,10 +70,16 @@ export class Schedule<T extends Schedulable<T>> {
   private enqueue(node: T): void {
     const rank = this.ranks.get(node)!;
 
-    let [low, high] = [0, this.ready.length];
+    let low = 0;
+    let high = this.ready.length;
+
     while (low < high) {
       const middle = (low + high) >>> 1;
-      [low, high] = this.ranks.get(this.ready[middle])! > rank ? [middle + 1, high] : [low, middle];
+
+      if (this.ranks.get(this.ready[middle])! > rank)
+        low = middle + 1;
+      else
+        high = middle;
     }
 
     this.ready.splice(low, 0, node);

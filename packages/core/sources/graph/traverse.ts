@@ -14,15 +14,21 @@ export function reachableFrom<T>(roots: Iterable<T>, edges: Edges<T>): Set<T> {
 
 /** The nearest accepted nodes behind each edge: rejected nodes are looked through. */
 export function nearestAccepted<T>(node: T, edges: Edges<T>, accept: (node: T) => boolean): Array<T> {
-  return [...reachableFrom(edges(node), current => accept(current) ? [] : edges(current))].filter(accept);
+  const reached = reachableFrom(edges(node), current => accept(current) ? [] : edges(current));
+  return [...reached].filter(accept);
 }
 
+/** Gives a function that lists the nodes with an edge to a target. With keys as the targets, that is an index by key. */
 export function invertEdges<From, To = From>(nodes: Iterable<From>, edges: (node: From) => Iterable<To>): (node: To) => Array<From> {
   const inverse = new Map<To, Array<From>>();
 
   for (const node of nodes) {
     for (const target of edges(node)) {
-      if (!inverse.get(target)?.push(node))
+      const sources = inverse.get(target);
+
+      if (sources !== undefined)
+        sources.push(node);
+      else
         inverse.set(target, [node]);
     }
   }
@@ -73,8 +79,13 @@ export function sortTopologically<T>(roots: Iterable<T>, edges: Edges<T>): {orde
 export function measureChains<T>(nodes: Iterable<T>, edges: Edges<T>, weigh: (node: T) => number = () => 1): Map<T, number> {
   const weights = new Map<T, number>();
 
-  for (const node of sortTopologically(nodes, edges).order)
-    weights.set(node, weigh(node) + [...edges(node)].reduce((max, next) => Math.max(max, weights.get(next)!), 0));
+  for (const node of sortTopologically(nodes, edges).order) {
+    let heaviestRest = 0;
+    for (const next of edges(node))
+      heaviestRest = Math.max(heaviestRest, weights.get(next)!);
+
+    weights.set(node, weigh(node) + heaviestRest);
+  }
 
   return weights;
 }

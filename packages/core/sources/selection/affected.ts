@@ -30,9 +30,14 @@ function listBaseRefs({configuration}: Project, ref: string | true): Array<strin
   return target ? [`origin/${target}`, target] : configuration.get(`changesetBaseRefs`);
 }
 
+/** Null if git doesn't know the ref. */
+function resolveCommit(project: Project, ref: string): Promise<string | null> {
+  return tryGit(project, [`rev-parse`, `--verify`, `--quiet`, `--end-of-options`, `${ref}^{commit}`]);
+}
+
 /** The latest commit that HEAD shares with any of the refs. */
 async function findMergeBase(project: Project, refs: Array<string>): Promise<string | null> {
-  const commits = await Promise.all(refs.map(ref => tryGit(project, [`rev-parse`, `--verify`, `--quiet`, `--end-of-options`, `${ref}^{commit}`])));
+  const commits = await Promise.all(refs.map(ref => resolveCommit(project, ref)));
   const known = commits.filter(commit => commit !== null);
 
   return known.length > 0 ? await tryGit(project, [`merge-base`, `HEAD`, ...known]) : null;
@@ -46,9 +51,14 @@ async function findBase(project: Project, ref: string | true): Promise<string | 
   if (shallowness === null)
     throw new SkeinError(`--affected compares with a git commit, but this isn't a git repository, or git can't be run. Use -A instead.`);
 
-  // A clone of one commit is its own merge base, so nothing would seem to have changed.
-  if (shallowness === `true`)
-    return base !== null && (ref !== true || await tryGit(project, [`rev-parse`, `--verify`, `--quiet`, `${base}^`]) !== null) ? base : null;
+  if (shallowness === `true`) {
+    if (base === null || ref !== true)
+      return base;
+
+    // In a clone of one commit, that commit is its own merge base, and nothing would seem to have changed.
+    const hasParent = await resolveCommit(project, `${base}^`) !== null;
+    return hasParent ? base : null;
+  }
 
   if (base === null) {
     const fix = `Fetch the main branch, or name it with --affected=<ref> or the changesetBaseRefs setting.`;
@@ -58,7 +68,7 @@ async function findBase(project: Project, ref: string | true): Promise<string | 
   return base;
 }
 
-/** Yarn's own list has only the new name of a file that has moved, and garbles names that aren't ASCII. */
+/** It asks git itself, since Yarn's list lacks the old name of a file that has moved, and garbles names that aren't ASCII. */
 async function listChangedFiles(project: Project, base: string): Promise<Array<PortablePath>> {
   const {configuration} = project;
 
@@ -67,10 +77,14 @@ async function listChangedFiles(project: Project, base: string): Promise<Array<P
     listPaths(project, [`ls-files`, `--others`, `--exclude-standard`, `-z`]),
   ]);
 
-  // These change with any workspace's dependencies, so they say nothing about the root.
+  // Yarn's own files change whenever any workspace's dependencies do, so they don't count as edits of the root workspace.
   const settings = [`cacheFolder`, `installStatePath`, `virtualFolder`] as const;
   const yarnPaths = [ppath.join(project.cwd, Filename.lockfile), ...settings.map(name => configuration.get(name))];
-  await configuration.triggerHook((hooks: Hooks) => hooks.populateYarnPaths, project, path => void (path && yarnPaths.push(path)));
+
+  await configuration.triggerHook((hooks: Hooks) => hooks.populateYarnPaths, project, path => {
+    if (path)
+      yarnPaths.push(path);
+  });
 
   const ignorePattern = miscUtils.buildIgnorePattern(configuration.get(`changesetIgnorePatterns`));
 
@@ -101,8 +115,9 @@ export async function findEditedWorkspaces(project: Project, ref: string | true,
   }
 
   const files = await listChangedFiles(project, base);
+  const relocked = await findRelockedWorkspaces(project, base);
 
-  const edited = new Set([...files.map(file => findOwner(project, file)), ...await findRelockedWorkspaces(project, base)]);
+  const edited = new Set([...files.map(file => findOwner(project, file)), ...relocked]);
   await project.configuration.triggerHook((hooks: Hooks) => hooks.addAffectedWorkspaces, project, files, edited);
 
   return project.workspaces.filter(workspace => edited.has(workspace));

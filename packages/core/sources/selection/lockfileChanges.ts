@@ -6,30 +6,45 @@ import {parseSyml} from '@yarnpkg/parsers';
 import {invertEdges, reachableFrom} from '../graph/traverse';
 
 interface LockfileEntry {
-  resolution?: string;
+  resolution: string;
   dependencies?: Record<string, string>;
 }
 
 /** For each locked package, the packages that its dependencies resolve to. */
 type LockedGraph = Map<string, Array<string>>;
 
-/** What a workspace gets though its lockfile entry doesn't list it: a peer that is shared or installed for it, or a package extension. */
-function listUnlisted({project, manifest, anchoredLocator, anchoredPackage}: Workspace, rootRanges: Map<string, string>): Array<string> {
+/** The packages that a workspace gets though its lockfile entry doesn't list them: peers that Skein provides, and package extensions. */
+function listUnlisted(workspace: Workspace, rootRanges: Map<string, string>): Array<string> {
+  const {project, manifest, anchoredLocator, anchoredPackage} = workspace;
   const listed = project.originalPackages.get(anchoredLocator.locatorHash)?.dependencies;
 
-  // The root may have had a peer to share that it has since dropped.
+  // At an older commit, the root may have provided a peer that it no longer has, so today's resolution isn't enough.
   const peers = project.configuration.values.get(`resolvePeersFromWorkspaceRoot`) ? [...manifest.peerDependencies.values()] : [];
   const shared = peers.filter(peer => rootRanges.has(structUtils.stringifyIdent(peer)));
 
-  return [...anchoredPackage.dependencies.values(), ...shared].filter(({identHash}) => !listed?.has(identHash)).map(structUtils.stringifyIdent);
+  const received = [...anchoredPackage.dependencies.values(), ...shared];
+  return received.filter(({identHash}) => !listed?.has(identHash)).map(structUtils.stringifyIdent);
+}
+
+/** An old commit's lockfile may have conflict markers. It then reads as empty, so that every dependency counts as changed. */
+function parseEntries(text: string): Array<[descriptors: string, LockfileEntry]> {
+  try {
+    return Object.entries<LockfileEntry>(parseSyml(text)).filter(([, entry]) => entry?.resolution !== undefined);
+  } catch {
+    return [];
+  }
 }
 
 /** @param workspaces By locator. */
 function readLockedGraph(text: string, {topLevelWorkspace}: Project, workspaces: Map<string, Workspace>): LockedGraph {
   const overridden = new Set(topLevelWorkspace.manifest.resolutions.map(({pattern}) => pattern.descriptor.fullName));
-  const entries = Object.entries<LockfileEntry>(parseSyml(text)).filter(([, entry]) => entry?.resolution !== undefined);
+  const entries = parseEntries(text);
 
-  const resolutions = new Map(entries.flatMap(([key, {resolution}]) => key.split(/ *, */).map(descriptor => [descriptor, resolution!])));
+  const resolutions = new Map<string, string>();
+  for (const [descriptors, {resolution}] of entries)
+    for (const descriptor of descriptors.split(/ *, */))
+      resolutions.set(descriptor, resolution);
+
   const descriptorsOf = invertEdges(resolutions.keys(), descriptor => [splitLocator(descriptor).name]);
 
   // The lockfile doesn't say where `resolutions`, a catalog or a relative path leads. Any package of that name may be the one.
@@ -38,13 +53,15 @@ function readLockedGraph(text: string, {topLevelWorkspace}: Project, workspaces:
     return exact === undefined ? descriptorsOf(name).map(descriptor => resolutions.get(descriptor)!) : [exact];
   };
 
-  const rootRanges = new Map(Object.entries(entries.find(([, {resolution}]) => resolution!.endsWith(`@workspace:.`))?.[1].dependencies ?? {}));
+  const rootEntry = entries.find(([, {resolution}]) => resolution.endsWith(`@workspace:.`))?.[1];
+  const rootRanges = new Map(Object.entries(rootEntry?.dependencies ?? {}));
 
   return new Map(entries.map(([, {resolution, dependencies = {}}]) => {
-    const workspace = workspaces.get(resolution!);
+    const workspace = workspaces.get(resolution);
     const unlisted = workspace ? listUnlisted(workspace, rootRanges).map(name => [name, rootRanges.get(name) ?? ``]) : [];
 
-    return [resolution!, [...new Set([...Object.entries(dependencies), ...unlisted].flatMap(([name, range]) => resolve(name, range)))].sort()];
+    const locators = [...Object.entries(dependencies), ...unlisted].flatMap(([name, range]) => resolve(name, range));
+    return [resolution, [...new Set(locators)].sort()];
   }));
 }
 
@@ -63,9 +80,11 @@ export async function findRelockedWorkspaces(project: Project, commit: string): 
 
   const dependentsOf = invertEdges(current.keys(), locator => current.get(locator)!);
 
-  // A change stops at the first workspace. Going on to its dependents is what `-R` is for.
-  const changed = [...current].filter(([locator, dependencies]) => dependencies.join(`\n`) !== (previous.get(locator) ?? []).join(`\n`));
-  const affected = reachableFrom(changed.map(([locator]) => locator), locator => workspaces.has(locator) ? [] : dependentsOf(locator));
+  const hasChanged = (locator: string): boolean => current.get(locator)!.join(`\n`) !== (previous.get(locator) ?? []).join(`\n`);
+  const changed = [...current.keys()].filter(hasChanged);
+
+  // A change is followed up to the nearest workspaces only. The caller adds their dependents if the flags ask for those.
+  const affected = reachableFrom(changed, locator => workspaces.has(locator) ? [] : dependentsOf(locator));
 
   return [...workspaces].filter(([locator]) => affected.has(locator)).map(([, workspace]) => workspace);
 }

@@ -10,6 +10,12 @@ import {findEditedWorkspaces} from './affected';
 import {findRelockedWorkspaces} from './lockfileChanges';
 import type {SelectionContext, Selectors} from './selectors';
 
+/** The workspaces that one flag selects, and the line of `--dry-run` that says so. */
+interface Contribution {
+  explanation: string;
+  workspaces: Array<Workspace>;
+}
+
 export function makeMatcher(patterns: Array<string>): (workspace: Workspace) => boolean {
   const matchers = patterns.map(pattern => micromatch.matcher(pattern));
   return workspace => matchers.some(match => match(getWorkspaceName(workspace)) || match(workspace.relativeCwd));
@@ -38,9 +44,11 @@ async function findChanged(project: Project, ref: string | true): Promise<Array<
   const edited = await gitUtils.fetchChangedWorkspaces({ref, project});
 
   const root = (await gitUtils.fetchRoot(project.cwd))!;
-  const base = await gitUtils.fetchBase(root, {baseRefs: ref === true ? project.configuration.get(`changesetBaseRefs`) : [ref]});
+  const baseRefs = ref === true ? project.configuration.get(`changesetBaseRefs`) : [ref];
+  const base = await gitUtils.fetchBase(root, {baseRefs});
 
-  return [...new Set([...edited, ...await findRelockedWorkspaces(project, base.hash)])];
+  const relocked = await findRelockedWorkspaces(project, base.hash);
+  return [...new Set([...edited, ...relocked])];
 }
 
 /** With no selector, `-W` is meant. */
@@ -49,45 +57,78 @@ function usesWorktree({all, recursive, since, affected, worktree}: Selectors): b
 }
 
 function checkCombination({all, recursive, worktree, from, since, affected}: Selectors): void {
-  const [rival] = Object.entries({'--recursive': recursive, '--worktree': worktree, '--from': from, '--since': since}).find(([, value]) => value) ?? [];
+  const startingFlags = {'--recursive': recursive, '--worktree': worktree, '--from': from, '--since': since};
+  const rival = Object.entries(startingFlags).find(([, value]) => value)?.[0];
 
-  if (rival !== undefined && (all || affected))
-    throw new SkeinError(`${affected ? `--affected` : `--all`} and ${rival} both say where to start. Use one, and narrow it with --include.`);
+  if (rival !== undefined && (all || affected)) {
+    const flag = affected ? `--affected` : `--all`;
+    throw new SkeinError(`${flag} and ${rival} both say where to start. Use one, and narrow it with --include.`);
+  }
+
   if (affected === ``)
     throw new SkeinError(`--affected= needs a git ref after the "=". Leave the "=" out for the main branch.`);
 }
 
-async function findRoots(context: SelectionContext): Promise<[explanation: string, Array<Workspace>] | null> {
-  const {project, cwdWorkspace, selectors, stderr} = context;
+/** The workspaces that the selection starts from. */
+async function findRoots({project, cwdWorkspace, selectors, stderr}: SelectionContext): Promise<Contribution | null> {
+  if (selectors.affected) {
+    const workspaces = await findEditedWorkspaces(project, selectors.affected, stderr);
+    return {explanation: `--affected is set; selecting the changed workspaces`, workspaces};
+  }
 
-  if (selectors.affected)
-    return [`--affected is set; selecting the changed workspaces`, await findEditedWorkspaces(project, selectors.affected, stderr)];
-  if (selectors.since)
-    return [`--since is set; selecting the changed workspaces as root for workspace selection`, await findChanged(project, selectors.since)];
-  if (selectors.from)
-    return [`--from is set; selecting the specified workspaces`, project.workspaces.filter(makeMatcher(selectors.from))];
-  if (usesWorktree(selectors) || selectors.recursive)
-    return [`--${selectors.worktree || !selectors.recursive ? `worktree` : `recursive`} is set; selecting the current workspace`, [cwdWorkspace!]];
+  if (selectors.since) {
+    const workspaces = await findChanged(project, selectors.since);
+    return {explanation: `--since is set; selecting the changed workspaces as root for workspace selection`, workspaces};
+  }
 
-  return selectors.all ? [`--all is set; selecting all workspaces`, project.workspaces] : null;
+  if (selectors.from) {
+    const workspaces = project.workspaces.filter(makeMatcher(selectors.from));
+    return {explanation: `--from is set; selecting the specified workspaces`, workspaces};
+  }
+
+  if (usesWorktree(selectors) || selectors.recursive) {
+    const flag = selectors.worktree || !selectors.recursive ? `--worktree` : `--recursive`;
+    return {explanation: `${flag} is set; selecting the current workspace`, workspaces: [cwdWorkspace!]};
+  }
+
+  if (selectors.all)
+    return {explanation: `--all is set; selecting all workspaces`, workspaces: project.workspaces};
+
+  // `--since=$BASE` with the variable unset would select nothing, and pass.
+  if (selectors.since === ``)
+    throw new SkeinError(`--since= needs a git ref after the "=". Leave the "=" out for the main branch.`);
+
+  return null;
 }
 
-function findRelatives({project, selectors}: SelectionContext, roots: Array<Workspace>): [explanation: string, Array<Workspace>] | null {
-  if (selectors.affected)
-    return [`--affected is set; recursively selecting all dependent workspaces`, listDescendants(roots, getDependentsOf(project))];
-  if (selectors.recursive && selectors.since)
-    return [`--recursive --since is set; recursively selecting all dependent workspaces`, listDescendants(roots, getDependentsOf(project))];
-  if (selectors.recursive)
-    return [`--recursive is set; recursively selecting all transitive dependencies`, listDescendants(roots, getWorkspaceDependencies)];
-  if (usesWorktree(selectors))
-    return [`--worktree is set; recursively selecting all nested workspaces`, [...new Set(roots.flatMap(root => [...root.getRecursiveWorkspaceChildren()]))]];
+/** The workspaces that the flags add to the roots. */
+function findRelatives({project, selectors}: SelectionContext, roots: Array<Workspace>): Contribution | null {
+  if (selectors.affected || (selectors.recursive && selectors.since)) {
+    const flags = selectors.affected ? `--affected` : `--recursive --since`;
+    const workspaces = listDescendants(roots, getDependentsOf(project));
+
+    return {explanation: `${flags} is set; recursively selecting all dependent workspaces`, workspaces};
+  }
+
+  if (selectors.recursive) {
+    const workspaces = listDescendants(roots, getWorkspaceDependencies);
+    return {explanation: `--recursive is set; recursively selecting all transitive dependencies`, workspaces};
+  }
+
+  if (usesWorktree(selectors)) {
+    const nested = new Set(roots.flatMap(root => [...root.getRecursiveWorkspaceChildren()]));
+    return {explanation: `--worktree is set; recursively selecting all nested workspaces`, workspaces: [...nested]};
+  }
 
   return null;
 }
 
 function explainList({project, explain}: SelectionContext, workspaces: Array<Workspace>): void {
-  for (const workspace of explain === null ? [] : workspaces)
-    explain?.(`\n- ${workspace.relativeCwd}\n  ${structUtils.prettyLocator(project.configuration, workspace.anchoredLocator)}`);
+  if (explain === null)
+    return;
+
+  for (const workspace of workspaces)
+    explain(`\n- ${workspace.relativeCwd}\n  ${structUtils.prettyLocator(project.configuration, workspace.anchoredLocator)}`);
 }
 
 /** Applies `-A`, `-R`, `-W`, `--from`, `--since` and `--affected`. */
@@ -96,21 +137,23 @@ export async function selectWorkspaces(context: SelectionContext): Promise<Array
 
   checkCombination(selectors);
 
-  const [rootsExplanation, roots] = await findRoots(context) ?? [null, []];
-  if (rootsExplanation !== null)
-    explain?.(`Option ${rootsExplanation}`);
+  const roots = await findRoots(context);
+  if (roots !== null)
+    explain?.(`Option ${roots.explanation}`);
 
-  if (!selectors.all && roots.length > 0) {
-    explainList(context, roots);
+  const selected = roots?.workspaces ?? [];
+  if (!selectors.all && selected.length > 0) {
+    explainList(context, selected);
     explain?.(``);
   }
 
-  const [relativesExplanation, relatives] = findRelatives(context, roots) ?? [null, []];
-  if (relativesExplanation !== null)
-    explain?.(`Option ${relativesExplanation}`);
+  const relatives = findRelatives(context, selected);
+  if (relatives !== null) {
+    explain?.(`Option ${relatives.explanation}`);
+    explainList(context, relatives.workspaces);
+  }
 
-  explainList(context, relatives);
-  return [...new Set([...roots, ...relatives])];
+  return [...new Set([...selected, ...relatives?.workspaces ?? []])];
 }
 
 /** What `--with-dependents` and `--with-dependencies` add. The dependents come first, so that their needs are added too. */

@@ -1,5 +1,6 @@
 import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
-import {hasSelectors, type Selectors, withSelectorFlags} from '@yarn-skein/core/selection/selectors';
+import {withSelectorFlags} from '@yarn-skein/core/selection/selectorFlags';
+import {hasSelectors, type Selectors} from '@yarn-skein/core/selection/selectors';
 import type {Workspace} from '@yarnpkg/core';
 import {Option} from 'clipanion';
 import type {Writable} from 'stream';

@@ -53,7 +53,7 @@ export class GraphCommand extends PlanningCommand {
 
     await this.project.restoreInstallState();
 
-    const selected = await select(workspace, this, context.stderr);
+    const selected = await select(workspace, this.readSelectors(), context.stderr);
     const selection = selected && {...selected, mayBeEmpty: selected.mayBeEmpty || this.names.length === 0};
 
     const names = this.names.length > 0 ? this.names : listDefaultNames(workspace, selection !== null);

@@ -69,7 +69,7 @@ export class RunCommand extends PlanningCommand {
     if (this.watch)
       return await this.handOverToWatcher(options);
 
-    const selection = await select(workspace, this, context.stderr);
+    const selection = await select(workspace, this.readSelectors(), context.stderr);
     return await runTasks(workspace, names, {args: this.trailingArgs, stdio: context}, {...options, selection});
   }
 
@@ -116,7 +116,7 @@ export class RunCommand extends PlanningCommand {
     const plan: WatchSession[`plan`] = async current => {
       const workspace = current.getWorkspaceByFilePath(context.cwd);
 
-      const selection = await select(workspace, this, context.stderr);
+      const selection = await select(workspace, this.readSelectors(), context.stderr);
       const planned = await planTasks(workspace, names, invocation, {...options, selection});
 
       return {

@@ -5,8 +5,9 @@ import {Cli, Option} from 'clipanion';
 import {ForeachCommand} from './foreach';
 
 /**
- * Yarn builds a parser for all its commands at every start, in a time that grows as the square of a command's
- * flags. Where the command line has no use for foreach's, this stands in, for `yarn --help` and for other plugins.
+ * Yarn builds a parser for all its commands at every start, in a time that grows as the square of a command's flags.
+ * So unless the command line names foreach, this command with no flags is registered in its place. It gives `yarn --help`
+ * the same text, and parses the flags itself if another plugin calls foreach.
  */
 export class DeferredForeachCommand extends BaseCommand {
   static paths = ForeachCommand.paths;
