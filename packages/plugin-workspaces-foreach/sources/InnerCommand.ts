@@ -9,7 +9,7 @@ import {getBinaryCommands} from '@yarn-skein/core/scripts/wrappers';
 import type {Hooks, Project, Workspace} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
-import type {ParsedYarnCommand, YarnCli} from './YarnCli';
+import type {ParsedYarnCommand, HostYarn} from './HostYarn';
 
 /**
  * The command to run in each workspace. Going through Yarn's CLI loads the whole project again each time,
@@ -27,7 +27,7 @@ export class InnerCommand {
   /** The one workspace that has the script, if its name has a colon. Yarn then runs it from any workspace. */
   private readonly globalOwner: Workspace | null;
 
-  constructor(private readonly argv: Array<string>, private readonly cli: YarnCli, private readonly project: Project) {
+  constructor(private readonly argv: Array<string>, private readonly cli: HostYarn, private readonly project: Project) {
     this.parsed = cli.parse(argv);
 
     this.scriptName = this.is(`run`) ? this.parsed.scriptName ?? null : null;

@@ -9,6 +9,7 @@ import {findProjectForScripts} from '@yarn-skein/core/scripts/fastRun';
 import {WorkspaceRequiredError} from '@yarnpkg/cli';
 import {type CommandContext, Configuration, structUtils, type Workspace} from '@yarnpkg/core';
 
+import type {HostYarn} from './HostYarn';
 import {InnerCommand} from './InnerCommand';
 import {makeReporter} from './makeReporter';
 import type {ForeachOptions} from './options';
@@ -16,7 +17,6 @@ import type {Ordering} from './ordering';
 import {planForeach} from './planForeach';
 import {getExitCode, getFailurePolicy, prioritize} from './policy';
 import {makeSteps} from './steps';
-import type {YarnCli} from './YarnCli';
 
 interface ForeachRun {
   options: ForeachOptions;
@@ -65,7 +65,7 @@ async function execute(ordering: Ordering, {options, configuration, context, com
 }
 
 /** Loads the project, selects and orders the workspaces, runs the command in each, and resolves with an exit code. */
-export async function runForeach(options: ForeachOptions, cli: YarnCli): Promise<number> {
+export async function runForeach(options: ForeachOptions, cli: HostYarn): Promise<number> {
   const {selectors} = options;
   const {context} = cli;
 

@@ -11,7 +11,7 @@ interface LockfileEntry {
 }
 
 /** For each locked package, the packages that its dependencies resolve to. */
-type LockedGraph = Map<string, Array<string>>;
+type LockedDependencies = Map<string, Array<string>>;
 
 /** The packages that a workspace gets though its lockfile entry doesn't list them: peers that Skein provides, and package extensions. */
 function listUnlisted(workspace: Workspace, rootRanges: Map<string, string>): Array<string> {
@@ -36,7 +36,7 @@ function parseEntries(text: string): Array<[descriptors: string, LockfileEntry]>
 }
 
 /** @param workspaces By locator. */
-function readLockedGraph(text: string, {topLevelWorkspace}: Project, workspaces: Map<string, Workspace>): LockedGraph {
+function readLockedGraph(text: string, {topLevelWorkspace}: Project, workspaces: Map<string, Workspace>): LockedDependencies {
   const overridden = new Set(topLevelWorkspace.manifest.resolutions.map(({pattern}) => pattern.descriptor.fullName));
   const entries = parseEntries(text);
 

@@ -6,7 +6,7 @@ import {Command, Option, UsageError} from 'clipanion';
 import * as t from 'typanion';
 
 import type {ForeachOptions} from '../options';
-import type {ParsedYarnCommand} from '../YarnCli';
+import type {ParsedYarnCommand} from '../HostYarn';
 
 export class ForeachCommand extends withSelectorFlags(BaseCommand) {
   static paths = [[`workspaces`, `foreach`]];

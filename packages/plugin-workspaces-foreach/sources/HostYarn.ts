@@ -14,7 +14,7 @@ export interface ParsedYarnCommand {
 }
 
 /** What foreach needs of the Yarn that it runs in. */
-export interface YarnCli {
+export interface HostYarn {
   context: CommandContext;
   /** Throws if the words aren't a Yarn command. */
   parse(argv: Array<string>): ParsedYarnCommand;
