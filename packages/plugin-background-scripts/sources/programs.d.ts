@@ -1,5 +1,5 @@
-/** A file's whole bundle, for a bare Node to run, as base64 of Brotli. See scripts/bundle-program.mjs. */
-declare module '*?program' {
+/** The supervisor's whole bundle, for a bare Node to run, as base64 of Brotli. See scripts/build-supervisor.mjs. */
+declare module '*/supervisor.txt' {
   const compressed: string;
   export default compressed;
 }

@@ -25,7 +25,7 @@ const RELAY = `
 
 /** The source of the program that a bare Node runs, which travels inside the plugin. */
 export async function loadProgram(): Promise<string> {
-  const {default: compressed} = await import(`../supervisor/main.ts?program`);
+  const {default: compressed} = await import(`../../bundles/supervisor.txt`);
   const {brotliDecompressSync} = await import(`zlib`);
 
   return brotliDecompressSync(Buffer.from(compressed, `base64`)).toString();
