@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import {it} from 'mocha';
 
-const base = `http://127.0.0.1:${process.env.API_PORT ?? 4000}`;
+// Skein starts the background script `server` for this test, and passes its API_PORT on under this name.
+const base = `http://127.0.0.1:${process.env.SERVER_API_PORT}`;
 
 it('makes a slug', async () => {
   const response = await fetch(`${base}/slug?title=Hello,%20World`);

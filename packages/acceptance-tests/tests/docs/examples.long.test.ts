@@ -5,19 +5,17 @@ import path from 'path';
 
 import {findFreePort, makeFolder, makeProject, on, ROOT, RunningProcess, until} from '../rig';
 
-const PAGES = [`README.md`, ...fs.readdirSync(path.join(ROOT, `docs`)).filter(name => name.endsWith(`.md`)).map(name => `docs/${name}`)];
+import {PAGES, parseFields, read, readBlocks} from './pages';
+
+/** The tutorial has a test of its own, and the commands of CONTRIBUTING.md are those that run these tests. */
+const RUN_ELSEWHERE = [`docs/tutorial.md`, `CONTRIBUTING.md`];
 
 const PROGRAMS = [`eslint`, `husky`, `jest`, `playwright`, `prettier`, `rollup`, `tsc`];
 
-const isManifestValid = new Ajv({strictTypes: false}).compile(JSON.parse(fs.readFileSync(path.join(ROOT, `schemas/package.schema.json`), `utf8`)));
-
-/** The blocks that name a language. The others show output. */
-function readBlocks(page) {
-  return [...fs.readFileSync(path.join(ROOT, page), `utf8`).matchAll(/^```(\w*)\n([^]*?)^```$/gm)].filter(([, language]) => language).map(([, , text]) => text);
-}
+const isManifestValid = new Ajv({strictTypes: false}).compile(JSON.parse(read(`schemas/package.schema.json`)));
 
 function toFields(block) {
-  const fields = JSON.parse(block.startsWith(`{`) ? block : `{${block}}`);
+  const fields = parseFields(block);
 
   expect(isManifestValid(fields)).toBe(true);
   return fields;
@@ -237,8 +235,10 @@ const STORIES = {
   },
 };
 
-test.each(PAGES.filter(page => readBlocks(page).length > 0))(`the examples of %s work`, async page => {
-  const blocks = readBlocks(page);
+const PAGES_WITH_EXAMPLES = PAGES.filter(page => !RUN_ELSEWHERE.includes(page) && readBlocks(page).length > 0);
+
+test.each(PAGES_WITH_EXAMPLES)(`the examples of %s work`, async page => {
+  const blocks = readBlocks(page).map(({text}) => text);
 
   expect(STORIES[page]?.length).toBe(blocks.length);
   await STORIES[page](...blocks);
