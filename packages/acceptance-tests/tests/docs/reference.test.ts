@@ -7,7 +7,7 @@ import {DeferredForeachCommand} from '../../../plugin-workspaces-foreach/sources
 import {ForeachCommand} from '../../../plugin-workspaces-foreach/sources/commands/foreach';
 import {ROOT} from '../rig';
 
-const read = file => fs.readFileSync(path.join(ROOT, file), `utf8`);
+import {PAGES, read} from './pages';
 
 const MORE_PAGES = {'install-hooks': [`install-cache`]};
 
@@ -38,13 +38,36 @@ test(`every variable that Skein reads or sets is in the manual`, () => {
 });
 
 test(`every link between pages leads to a file and a heading`, () => {
-  const pages = [`README.md`, ...fs.readdirSync(path.join(ROOT, `docs`)).filter(name => name.endsWith(`.md`)).map(name => `docs/${name}`)];
   const listAnchors = page => [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) => title.toLowerCase().replace(/[^\w -]/g, ``).replaceAll(` `, `-`));
 
-  const broken = pages.flatMap(page => [...read(page).matchAll(/\]\(([^):#]*)(?:#([^)]*))?\)/g)].filter(([, file, anchor]) => {
+  const broken = PAGES.flatMap(page => [...read(page).matchAll(/\]\(([^):#]*)(?:#([^)]*))?\)/g)].filter(([, file, anchor]) => {
     const target = file ? path.join(path.dirname(page), file) : page;
     return !fs.existsSync(path.join(ROOT, target)) || (anchor !== undefined && !listAnchors(target).includes(anchor));
   }).map(([link]) => `${page}: ${link}`));
 
   expect(broken).toEqual([]);
+});
+
+test(`every path of this repository that a page names exists`, () => {
+  // Examples of users' projects have a `packages` and a `scripts` folder too, but none of these.
+  const ownPath = /^(packages\/(core|plugin-|install-state|acceptance-tests|benchmarks)|scripts\/.*\.mjs$|(docs|examples|schemas|\.ci|\.github)\/)/;
+  const isPlaceholder = name => /[*<…]/.test(name);
+
+  const named = PAGES.flatMap(page => {
+    const words = [...read(page).matchAll(/`([^`\n]+)`/g)].flatMap(([, code]) => code.split(` `));
+    return words.filter(word => ownPath.test(word) && !isPlaceholder(word)).map(file => ({page, file}));
+  });
+
+  expect(named.length).toBeGreaterThan(0);
+  expect(named.filter(({file}) => !fs.existsSync(path.join(ROOT, file)))).toEqual([]);
+});
+
+test(`the table of seams has a row for each seam, and no other`, () => {
+  const [, table] = read(`docs/architecture.md`).split(`\n## Seams\n`);
+  const rows = [...table.matchAll(/^\| `(\w+)` \|/gm)].map(([, name]) => name);
+
+  const folder = `packages/core/sources/seams`;
+  const seams = fs.readdirSync(path.join(ROOT, folder)).filter(name => /^ \* Seams?:/m.test(read(`${folder}/${name}`)));
+
+  expect(rows.sort()).toEqual(seams.map(name => path.basename(name, `.ts`)).sort());
 });
