@@ -68,8 +68,8 @@ const STORIES = {
     const {fields, files} = await withFreePort(fieldsBlock);
     const project = await makeExample({...fields, scripts: {lint: `eslint .`, test: `jest`}}, {files});
 
-    expect(await runShell(project, commands)).toMatch(/eslint \.[^]*api/);
-    expect(await project.output(`e2e`)).toContain(`playwright test`);
+    expect(await runShell(project, commands)).toMatch(/eslint \.[^]*playwright test/);
+    expect((await project.status()).api.state).toBe(`running`);
   },
 
   'docs/tasks.md': async block => {
