@@ -16,7 +16,11 @@ export const hooks: Hooks = {
   },
 
   extendShell: async (previous, workspace, command) => {
-    return isEnabled(workspace.project.configuration) ? (await import(`./nested/extendShell`)).extendShell(previous, workspace, command) : previous;
+    if (!isEnabled(workspace.project.configuration))
+      return previous;
+
+    const {extendShell} = await import(`./nested/extendShell`);
+    return extendShell(previous, workspace, command);
   },
 
   setupScriptEnvironment: async ({configuration}, env) => {
@@ -35,7 +39,9 @@ export const hooks: Hooks = {
     const workspace = project.tryWorkspaceByLocator(locator);
     const mayCallYarn = /\b(yarn|yarnpkg|run)\b|:\*/.test(script);
 
-    if (workspace === null || !mayCallYarn || hasOwnShell(details) || !isEnabled(project.configuration) || !isInnermost(project.configuration))
+    if (workspace === null || !mayCallYarn || hasOwnShell(details))
+      return executor;
+    if (!isEnabled(project.configuration) || !isInnermost(project.configuration))
       return executor;
 
     return async () => {

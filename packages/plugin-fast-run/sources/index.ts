@@ -30,11 +30,19 @@ export const feature: Feature = {
     trackCommands();
 
     allowSettingsReuse(async cwd => {
-      return isRunningScripts() ? await (await import(`./settings/BootSettings`)).BootSettings.get().tryCopy(cwd) : null;
+      if (!isRunningScripts())
+        return null;
+
+      const {BootSettings} = await import(`./settings/BootSettings`);
+      return await BootSettings.get().tryCopy(cwd);
     });
 
     interceptScriptCommands(configuration, async (command, executeAsUsual) => {
-      return isEnabled(getSession().boot) ? await (await import(`./commands/execute`)).execute(command, executeAsUsual) : await executeAsUsual();
+      if (!isEnabled(getSession().boot))
+        return await executeAsUsual();
+
+      const {execute} = await import(`./commands/execute`);
+      return await execute(command, executeAsUsual);
     });
   },
 };

@@ -15,7 +15,12 @@ function isKnown(arg: string, flags: Array<string>): boolean {
 }
 
 /** Clipanion answers an unknown flag after a name with "Command not found". This names the flag instead. */
-export function explainingFlags<T>(cli: Cli<CommandContext>, Command: CommandClass<CommandContext>, args: Array<string>, parse: () => T): T {
+export function explainingFlags<T>(
+  cli: Cli<CommandContext>,
+  Command: CommandClass<CommandContext>,
+  args: Array<string>,
+  parse: () => T,
+): T {
   try {
     return parse();
   } catch (error) {
@@ -28,7 +33,8 @@ export function explainingFlags<T>(cli: Cli<CommandContext>, Command: CommandCla
       throw error;
 
     const group = definition.path.split(` `).slice(0, 2);
-    const corrected = [...group, ...args.slice(0, index), `--`, ...own.slice(index), ...args.slice(own.length + 1)].map(quoteArgument).join(` `);
+    const forwarded = [...own.slice(index), ...args.slice(own.length + 1)];
+    const corrected = [...group, ...own.slice(0, index), `--`, ...forwarded].map(quoteArgument).join(` `);
 
     const fix = (new Command() as Subcommand).forwardsTrailingArgs
       ? `To give it to the scripts, put "--" before it: ${corrected}`

@@ -4,11 +4,11 @@ import {getBinaries, getShortcuts} from '../scripts/fastRun';
 import {hasScriptIfLoadable} from '../scripts/LayeredScripts';
 
 async function hasBinary(workspace: Workspace, name: string): Promise<boolean> {
-  // An index of the project rules it out sooner still.
+  // Loading the install state is slow, and nearly always the answer is no. Fast-run's index gives that answer soonest.
   if (getShortcuts(workspace.project) && !(await getBinaries(workspace).catch(() => null))?.has(name))
     return false;
 
-  // The lockfile mostly rules it out, with no need for the install state. Skein's own binary does what its command does.
+  // So does the lockfile. Skein's own `needs-install` binary doesn't count, as it does the same as the command.
   if (![...workspace.project.originalPackages.values()].some(({scope, bin}) => bin.has(name) && scope !== `yarn-skein`))
     return false;
 

@@ -4,7 +4,11 @@ import {describeError} from '../errors';
 import {makePaint} from '../output/colors';
 
 /** Clipanion prints errors to stdout, which belongs to the scripts. This prints them to stderr. */
-export async function reportErrors(configuration: Configuration, {stderr}: Pick<CommandContext, `stderr`>, body: () => Promise<number>): Promise<number> {
+export async function reportErrors(
+  configuration: Configuration,
+  {stderr}: Pick<CommandContext, `stderr`>,
+  body: () => Promise<number>,
+): Promise<number> {
   try {
     return await body();
   } catch (error) {

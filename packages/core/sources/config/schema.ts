@@ -32,12 +32,20 @@ export function expecting<T>(expected: string, test: (value: unknown) => boolean
 
 export function isChoice<const T extends string>(choices: ReadonlyArray<T>): Validator<T> {
   return isValid((value, state) => {
+    if (choices.includes(value as T))
+      return true;
+
+    const list = choices.map(choice => `"${choice}"`).join(`, `);
     const suggestion = typeof value === `string` ? didYouMean(value, choices) : ``;
-    return choices.includes(value as T) || reject(state, `expected one of ${choices.map(choice => `"${choice}"`).join(`, `)}, but got ${JSON.stringify(value)}.${suggestion}`);
+
+    return reject(state, `expected one of ${list}, but got ${JSON.stringify(value)}.${suggestion}`);
   });
 }
 
-function testEntries(entries: Array<[string | number, unknown]>, state: t.ValidationState | undefined, test: (key: string | number, value: unknown, state: t.ValidationState) => boolean): boolean {
+type EntryTest = (key: string | number, value: unknown, state: t.ValidationState) => boolean;
+
+/** Tests each entry of an object or a list, with the entry's own path for the error message. */
+function testEntries(entries: Array<[string | number, unknown]>, state: t.ValidationState | undefined, test: EntryTest): boolean {
   return entries.every(([key, value]) => test(key, value, {...state, p: fieldPath(state?.p ?? ``, key)}));
 }
 
@@ -65,7 +73,9 @@ export function isListOf<T>(expected: string, item: Validator<T>): Validator<Arr
   });
 }
 
-export const isText = expecting<string>(`a non-empty string`, value => typeof value === `string` && value.trim() !== `` && !value.includes(`\0`));
+export const isText = expecting<string>(`a non-empty string`, value => {
+  return typeof value === `string` && value.trim() !== `` && !value.includes(`\0`);
+});
 
 export const isDescription = expecting<string>(`a string`, value => typeof value === `string`);
 

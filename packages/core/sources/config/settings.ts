@@ -7,8 +7,9 @@ import {didYouMean} from './didYouMean';
 export function getSettingSource({sources, projectCwd}: Configuration, name: string): string {
   // For a map, Yarn adds each file to the sources that it had before, even if those were undefined.
   const files = `${sources.get(name)}`.replace(/^undefined, /, ``);
+  const variable = `YARN_${name.replace(/[A-Z]/g, `_$&`).toUpperCase()}`;
 
-  return files.replace(`<environment>`, `YARN_${name.replace(/[A-Z]/g, `_$&`).toUpperCase()}`).replaceAll(`${projectCwd}/`, ``);
+  return files.replace(`<environment>`, variable).replaceAll(`${projectCwd}/`, ``);
 }
 
 export function locateSetting(configuration: Configuration, name: string): string {
@@ -18,7 +19,9 @@ export function locateSetting(configuration: Configuration, name: string): strin
 /** Yarn could check the value itself, but a wrong one would then break every command. */
 export function rejectChoice(configuration: Configuration, name: string, choices: Array<string>): never {
   const value = `${configuration.get(name)}`;
-  throw new SkeinError(`${locateSetting(configuration, name)}: expected one of ${choices.join(`, `)}, but got ${JSON.stringify(value)}.${didYouMean(value, choices)}`);
+  const problem = `expected one of ${choices.join(`, `)}, but got ${JSON.stringify(value)}.`;
+
+  throw new SkeinError(`${locateSetting(configuration, name)}: ${problem}${didYouMean(value, choices)}`);
 }
 
 /** A size such as `20MB`, in bytes. `origin` leads the error message. */

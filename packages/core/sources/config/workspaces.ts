@@ -7,6 +7,8 @@ import {splitReference} from './workspaceGlob';
 
 export type DependencyField = `dependencies` | `devDependencies`;
 
+const ALL_DEPENDENCY_FIELDS: Array<DependencyField> = [`dependencies`, `devDependencies`];
+
 export function getWorkspaceName(workspace: Workspace): string {
   return structUtils.stringifyIdent(workspace.anchoredLocator);
 }
@@ -16,8 +18,10 @@ export function getWorkspace(project: Project, nameOrPath: string, origin: strin
   const ident = structUtils.tryParseIdent(nameOrPath);
   const workspace = (ident && project.tryWorkspaceByIdent(ident)) ?? project.workspaces.find(({relativeCwd}) => relativeCwd === nameOrPath);
 
-  if (!workspace)
-    throw new SkeinError(`${origin}: there is no workspace "${nameOrPath}".${didYouMean(nameOrPath, project.workspaces.map(getWorkspaceName))}`);
+  if (!workspace) {
+    const suggestion = didYouMean(nameOrPath, project.workspaces.map(getWorkspaceName));
+    throw new SkeinError(`${origin}: there is no workspace "${nameOrPath}".${suggestion}`);
+  }
 
   return workspace;
 }
@@ -34,7 +38,7 @@ export function formatReference(from: Workspace | null, workspace: Workspace, na
 }
 
 /** The workspaces that one depends on directly. */
-export function getWorkspaceDependencies(workspace: Workspace, fields: Array<DependencyField> = [`dependencies`, `devDependencies`]): Array<Workspace> {
+export function getWorkspaceDependencies(workspace: Workspace, fields = ALL_DEPENDENCY_FIELDS): Array<Workspace> {
   const descriptors = fields.flatMap(field => [...workspace.manifest[field].values()]);
   return [...new Set(descriptors.flatMap(descriptor => workspace.project.tryWorkspaceByDescriptor(descriptor) ?? []))];
 }

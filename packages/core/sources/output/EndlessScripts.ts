@@ -27,7 +27,10 @@ export class EndlessScripts {
 
   /** Whether the running scripts seem endless, judging by what they have done since the last call. */
   async look(): Promise<boolean> {
-    const tree = findTree(await readProcessTable(), ({parent}) => parent === process.pid).filter(info => !/^ps /.test(info.getCommandLine()));
+    const descendants = findTree(await readProcessTable(), ({parent}) => parent === process.pid);
+
+    // Where the table comes from `ps`, that process is in it, with a new pid at each look.
+    const tree = descendants.filter(info => !/^ps /.test(info.getCommandLine()));
     const pids = tree.map(({pid}) => pid);
 
     const previous = this.lastLook;

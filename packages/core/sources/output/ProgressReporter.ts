@@ -113,7 +113,8 @@ export class ProgressReporter implements Reporter {
     const isHidden = this.onTerminal.size > 0 || steps.length === 0 || isServing;
 
     const done = countsDone ? `${startedCount - steps.length} done, ` : ``;
-    const line = `${done}${total - startedCount} left, ${steps.length} running: ${steps.slice(0, MAX_LISTED).map(({label}) => label).join(`, `)}`;
+    const labels = steps.slice(0, MAX_LISTED).map(({label}) => label).join(`, `);
+    const line = `${done}${total - startedCount} left, ${steps.length} running: ${labels}`;
 
     // A line that wraps couldn't be erased, and the terminal may add "^C" to it.
     const width = ((this.printer.streams.stderr as WriteStream).columns || 80) - 5;

@@ -1,7 +1,6 @@
+import {npath, xfs} from '@yarnpkg/fslib';
 import {randomUUID} from 'crypto';
-import fs from 'fs';
 import {tmpdir} from 'os';
-import path from 'path';
 
 export type StreamName = `stdout` | `stderr`;
 
@@ -39,7 +38,7 @@ export class Spool {
 
     for (const buffer of [header, piece.chunk]) {
       for (let offset = 0; offset < buffer.length;)
-        offset += fs.writeSync(this.file.fd, buffer, offset, buffer.length - offset, this.file.written + offset);
+        offset += xfs.writeSync(this.file.fd, buffer, offset, buffer.length - offset, this.file.written + offset);
 
       this.file.written += buffer.length;
     }
@@ -76,7 +75,7 @@ export class Spool {
       bytesInMemory -= chunk.length;
 
     if (this.file !== null)
-      fs.closeSync(this.file.fd);
+      xfs.closeSync(this.file.fd);
 
     this.next = 0;
     this.file = null;
@@ -84,16 +83,16 @@ export class Spool {
 
   private readFile(length: number): Buffer {
     const buffer = Buffer.allocUnsafe(length);
-    this.file!.read += fs.readSync(this.file!.fd, buffer, 0, length, this.file!.read);
+    this.file!.read += xfs.readSync(this.file!.fd, buffer, 0, length, this.file!.read);
     return buffer;
   }
 }
 
 /** The file has no name, so it goes away with Yarn however Yarn ends. */
 function openAnonymousFile(): number {
-  const name = path.join(tmpdir(), `skein-output-${randomUUID()}`);
-  const fd = fs.openSync(name, `wx+`, 0o600);
+  const name = npath.toPortablePath(npath.join(tmpdir(), `skein-output-${randomUUID()}`));
+  const fd = xfs.openSync(name, `wx+`, 0o600);
 
-  fs.unlinkSync(name);
+  xfs.unlinkSync(name);
   return fd;
 }

@@ -2,7 +2,10 @@ import type {Paint} from './colors';
 import {getWidth} from './table';
 
 /** Red is kept for failures. */
-const PALETTE = [`cyan`, `magenta`, `yellow`, `blue`, `green`, `cyanBright`, `magentaBright`, `yellowBright`, `blueBright`, `greenBright`] as const;
+const PALETTE = [
+  `cyan`, `magenta`, `yellow`, `blue`, `green`,
+  `cyanBright`, `magentaBright`, `yellowBright`, `blueBright`, `greenBright`,
+] as const;
 
 /** One long name shouldn't push every line off the screen. */
 const MAX_ALIGNED_WIDTH = 40;
@@ -11,7 +14,13 @@ const STYLE_SEQUENCE = /\x1b\[([\d;:]*)m/g;
 
 /** For each code that turns a style off, the codes that turn it on. */
 const STYLE_GROUPS: Array<[off: number, on: RegExp]> = [
-  [22, /^[12]$/], [23, /^3$/], [24, /^4(:|$)/], [27, /^7$/], [29, /^9$/], [39, /^(3[0-8]|9[0-7])([;:]|$)/], [49, /^(4[0-8]|10[0-7])([;:]|$)/],
+  [22, /^[12]$/], // Bold and dim
+  [23, /^3$/], // Italic
+  [24, /^4(:|$)/], // Underlined
+  [27, /^7$/], // Inverse
+  [29, /^9$/], // Struck through
+  [39, /^(3[0-8]|9[0-7])([;:]|$)/], // The text's colour
+  [49, /^(4[0-8]|10[0-7])([;:]|$)/], // The background
 ];
 
 /** Gives each name its `[name] `, aligned and coloured. */

@@ -33,7 +33,10 @@ export function countResults(results: Array<StepResult>): Record<StepStatus, num
 export function findCriticalPath(results: Array<StepResult>): Array<StepResult> {
   const ran = new Map(results.filter(({status}) => status !== `skipped`).map(result => [result.step, result]));
   const totals = measureChains<Step>(ran.keys(), getPredecessors, step => ran.get(step)?.duration ?? 0);
-  const heaviest = (steps: Array<Step>): Step | undefined => steps.reduce((best, step) => totals.get(step)! > totals.get(best)! ? step : best, steps[0]);
+
+  const heaviest = (steps: Array<Step>): Step | undefined => {
+    return steps.reduce((best, step) => totals.get(step)! > totals.get(best)! ? step : best, steps[0]);
+  };
 
   const path: Array<StepResult> = [];
   for (let step = heaviest([...ran.keys()]); step; step = heaviest(getPredecessors(step)))

@@ -12,7 +12,8 @@ export function formatTable(rows: Array<Array<string>>): string {
   for (const row of rows)
     row.forEach((cell, column) => widths[column] = Math.max(widths[column] ?? 0, getWidth(cell)));
 
-  return rows.map(row => `${row.map((cell, column) => cell + ` `.repeat(widths[column] - getWidth(cell))).join(`  `).trimEnd()}\n`).join(``);
+  const pad = (cell: string, column: number): string => cell + ` `.repeat(widths[column] - getWidth(cell));
+  return rows.map(row => `${row.map(pad).join(`  `).trimEnd()}\n`).join(``);
 }
 
 export function truncate(text: string, width: number): string {

@@ -1,6 +1,7 @@
 import type {ChildProcess} from 'child_process';
 
 import {SkeinError} from '../errors';
+import {checkShellStops} from '../seams/checkShellStops';
 import {isInInnerYarn} from '../seams/innerYarn';
 import {type InterruptHandler, type Interruption, type Job, runInJob, type SpawnRequest} from '../seams/spawn';
 
@@ -163,6 +164,9 @@ export class ProcessScope implements Job, TreeOwner {
   }
 
   private abort(): void {
+    if (this.commands.size > 0)
+      checkShellStops();
+
     this.controller.abort(new SkeinError(`The script was stopped.`));
   }
 }

@@ -1,8 +1,10 @@
 import {type CreateReadStreamOptions, type CreateWriteStreamOptions, NodeFS, type PortablePath} from '@yarnpkg/fslib';
-import type {ReadStream, WriteStream} from 'fs';
 import type {Writable} from 'stream';
 
 import {DirectOutput} from './DirectOutput';
+
+type ReadStream = ReturnType<NodeFS[`createReadStream`]>;
+type WriteStream = ReturnType<NodeFS[`createWriteStream`]>;
 
 /** The files of a script's redirections, which Yarn's shell opens by itself. */
 export class ScriptFS extends NodeFS {

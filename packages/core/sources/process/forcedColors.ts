@@ -3,8 +3,7 @@
  * Variables can turn them on again, but everything that a command starts inherits those. So they are given
  * to one command at a time, and only if nothing suggests that its output, or its children's, is captured.
  */
-import fs from 'fs';
-import path from 'path';
+import {npath, type PortablePath, xfs} from '@yarnpkg/fslib';
 import type {Writable} from 'stream';
 
 /** Gives a Yarn that a step has started the level, so that it can decide for each of its own commands. */
@@ -15,7 +14,11 @@ const COLOR_LEVEL = Symbol.for(`skein.colorLevel`);
 const YARN = /^(yarn|yarnpkg|run)$/;
 
 /** Programs that run command lines, in which there may be pipes and redirections that can't be seen from here. */
-const SHELL = /^((ba|da|a|k|z|fi|c|tc)?sh|cmd|powershell|pwsh|g?make|just|npm|pnpm|yarn|nps|run-[sp]|npm-run-all|concurrently|cross-env-shell)$/;
+const SHELLS = new Set([
+  `sh`, `bash`, `dash`, `ash`, `ksh`, `zsh`, `fish`, `csh`, `tcsh`, `cmd`, `powershell`, `pwsh`,
+  `make`, `gmake`, `just`,
+  `npm`, `pnpm`, `yarn`, `nps`, `run-s`, `run-p`, `npm-run-all`, `concurrently`, `cross-env-shell`,
+]);
 
 /** Says that what is written to a stream ends up on a terminal. The level is a value for `FORCE_COLOR`. */
 export function setColorLevel(stream: Writable, level: string): void {
@@ -27,18 +30,18 @@ export function getColorLevel(stream: Writable): string | undefined {
 }
 
 function getProgramName(word: string): string {
-  return path.basename(word).replace(/\.(exe|cmd)$/i, ``);
+  return npath.basename(word).replace(/\.(exe|cmd)$/i, ``);
 }
 
-function readFirstLine(file: string): string | null {
+function readFirstLine(file: PortablePath): string | null {
   try {
-    const fd = fs.openSync(file, `r`);
+    const fd = xfs.openSync(file, `r`);
     const buffer = Buffer.alloc(128);
 
     try {
-      return buffer.toString(`latin1`, 0, fs.readSync(fd, buffer)).split(`\n`)[0];
+      return buffer.toString(`latin1`, 0, xfs.readSync(fd, buffer, 0, buffer.length, 0)).split(`\n`)[0];
     } finally {
-      fs.closeSync(fd);
+      xfs.closeSync(fd);
     }
   } catch {
     return null;
@@ -46,10 +49,10 @@ function readFirstLine(file: string): string | null {
 }
 
 function isShellScript(program: string, cwd: string, env: NodeJS.ProcessEnv): boolean {
-  const folders = program.includes(`/`) ? [``] : (env.PATH ?? ``).split(path.delimiter);
+  const folders = program.includes(`/`) ? [``] : (env.PATH ?? ``).split(npath.delimiter);
 
   for (const folder of folders) {
-    const firstLine = readFirstLine(path.resolve(cwd, folder, program));
+    const firstLine = readFirstLine(npath.toPortablePath(npath.resolve(cwd, folder, program)));
 
     // Yarn's wrappers are shell scripts too, but all they do is start a dependency's binary.
     if (firstLine !== null)
@@ -64,7 +67,7 @@ function isShellScript(program: string, cwd: string, env: NodeJS.ProcessEnv): bo
  *
  * @param level Undefined unless both of the command's outputs go straight to a terminal's pipes.
  */
-export function applyColorLevel(argv: Array<string>, cwd: string, original: NodeJS.ProcessEnv, level: string | undefined): NodeJS.ProcessEnv {
+export function applyColorLevel(argv: Array<string>, cwd: string, original: NodeJS.ProcessEnv, level?: string): NodeJS.ProcessEnv {
   const env = {...original};
   delete env[COLOR_VARIABLE];
 
@@ -77,7 +80,7 @@ export function applyColorLevel(argv: Array<string>, cwd: string, original: Node
     return {...env, [COLOR_VARIABLE]: level};
 
   // The shell may be an argument, as in `cross-env A=1 sh -c …`.
-  if (argv.some(word => SHELL.test(getProgramName(word))) || isShellScript(program, cwd, env))
+  if (argv.some(word => SHELLS.has(getProgramName(word))) || isShellScript(program, cwd, env))
     return env;
 
   return {...env, FORCE_COLOR: level, CLICOLOR_FORCE: `1`};

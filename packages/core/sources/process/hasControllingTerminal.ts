@@ -1,4 +1,4 @@
-import fs from 'fs';
+import {type PortablePath, xfs} from '@yarnpkg/fslib';
 
 /** Whether a child in Yarn's own session could open /dev/tty, as `ssh` and `gpg` do to ask for a password. */
 export function hasControllingTerminal(): boolean {
@@ -6,7 +6,7 @@ export function hasControllingTerminal(): boolean {
     return [process.stdin, process.stdout, process.stderr].some(stream => stream.isTTY);
 
   try {
-    fs.closeSync(fs.openSync(`/dev/tty`, `r`));
+    xfs.closeSync(xfs.openSync(`/dev/tty` as PortablePath, `r`));
     return true;
   } catch {
     return false;

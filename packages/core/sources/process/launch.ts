@@ -1,5 +1,5 @@
+import {xfs} from '@yarnpkg/fslib';
 import type {ChildProcess, SpawnOptions, StdioOptions} from 'child_process';
-import fs from 'fs';
 
 import type {SpawnRequest} from '../seams/spawn';
 
@@ -35,7 +35,7 @@ export function launch({program, args, options, spawn}: SpawnRequest, overrides:
   const env = applyColorLevel([program, ...args], `${options.cwd ?? `.`}`, options.env ?? process.env, colorLevel);
 
   const writeFds = outputs.flatMap(({pipe}) => pipe?.writeFd ?? []);
-  const closeWriteFds = (): void => writeFds.splice(0).forEach(fd => fs.closeSync(fd));
+  const closeWriteFds = (): void => writeFds.splice(0).forEach(fd => xfs.closeSync(fd));
 
   try {
     const finalOptions = {...options, ...overrides, stdio, env};

@@ -1,5 +1,5 @@
 /** What processes have open, as Linux shows it. Elsewhere, everything here is empty. */
-import fs from 'fs';
+import {type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
 import {readProcFile} from './tables/procfs';
 
@@ -15,7 +15,10 @@ function tryOr<T>(fallback: T, action: () => T): T {
 
 /** Paths, and names such as `socket:[1234]`. */
 export function listOpenFiles(pid: number): Array<string> {
-  return tryOr([], () => fs.readdirSync(`/proc/${pid}/fd`)).map(fd => tryOr(``, () => fs.readlinkSync(`/proc/${pid}/fd/${fd}`)));
+  const folder = `/proc/${pid}/fd` as PortablePath;
+  const descriptors = tryOr([], () => xfs.readdirSync(folder));
+
+  return descriptors.map(fd => tryOr<string>(``, () => xfs.readlinkSync(ppath.join(folder, fd))));
 }
 
 /** The system's TCP sockets, by the name that `listOpenFiles` gives them. */

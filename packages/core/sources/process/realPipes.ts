@@ -2,11 +2,12 @@
  * Node connects its children with sockets, and Linux can't open a socket by a path such as /dev/stdout.
  * Node can't make a pipe either, but it can open a named one, which the system's `mkfifo` makes.
  */
+import {npath} from '@yarnpkg/fslib';
 import {spawnSync} from 'child_process';
+// eslint-disable-next-line no-restricted-imports -- fslib only opens files with flags that have a name
 import fs from 'fs';
 import net from 'net';
 import {tmpdir} from 'os';
-import path from 'path';
 
 /** Opens a file only to refer to it later, so that it counts as neither a reader nor a writer. Node has no name for it. */
 const O_PATH = 0o10000000;
@@ -25,10 +26,10 @@ const idle: Array<number> = [];
 let isAvailable = process.platform === `linux`;
 
 function makeBatch(): void {
-  const folder = fs.mkdtempSync(path.join(tmpdir(), `skein-pipes-`));
+  const folder = fs.mkdtempSync(npath.join(tmpdir(), `skein-pipes-`));
 
   try {
-    const paths = Array.from({length: BATCH_SIZE}, (_, index) => path.join(folder, `${index}`));
+    const paths = Array.from({length: BATCH_SIZE}, (_, index) => npath.join(folder, `${index}`));
     spawnSync(`mkfifo`, [`-m`, `600`, ...paths], {stdio: `ignore`, env: {PATH: `/usr/bin:/bin:${process.env.PATH}`}});
 
     idle.push(...paths.map(fifo => fs.openSync(fifo, O_PATH)));

@@ -61,7 +61,7 @@ const sleep: ShellBuiltin = async ([time]) => {
   }
 };
 
-/** Only a job's launcher knows what to do with a `DirectOutput`, and it only needs one to force colours. */
+/** Lets the launcher see which commands write straight to the step's output. That only matters where it may force colours. */
 function markDirectOutput({stdout, stderr}: Stdio): Partial<Stdio> {
   const level = getCurrentJob() !== undefined && stdout instanceof Transform ? getColorLevel(stdout) : undefined;
   if (level === undefined)

@@ -28,7 +28,7 @@ export interface RunOptions extends StoppingOptions {
   signal?: AbortSignal;
 }
 
-/** The step that has the terminal. A Ctrl-C is its business until it ends. */
+/** The step that has the terminal. It decides what a Ctrl-C means, as a REPL does, so the run only stops if the step ends. */
 interface TerminalHolder {
   step: Step;
   hadCtrlC: boolean;
@@ -51,9 +51,9 @@ export class Run {
 
   /** Ready to start, but for the limit of one of their groups. */
   private readonly parked: Array<Step> = [];
-  /** Relied on a step that has been revoked. */
+  /** These rely on a step that passed and has failed since, such as a service that has died. */
   private readonly cancelled = new Set<Step>();
-  /** No longer needed, and no obstacle to what waits for them. */
+  /** These are no longer needed, as after a race. What waits for them goes on as if they had passed. */
   private readonly excused = new Set<Step>();
 
   private keyboardOwner: Step | null = null;
@@ -151,7 +151,8 @@ export class Run {
         continue;
       }
 
-      const isBarred = schedule.isBlocked(step) || this.cancelled.has(step) || !this.failures.every(failure => this.survives(step, failure));
+      const survivesFailures = this.failures.every(failure => this.survives(step, failure));
+      const isBarred = schedule.isBlocked(step) || this.cancelled.has(step) || !survivesFailures;
       const isSkipped = isBarred || this.excused.has(step);
 
       if (!isSkipped && slots.isRunFullFor(step))

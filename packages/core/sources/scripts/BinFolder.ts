@@ -1,10 +1,10 @@
-import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+import {type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
 import {remove} from '../files/remove';
 
 import type {Wrappers} from './wrappers';
 
-/** Yarn removes it on exit. */
+/** The temporary folder that holds all bin folders. Yarn removes it on exit. */
 let parent: PortablePath | undefined;
 
 let useCount = 0;
@@ -34,7 +34,7 @@ export class BinFolder {
   fill(wrappers: Wrappers): void {
     for (const name of this.wrappers.keys())
       if (!wrappers.has(name))
-        remove(npath.fromPortablePath(ppath.join(this.path, name)));
+        remove(ppath.join(this.path, name));
 
     for (const [name, content] of wrappers)
       if (this.wrappers.get(name) !== content)

@@ -27,7 +27,7 @@ export interface ScriptSource {
 /** Stands in for `manifest.scripts`. What package.json declares wins over what is imported, and that over what is added. */
 export class LayeredScripts extends Map<string, string> {
   readonly added = new Map<string, string>();
-  /** Those of added scripts. Use `describeAddedScript`, since an older Skein in the same project may have made this object. */
+  /** The descriptions of the added scripts. Only `describeAddedScript` sets them, as an older Skein's objects lack this field. */
   descriptions?: Map<string, string>;
   source: ScriptSource | null = null;
 
@@ -45,7 +45,10 @@ export class LayeredScripts extends Map<string, string> {
       return this.declared;
 
     const imported = INSTALL_SCRIPTS.has(name) ? undefined : this.source?.load();
-    return imported?.has(name) ? imported : this.added.has(name) ? this.added : undefined;
+    if (imported?.has(name))
+      return imported;
+
+    return this.added.has(name) ? this.added : undefined;
   }
 
   get(name: string): string | undefined {
@@ -105,7 +108,7 @@ export function describeAddedScript(layers: LayeredScripts, name: string, descri
     (layers.descriptions ??= new Map()).set(name, description);
 }
 
-/** For lookups that nobody asked for, and that a broken scripts file shouldn't get in the way of. */
+/** For Skein's own checks, such as whether a script hides one of its commands. A broken scripts file mustn't make those fail. */
 export function hasScriptIfLoadable(scripts: Map<string, string>, name: string): boolean {
   try {
     return scripts.has(name);

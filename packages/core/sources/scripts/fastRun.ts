@@ -9,8 +9,14 @@ export interface FoundProject {
   workspace: Workspace | null;
 }
 
-/** A binary's path, and whether Node has to run it. */
-export type Binaries = Map<string, {path: string, isNodeScript: boolean}>;
+export interface Binary {
+  path: string;
+  /** Whether Node has to run it. */
+  isNodeScript: boolean;
+}
+
+/** By their names. */
+export type Binaries = Map<string, Binary>;
 
 export type ShellExtensions = Pick<ShellOptions, `builtins` | `glob`>;
 
@@ -47,7 +53,8 @@ export async function finishWorkspacesSetup(project: Project): Promise<void> {
 
 /** `Project.find`, for a command that only runs scripts. It must still call `restoreInstallState`. */
 export async function findProjectForScripts(configuration: Configuration, cwd: PortablePath): Promise<FoundProject> {
-  const found = await configuration.firstHook((hooks: Hooks) => hooks.findProjectForScripts, configuration, cwd) ?? await Project.find(configuration, cwd);
+  const fromIndex = await configuration.firstHook((hooks: Hooks) => hooks.findProjectForScripts, configuration, cwd);
+  const found = fromIndex ?? await Project.find(configuration, cwd);
 
   await finishWorkspacesSetup(found.project);
   return found;

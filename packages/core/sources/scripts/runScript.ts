@@ -28,7 +28,11 @@ export interface Script extends EnvironmentOptions {
 
 /** Each script has its own bin folder, so the PATH gives away even a daemon that has left its session. */
 function claimDaemons(scope: ProcessScope, {binFolder}: ScriptEnvironment): void {
-  scope.claim(info => isOnPath(binFolder, info.getVariable(`PATH`)) && info.getVariable(BACKGROUND_VARIABLE) === (process.env[BACKGROUND_VARIABLE] ?? null));
+  scope.claim(info => {
+    // A background script that this script has started has the same PATH, but is meant to outlive it.
+    const ownBackgroundId = process.env[BACKGROUND_VARIABLE] ?? null;
+    return isOnPath(binFolder, info.getVariable(`PATH`)) && info.getVariable(BACKGROUND_VARIABLE) === ownBackgroundId;
+  });
 }
 
 /**
@@ -38,6 +42,7 @@ function claimDaemons(scope: ProcessScope, {binFolder}: ScriptEnvironment): void
 export async function runScript(script: Script, {stdin, stdout, stderr, scope}: Stdio & {scope?: ProcessScope}): Promise<number> {
   const {workspace, name, command, args, builtins} = script;
   const {project} = workspace;
+  const {configuration} = project;
 
   return await withScriptEnvironment(workspace, script, async environment => {
     const {env} = environment;
@@ -49,7 +54,8 @@ export async function runScript(script: Script, {stdin, stdout, stderr, scope}: 
     env.INIT_CWD = script.initCwd ?? env.INIT_CWD;
 
     const runCommand = async (): Promise<number> => {
-      const extensions = await project.configuration.reduceHook((hooks: Hooks) => hooks.extendShell, {builtins} as ShellExtensions, workspace, command);
+      const own: ShellExtensions = {builtins};
+      const extensions = await configuration.reduceHook((hooks: Hooks) => hooks.extendShell, own, workspace, command);
       const exitCode = await runShell(command, args, {cwd, env, stdin, stdout, stderr, ...extensions});
 
       script.afterCommand?.(cwd, env);
@@ -61,7 +67,8 @@ export async function runScript(script: Script, {stdin, stdout, stderr, scope}: 
       return await execute();
 
     const details = {script: command, args, cwd, env, stdin, stdout, stderr, [OWN_SHELL]: true, ...script.planned && {[PLANNED]: true}};
-    const executor = await project.configuration.reduceHook((hooks: Hooks) => hooks.wrapScriptExecution, execute, project, workspace.anchoredLocator, name, details);
+    const locator = workspace.anchoredLocator;
+    const executor = await configuration.reduceHook((hooks: Hooks) => hooks.wrapScriptExecution, execute, project, locator, name, details);
 
     return await executor();
   });

@@ -22,7 +22,11 @@ export interface EnvironmentOptions {
 }
 
 /** Prepares what `yarn run` prepares for a script of the workspace, for as long as `body` runs. */
-export async function withScriptEnvironment<T>(original: Workspace, options: EnvironmentOptions, body: (environment: ScriptEnvironment) => Promise<T>): Promise<T> {
+export async function withScriptEnvironment<T>(
+  original: Workspace,
+  options: EnvironmentOptions,
+  body: (environment: ScriptEnvironment) => Promise<T>,
+): Promise<T> {
   const workspace = await original.project.configuration.reduceHook((hooks: Hooks) => hooks.refreshWorkspace, original);
   const {project, anchoredLocator: locator} = workspace;
 
@@ -31,7 +35,8 @@ export async function withScriptEnvironment<T>(original: Workspace, options: Env
   const wrappers: Wrappers = new Map();
 
   const env = await redirectWrites(binFolder, (name, content) => wrappers.set(name, content), () => {
-    return scriptUtils.makeScriptEnv({project, locator, binFolder, baseEnv: {...project.configuration.env, ...options.env}, lifecycleScript: options.name});
+    const baseEnv = {...project.configuration.env, ...options.env};
+    return scriptUtils.makeScriptEnv({project, locator, binFolder, baseEnv, lifecycleScript: options.name});
   });
 
   for (const [name, argv] of await getBinaryCommands(workspace))

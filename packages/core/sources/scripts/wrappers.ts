@@ -2,13 +2,10 @@ import type {Workspace} from '@yarnpkg/core';
 import type {Filename} from '@yarnpkg/fslib';
 
 import {getBinaries} from './fastRun';
+import {quoteAlways} from './quoteArgument';
 
 /** The files of a bin folder, by name. */
 export type Wrappers = Map<Filename, string>;
-
-function quoteForSh(word: string): string {
-  return `'${word.replaceAll(`'`, `'\\''`)}'`;
-}
 
 /** The program and the arguments that each of a workspace's binaries stands for. */
 export async function getBinaryCommands(workspace: Workspace): Promise<Map<string, Array<string>>> {
@@ -22,15 +19,18 @@ export async function getBinaryCommands(workspace: Workspace): Promise<Map<strin
  * @param nodeOptions Flags for the wrapper to put in `NODE_OPTIONS`, unless they are there already.
  */
 export function addWrapper(wrappers: Wrappers, name: string, argv: Array<string>, nodeOptions?: string): void {
-  const flags = quoteForSh(nodeOptions ?? ``);
+  const flags = quoteAlways(nodeOptions ?? ``);
   const shSetUp = nodeOptions ? `case "$NODE_OPTIONS" in *${flags}*) ;; *) export NODE_OPTIONS=${flags}" $NODE_OPTIONS" ;; esac\n` : ``;
 
-  wrappers.set(name as Filename, `#!/bin/sh\n${shSetUp}exec ${argv.map(quoteForSh).join(` `)} "$@"\n`);
+  wrappers.set(name as Filename, `#!/bin/sh\n${shSetUp}exec ${argv.map(quoteAlways).join(` `)} "$@"\n`);
 
   if (process.platform !== `win32`)
     return;
 
   // The jump to a missing label ends the batch file first, which spares users "Terminate batch job (Y/N)?".
+  const leaveBatch = `@goto #_none_# 2>NUL || @title %COMSPEC%`;
   const cmdSetUp = nodeOptions ? `@set "NODE_OPTIONS=${nodeOptions} %NODE_OPTIONS%" & ` : ``;
-  wrappers.set(`${name}.cmd` as Filename, `@goto #_none_# 2>NUL || @title %COMSPEC% & @setlocal & ${cmdSetUp}@${argv.map(word => `"${word}"`).join(` `)} %*`);
+  const commandLine = argv.map(word => `"${word}"`).join(` `);
+
+  wrappers.set(`${name}.cmd` as Filename, `${leaveBatch} & @setlocal & ${cmdSetUp}@${commandLine} %*`);
 }

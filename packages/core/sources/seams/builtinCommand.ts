@@ -14,7 +14,9 @@ interface ConcreteCommand extends Command<CommandContext> {
 /** A built-in command's class, as something to extend. */
 export type BuiltinCommand = Pick<CommandClass<CommandContext>, `paths` | `usage`> & (new () => ConcreteCommand);
 
-export function removeBuiltinCommand({plugins}: Configuration, pluginName: string, isReplaced: (command: CommandClass<CommandContext>) => boolean): void {
+type CommandFilter = (command: CommandClass<CommandContext>) => boolean;
+
+export function removeBuiltinCommand({plugins}: Configuration, pluginName: string, isReplaced: CommandFilter): void {
   const plugin = plugins.get(pluginName);
   if (!plugin?.commands)
     return;
@@ -29,6 +31,8 @@ export function extendInstallCommand({plugins}: Configuration, extend: (command:
   if (!plugin?.commands)
     return;
 
-  const commands = plugin.commands.map(command => command.paths?.[0]?.join(` `) === `install` ? extend(command as BuiltinCommand) : command);
+  const isInstall: CommandFilter = ({paths}) => paths?.[0]?.join(` `) === `install`;
+  const commands = plugin.commands.map(command => isInstall(command) ? extend(command as BuiltinCommand) : command);
+
   plugins.set(`@yarnpkg/plugin-essentials`, {...plugin, commands});
 }

@@ -23,10 +23,10 @@ import {allowSettingsReuse} from './settingsReuse';
 export type CommandWrapper = (command: BaseCommand, executeAsUsual: () => Promise<number>) => Promise<number>;
 
 /** One run of a command. */
-interface Execution {
+interface CommandRun {
   command: BaseCommand;
   /** Commands start one another: `yarn dlx` runs `add`, and `yarn build` runs `run`. */
-  caller: Execution | null;
+  caller: CommandRun | null;
   /** The names of the wrappers that it has been through. */
   wrappedBy: Set<string>;
   /** The settings that the command had already loaded when wrappers caught up with it. */
@@ -35,15 +35,15 @@ interface Execution {
 
 interface Commands {
   wrappers: Map<string, CommandWrapper>;
-  executions: WeakMap<BaseCommand | PluginConfiguration | Configuration, Execution>;
+  executions: WeakMap<BaseCommand | PluginConfiguration | Configuration, CommandRun>;
   /** The command that had begun before Skein was loaded. */
-  recovered: Execution | null;
+  recovered: CommandRun | null;
   hasSeenCommand: boolean;
   lastActivated: Configuration | null;
 }
 
 /** Puts a command through the wrappers that it hasn't been through yet. The one that was added last is the outermost. */
-function executeWrapped({wrappers}: Commands, {command, wrappedBy}: Execution, execute: () => Promise<number>): Promise<number> {
+function executeWrapped({wrappers}: Commands, {command, wrappedBy}: CommandRun, execute: () => Promise<number>): Promise<number> {
   let executeOutermost = execute;
 
   for (const [name, wrap] of wrappers) {
@@ -58,7 +58,7 @@ function executeWrapped({wrappers}: Commands, {command, wrappedBy}: Execution, e
   return executeOutermost();
 }
 
-function beginExecution(commands: Commands, command: BaseCommand): Execution {
+function beginExecution(commands: Commands, command: BaseCommand): CommandRun {
   const {context} = command;
 
   const caller = commands.executions.get(context.plugins) ?? commands.recovered;

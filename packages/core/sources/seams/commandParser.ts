@@ -12,10 +12,15 @@ import {processWide, warnMissingSeam} from './processWide';
 
 export type YarnCli = Cli<CommandContext> & {defaultContext: CommandContext};
 
+interface CommandSyntax {
+  paths: Array<Array<string>>;
+  arity: {leading: Array<string>, extra: unknown};
+}
+
 /** What is read of Clipanion's private fields. */
 interface CliInternals {
   builder: {compile(): unknown};
-  registrations: Map<CommandClass<CommandContext>, {builder: {paths: Array<Array<string>>, arity: {leading: Array<string>, extra: unknown}}}>;
+  registrations: Map<CommandClass<CommandContext>, {builder: CommandSyntax}>;
 }
 
 interface Parsing {

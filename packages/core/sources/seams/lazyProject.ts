@@ -78,7 +78,8 @@ export function canOutline(project: Project): boolean {
 
 /** All that a project knows from its lockfile and its install state. */
 export function getResolutionFields(project: Project): Record<string, unknown> {
-  return Object.fromEntries(Object.entries(project).filter(([field, value]) => !LAYOUT_FIELDS.includes(field) && typeof value !== `function`));
+  const entries = Object.entries(project).filter(([field, value]) => !LAYOUT_FIELDS.includes(field) && typeof value !== `function`);
+  return Object.fromEntries(entries);
 }
 
 export function outlineWorkspace({relativeCwd, anchoredLocator, anchoredDescriptor, workspacesCwds}: Workspace): WorkspaceOutline {
@@ -101,23 +102,25 @@ export async function setUpWorkspaces(project: Project): Promise<void> {
   await (project as unknown as {setupWorkspaces(): Promise<void>}).setupWorkspaces();
 }
 
+/** Reads a workspace's manifest at its first use. All workspaces share this getter, which keeps them cheap to make. */
+const LAZY_MANIFEST: PropertyDescriptor = {
+  configurable: true,
+  enumerable: true,
+  get(this: Workspace) {
+    const manifest = Manifest.fromText(xfs.readFileSync(ppath.join(this.cwd, Filename.manifest), `utf8`));
+
+    Object.defineProperty(this, `manifest`, {value: manifest, writable: true});
+    addScripts(this);
+    return manifest;
+  },
+};
+
 export function addLazyWorkspaces(project: Project, outlines: Array<WorkspaceOutline>): void {
   for (const outline of outlines) {
     const cwd = outline.relativeCwd === `.` ? project.cwd : ppath.join(project.cwd, outline.relativeCwd);
     const workspace = Object.assign(new Workspace(cwd, {project}), outline, {workspacesCwds: new Set(outline.workspacesCwds)});
 
-    Object.defineProperty(workspace, `manifest`, {
-      configurable: true,
-      enumerable: true,
-      get: () => {
-        const manifest = Manifest.fromText(xfs.readFileSync(ppath.join(cwd, Filename.manifest), `utf8`));
-
-        Object.defineProperty(workspace, `manifest`, {value: manifest, writable: true});
-        addScripts(workspace);
-        return manifest;
-      },
-    });
-
+    Object.defineProperty(workspace, `manifest`, LAZY_MANIFEST);
     (project as unknown as {addWorkspace(workspace: Workspace): void}).addWorkspace(workspace);
   }
 }

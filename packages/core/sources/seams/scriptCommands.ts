@@ -27,7 +27,10 @@ export interface WorkspaceCommand extends ExecCommand {
   workspaceName: string;
 }
 
-export type ScriptCommand = {name: `run`, command: RunCommand} | {name: `exec`, command: ExecCommand} | {name: `workspace`, command: WorkspaceCommand};
+export type ScriptCommand =
+  | {name: `run`, command: RunCommand}
+  | {name: `exec`, command: ExecCommand}
+  | {name: `workspace`, command: WorkspaceCommand};
 
 type Execute = (scriptCommand: ScriptCommand, executeAsUsual: () => Promise<number>) => Promise<number>;
 

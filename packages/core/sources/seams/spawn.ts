@@ -47,14 +47,19 @@ export function closeWhen(child: ChildProcess, closing: Promise<Array<unknown>>)
   void closing.then(args => emit(`close`, ...args));
 }
 
+/**
+ * After a stopped `a` in `a ; b > file`, the shell would go on with its builtins and redirections, which spawn nothing.
+ * It has no way to be aborted, but it resolves a promise with each exit code, and a thenable turns that into a rejection.
+ * `checkShellStops` tells the user if a Yarn no longer does so.
+ */
+function makeFatalExitCode(reason: unknown): unknown {
+  return {then: (_: unknown, reject: (reason: unknown) => void) => reject(reason)};
+}
+
 function obeyJob(child: ChildProcess, finished: Promise<void>, signal: AbortSignal): void {
   const kill = child.kill.bind(child);
 
-  // The shell resolves a promise with the exit code. A thenable in its place turns that into a
-  // rejection, which is the only thing that keeps builtins and redirections in `a ; b` from running.
-  const rejection = {then: (_: unknown, reject: (reason: unknown) => void) => reject(signal.reason)};
-
-  closeWhen(child, finished.then(() => signal.aborted ? [rejection, null] : [child.exitCode, child.signalCode]));
+  closeWhen(child, finished.then(() => signal.aborted ? [makeFatalExitCode(signal.reason), null] : [child.exitCode, child.signalCode]));
 
   // The shell forwards SIGTERM too, and many programs take a second one as an order to skip their clean-up.
   child.kill = name => !signal.aborted && kill(name);

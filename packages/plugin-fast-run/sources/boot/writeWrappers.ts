@@ -40,8 +40,10 @@ export async function writeWrappers(configuration: Configuration, binFolder: str
 
   for (const [name, args] of Object.entries(ARGUMENTS)) {
     const rest = `'${process.argv[1]}' ${args}"$@"`;
-    const lines = [`#!/bin/sh`, `[ -O '${starter}' ] && exec "${process.execPath}" '${starter}' ${rest}`, `exec "${process.execPath}" ${rest}`];
+    const withCache = `[ -O '${starter}' ] && exec "${process.execPath}" '${starter}' ${rest}`;
+    const asUsual = `exec "${process.execPath}" ${rest}`;
 
-    await xfs.writeFilePromise(ppath.join(npath.toPortablePath(binFolder), name as Filename), `${lines.join(`\n`)}\n`, {mode: 0o755});
+    const path = ppath.join(npath.toPortablePath(binFolder), name as Filename);
+    await xfs.writeFilePromise(path, `#!/bin/sh\n${withCache}\n${asUsual}\n`, {mode: 0o755});
   }
 }

@@ -1,5 +1,5 @@
 /** `yarn run`, `yarn exec` and `yarn workspace` on a quickly loaded project. All that is unusual, and every error, is left to Yarn. */
-import {getWorkspaceName} from '@yarn-skein/core/config/workspaces';
+import {findGlobalScriptOwner, getWorkspaceName} from '@yarn-skein/core/config/workspaces';
 import {getBinaries} from '@yarn-skein/core/scripts/fastRun';
 import {runScript} from '@yarn-skein/core/scripts/runScript';
 import {isInInnerYarn} from '@yarn-skein/core/seams/innerYarn';
@@ -14,19 +14,19 @@ import {getSession, isEnabled} from '../session';
 import {runBinary} from './runBinary';
 
 /** Resolves with null, before anything has run, if the command is left to Yarn. */
-type Attempt = Promise<number | null>;
+type ExitCodeIfHandled = Promise<number | null>;
 
 /** `$$` is the pid of the Yarn that runs the script, and `kill $$` mustn't end the one that has called it. */
 function needsOwnProcess(command: string): boolean {
   return isInInnerYarn() && /\$\$|\$\{\$|PPID/.test(command);
 }
 
-async function runNamedScript(workspace: Workspace, {scriptName: name, args, context}: RunCommand): Attempt {
+async function runNamedScript(workspace: Workspace, {scriptName: name, args, context}: RunCommand): ExitCodeIfHandled {
   const command = workspace.manifest.scripts.get(name)!;
   return needsOwnProcess(command) ? null : await runScript({workspace, name, command, args}, context);
 }
 
-async function run(command: RunCommand, current: Workspace): Attempt {
+async function run(command: RunCommand, current: Workspace): ExitCodeIfHandled {
   const {scriptName: name, topLevel, binariesOnly} = command;
   const {project} = current;
 
@@ -37,26 +37,26 @@ async function run(command: RunCommand, current: Workspace): Attempt {
     return await runNamedScript(workspace, command);
 
   const binary = (await getBinaries(workspace)).get(name);
-  if (binary !== undefined)
-    return command.inspect || command.inspectBrk || command.require ? null : await runBinary(workspace, binary, command.args, command.context);
+  if (binary !== undefined) {
+    const hasNodeFlags = command.inspect || command.inspectBrk || command.require;
+    return hasNodeFlags ? null : await runBinary(workspace, binary, command.args, command.context);
+  }
 
-  const mayBeGlobal = !topLevel && !binariesOnly && name.includes(`:`);
-  const owners = mayBeGlobal ? project.workspaces.filter(({manifest}) => manifest.scripts.has(name)) : [];
-
-  return owners.length === 1 ? await runNamedScript(owners[0], command) : null;
+  const owner = topLevel || binariesOnly ? null : findGlobalScriptOwner(project, name);
+  return owner === null ? null : await runNamedScript(owner, command);
 }
 
-async function exec({commandName, args, context}: ExecCommand, workspace: Workspace): Attempt {
+async function exec({commandName, args, context}: ExecCommand, workspace: Workspace): ExitCodeIfHandled {
   await workspace.project.restoreInstallState();
   return needsOwnProcess(commandName) ? null : await runScript({workspace, command: commandName, args, cwd: context.cwd}, context);
 }
 
-async function enterWorkspace({workspaceName, commandName, args, cli}: WorkspaceCommand, {project}: Workspace): Attempt {
+async function enterWorkspace({workspaceName, commandName, args, cli}: WorkspaceCommand, {project}: Workspace): ExitCodeIfHandled {
   const workspace = project.workspaces.find(candidate => getWorkspaceName(candidate) === workspaceName);
   return workspace === undefined ? null : await cli.run([commandName, ...args], {cwd: workspace.cwd});
 }
 
-async function attempt({name, command}: ScriptCommand): Attempt {
+async function attempt({name, command}: ScriptCommand): ExitCodeIfHandled {
   const {cwd, plugins} = command.context;
 
   const configuration = await Configuration.find(cwd, plugins);
@@ -79,7 +79,7 @@ export async function execute(scriptCommand: ScriptCommand, executeAsUsual: () =
     if (exitCode !== null)
       return exitCode;
 
-    // Yarn's own commands take their streams and their process for their own.
+    // Yarn's own commands assume that they have the process and its streams to themselves, so a nested call gets a new Yarn.
     const argv = isInInnerYarn() ? getSession().parser.getArgv(command) : undefined;
     return argv === undefined ? await executeAsUsual() : await runInNewYarn(argv, command.context);
   } catch (error) {

@@ -65,5 +65,5 @@ export async function callYarn(call: YarnCall): Promise<number> {
     && await wouldStartAlike(boot, xfs.realpathSync(cwd), env);
 
   const input = mayRunInside ? borrowInput(call.stdin, call.hasOwnStdin) : null;
-  return input === null ? await runInNewYarn(args, call, {env, program}) : await runInside(cli!, argv, call, input);
+  return input === null ? await runInNewYarn(args, call) : await runInside(cli!, argv, call, input);
 }

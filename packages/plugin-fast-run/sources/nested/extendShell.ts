@@ -3,7 +3,7 @@ import type {Workspace} from '@yarnpkg/core';
 import {globUtils, type ShellBuiltin} from '@yarnpkg/shell';
 
 import {BootSettings} from '../settings/BootSettings';
-import {useSpawner} from '../useSpawner';
+import {useSpawner} from '../spawner/useSpawner';
 
 const PROGRAMS = [`yarn`, `yarnpkg`, `run`];
 

@@ -9,7 +9,7 @@ import {hasScriptHooks, listOtherPlugins} from '../otherPlugins';
 import {ProjectIndex} from '../project/ProjectIndex';
 import {isEnabled} from '../session';
 import {BootSettings} from '../settings/BootSettings';
-import {noteSources} from '../Sources';
+import {noteFileStates} from '../fileStates';
 
 /** The positional arguments of the commands that run scripts. */
 interface Parsed {
@@ -29,6 +29,11 @@ function tryParse(cli: YarnCli, argv: Array<string>): Parsed | null {
   }
 }
 
+/** Yarn takes a first word that has a slash for a folder to go to, unless it's a package's name. */
+function isScriptName(word: string): boolean {
+  return !/[\\/]/.test(word) || structUtils.tryParseIdent(word) !== null;
+}
+
 /** Any other command may change the project, or count on having a process to itself. */
 export function onlyRunsScripts(cli: YarnCli, boot: Configuration, argv: Array<string>): boolean {
   const command = /^[^-]/.test(argv[0] ?? ``) ? tryParse(cli, argv) : null;
@@ -39,8 +44,7 @@ export function onlyRunsScripts(cli: YarnCli, boot: Configuration, argv: Array<s
 
   switch (getCommandPath(command)) {
     case ``:
-      // Yarn takes a word with a slash for a folder to go to.
-      return leadingArgument !== undefined && (!/[\\/]/.test(leadingArgument) || structUtils.tryParseIdent(leadingArgument) !== null);
+      return leadingArgument !== undefined && isScriptName(leadingArgument);
     case `run`:
       return scriptName !== undefined;
     case `exec`:
@@ -58,10 +62,19 @@ export function onlyRunsScripts(cli: YarnCli, boot: Configuration, argv: Array<s
   }
 }
 
+function findOnPath(program: string, cwd: PortablePath, env: NodeJS.ProcessEnv): PortablePath | null {
+  for (const folder of (env.PATH ?? ``).split(npath.delimiter)) {
+    const path = ppath.resolve(cwd, npath.toPortablePath(folder), program as Filename);
+    if (xfs.existsSync(path))
+      return path;
+  }
+
+  return null;
+}
+
 /** A dependency's binary, or a folder that the script has put on its PATH, may take the place of Yarn's wrapper. */
 export function isThisYarn(program: string, cwd: PortablePath, env: NodeJS.ProcessEnv): boolean {
-  const paths = (env.PATH ?? ``).split(npath.delimiter).map(folder => ppath.resolve(cwd, npath.toPortablePath(folder), program as Filename));
-  const wrapper = paths.find(path => xfs.existsSync(path));
+  const wrapper = findOnPath(program, cwd, env);
 
   try {
     const text = wrapper && xfs.statSync(wrapper).size < 4096 ? xfs.readFileSync(wrapper, `utf8`) : ``;
@@ -80,10 +93,10 @@ function wouldStayThisRelease(boot: Configuration, env: NodeJS.ProcessEnv): bool
     return xfs.existsSync(yarnPath) && xfs.realpathSync(yarnPath) === xfs.realpathSync(release);
   }
 
-  return env.COREPACK_ROOT === undefined || noteSources([ppath.join(boot.projectCwd!, Filename.manifest)], performance.timeOrigin) !== null;
+  return env.COREPACK_ROOT === undefined || noteFileStates([ppath.join(boot.projectCwd!, Filename.manifest)], performance.timeOrigin) !== null;
 }
 
-/** An install since this Yarn's start voids the index, and with it this. */
+/** Whether a new Yarn would be this release, with these settings and plugins. A stale index shows that there has been an install. */
 export async function wouldStartAlike(boot: Configuration, cwd: PortablePath, env: NodeJS.ProcessEnv): Promise<boolean> {
   return isEnabled(boot)
     && boot.projectCwd !== null

@@ -2,7 +2,15 @@ import type {Stdio} from '@yarn-skein/core/process/runShell';
 import type {PortablePath} from '@yarnpkg/fslib';
 import {execute} from '@yarnpkg/shell';
 
+export interface NewYarnOptions extends Stdio {
+  cwd: PortablePath;
+  env?: NodeJS.ProcessEnv;
+  /** `yarn`, `yarnpkg` or `run`. */
+  program?: string;
+}
+
 /** Starts the `yarn` that is on the PATH, as the shell does when Skein isn't there. */
-export function runInNewYarn(args: Array<string>, {cwd, stdin, stdout, stderr}: Stdio & {cwd: PortablePath}, {env = process.env, program = `yarn`} = {}): Promise<number> {
+export function runInNewYarn(args: Array<string>, options: NewYarnOptions): Promise<number> {
+  const {program = `yarn`, env = process.env, cwd, stdin, stdout, stderr} = options;
   return execute(program, args, {cwd, env, stdin, stdout, stderr});
 }

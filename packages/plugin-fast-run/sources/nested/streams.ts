@@ -3,7 +3,7 @@
  * streams of the shell's own. These functions make up for the difference.
  */
 import {openBlockingPipe} from '@yarn-skein/core/process/realPipes';
-import fs from 'fs';
+import {type CreateReadStreamOptions, xfs} from '@yarnpkg/fslib';
 import net from 'net';
 import {PassThrough, type Readable, Transform, type Writable} from 'stream';
 import {setImmediate as nextTurn, setTimeout as delay} from 'timers/promises';
@@ -35,11 +35,11 @@ export function borrowInput(stream: Readable, isOwn: boolean): Borrowed<Readable
   stream.pipe(writer);
 
   return {
-    stream: fs.createReadStream(``, {fd: pipe.readFd, autoClose: false}),
+    stream: xfs.createReadStream(null, {fd: pipe.readFd, autoClose: false} as CreateReadStreamOptions),
     giveBack: () => {
       stream.unpipe(writer);
       writer.destroy();
-      fs.closeSync(pipe.readFd);
+      xfs.closeSync(pipe.readFd);
 
       if (isOwn)
         stream.resume();

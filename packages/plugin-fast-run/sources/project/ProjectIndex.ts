@@ -6,7 +6,7 @@ import {Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import v8 from 'v8';
 
 import {openPrivateFile, openPrivateFolder, prune, readPrivateFile, tryRemove, tryWritePrivateFile} from '../privateFolder';
-import {areUnchanged, fingerprint, noteSources, type Sources} from '../Sources';
+import {areUnchanged, fingerprint, noteFileStates, type FileStates} from '../fileStates';
 
 const VERSION = 1;
 
@@ -22,7 +22,7 @@ const SETTINGS = [`nodeLinker`, `installStatePath`, `virtualFolder`, `defaultLan
 
 export interface Layout {
   /** The manifests, and the folders in which a new one could appear. */
-  sources: Sources;
+  sources: FileStates;
   workspaces: Array<WorkspaceOutline>;
 }
 
@@ -30,7 +30,7 @@ interface IndexData {
   version: number;
   settings: string;
   /** The lockfile, the install state and the linker's files. If one has changed, the whole index is void. */
-  sources: Sources;
+  sources: FileStates;
   /** What is in the snapshot, and the state of that file. */
   snapshot: SnapshotOutline & {state: string};
   layout: Layout | null;
@@ -71,7 +71,12 @@ export class ProjectIndex {
   private isSavePending = false;
   private snapshot: object | undefined;
 
-  private constructor(private readonly data: IndexData, private readonly path: PortablePath | null, private readonly readSnapshot: () => Buffer) {}
+  /** @param path Null for an index that couldn't be stored, and only serves this process. */
+  private constructor(
+    private readonly data: IndexData,
+    private readonly path: PortablePath | null,
+    private readonly readSnapshot: () => Buffer,
+  ) {}
 
   /** The index of each project, as this process last saw it. */
   private static get known(): Map<PortablePath, ProjectIndex> {
@@ -115,7 +120,7 @@ export class ProjectIndex {
       return null;
 
     const files = [Filename.lockfile, configuration.get(`installStatePath`), ...linkerFiles];
-    const sources = noteSources(files.map(file => ppath.resolve(project.cwd, file as PortablePath)), readAt);
+    const sources = noteFileStates(files.map(file => ppath.resolve(project.cwd, file as PortablePath)), readAt);
     if (sources === null)
       return null;
 
@@ -147,7 +152,9 @@ export class ProjectIndex {
       return this.snapshot ??= v8.deserialize(this.readSnapshot());
     } catch {
       tryRemove(this.path!);
-      throw new SkeinError(`The index of this project in ${ppath.dirname(this.path!)} was damaged, and has been removed. Run the command again.`);
+
+      const folder = ppath.dirname(this.path!);
+      throw new SkeinError(`The index of this project in ${folder} was damaged, and has been removed. Run the command again.`);
     }
   }
 

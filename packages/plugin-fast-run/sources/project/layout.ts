@@ -2,7 +2,7 @@ import {outlineWorkspace} from '@yarn-skein/core/seams/lazyProject';
 import type {Project} from '@yarnpkg/core';
 import {Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
-import {noteSources} from '../Sources';
+import {noteFileStates} from '../fileStates';
 
 import type {Layout} from './ProjectIndex';
 
@@ -53,6 +53,6 @@ export function describeLayout({workspaces}: Project, readAt: number): Layout | 
       paths.add(path);
   }
 
-  const sources = noteSources(paths, readAt);
+  const sources = noteFileStates(paths, readAt);
   return sources && {sources, workspaces: workspaces.map(outlineWorkspace)};
 }

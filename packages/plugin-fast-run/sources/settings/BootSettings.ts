@@ -8,7 +8,7 @@ import {homedir} from 'os';
 
 import {listOtherPlugins} from '../otherPlugins';
 import {getSession} from '../session';
-import {areUnchanged, noteSources, type Sources} from '../Sources';
+import {areUnchanged, noteFileStates, type FileStates} from '../fileStates';
 
 import {describeVariables} from './variables';
 
@@ -23,7 +23,7 @@ function listAncestors(folder: PortablePath): Array<PortablePath> {
 /** Tells whether a Yarn that started now, in some folder and with some variables, would read what this one did. */
 export class BootSettings {
   private readonly rcFiles: Array<PortablePath>;
-  private readonly sources: Sources | null;
+  private readonly sources: FileStates | null;
   private readonly hasEnvironmentFile: boolean;
 
   /** The variables that the rc files refer to. */
@@ -42,7 +42,7 @@ export class BootSettings {
     const code = [process.argv[1], ...Object.keys(createRequire(process.execPath).cache)].map(path => npath.toPortablePath(path));
 
     this.rcFiles = this.findRcFiles(boot.startingCwd);
-    this.sources = noteSources([...this.rcFiles, ...environmentFiles, ...code], performance.timeOrigin + READ_DELAY);
+    this.sources = noteFileStates([...this.rcFiles, ...environmentFiles, ...code], performance.timeOrigin + READ_DELAY);
     this.hasEnvironmentFile = environmentFiles.some(path => xfs.existsSync(path));
 
     const texts = this.sources === null ? [] : this.rcFiles.map(path => xfs.readFileSync(path, `utf8`));

@@ -5,10 +5,20 @@ const READ_AT_START = new RegExp([
 ].map(({source}) => source).join(`|`), `i`);
 
 /** What Yarn and Skein add to `NODE_OPTIONS` for the sake of a project's dependencies, which Yarn itself has none of. */
-const LINKER_OPTION = /--(require|import|experimental-loader|experimental-package-map)[= ]("[^"]*(\.pnp\.|pnp-compat|package-map)[^"]*"|\S*(\.pnp\.|pnp-compat|package-map)\S*)/g;
+const LINKER_FLAG = /--(require|import|experimental-loader|experimental-package-map)[= ]/.source;
+const LINKER_FILE = /(\.pnp\.|pnp-compat|package-map)/.source;
+const LINKER_OPTION = new RegExp(`${LINKER_FLAG}("[^"]*${LINKER_FILE}[^"]*"|\\S*${LINKER_FILE}\\S*)`, `g`);
 
 /** Flags that scripts often set for their tools, and that change nothing in how Yarn runs a script. */
-const HARMLESS_OPTION = /--(max[-_](old|semi)[-_]space[-_]size=\d+|experimental-vm-modules|no-(warnings|deprecation)|enable-source-maps|openssl-legacy-provider)(?!\S)/g;
+const HARMLESS_FLAGS = [
+  `max[-_](old|semi)[-_]space[-_]size=\\d+`,
+  `experimental-vm-modules`,
+  `no-(warnings|deprecation)`,
+  `enable-source-maps`,
+  `openssl-legacy-provider`,
+];
+
+const HARMLESS_OPTION = new RegExp(`--(${HARMLESS_FLAGS.join(`|`)})(?!\\S)`, `g`);
 
 function normalize(name: string, value: string): string {
   return name === `NODE_OPTIONS` ? value.replace(LINKER_OPTION, ``).replace(HARMLESS_OPTION, ``).replace(/\s+/g, ` `).trim() : value;

@@ -9,7 +9,8 @@ const FIELDS = [
   `($_.KernelModeTime + $_.UserModeTime)`,
 ];
 
-const QUERY = `Get-CimInstance Win32_Process | Where-Object CreationDate | ForEach-Object { '{0} {1} {2} {3} {4}' -f ${FIELDS.join(`, `)} }`;
+const FORMAT_LINE = `'{0} {1} {2} {3} {4}' -f ${FIELDS.join(`, `)}`;
+const QUERY = `Get-CimInstance Win32_Process | Where-Object CreationDate | ForEach-Object { ${FORMAT_LINE} }`;
 
 const TICKS_PER_SECOND = 1e7;
 

@@ -1,4 +1,4 @@
-import fs from 'fs';
+import {type PortablePath, xfs} from '@yarnpkg/fslib';
 
 import type {ProcessBackEnd, ProcessInfo} from './types';
 
@@ -8,7 +8,7 @@ const TICKS_PER_SECOND = 100;
 /** Reads a file under /proc. Processes may vanish at any moment, and others' are unreadable. */
 export function readProcFile(path: string): string {
   try {
-    return fs.readFileSync(`/proc/${path}`, `utf8`);
+    return xfs.readFileSync(`/proc/${path}` as PortablePath, `utf8`);
   } catch {
     return ``;
   }
@@ -47,7 +47,7 @@ export const procfs: ProcessBackEnd = {
   scanInterval: 100,
   read: readProcess,
   list: async () => {
-    const pids = fs.readdirSync(`/proc`).filter(name => /^\d+$/.test(name));
+    const pids = xfs.readdirSync(`/proc` as PortablePath).filter(name => /^\d+$/.test(name));
     return pids.flatMap(pid => readProcess(Number(pid)) ?? []);
   },
 };

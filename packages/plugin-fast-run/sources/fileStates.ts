@@ -1,7 +1,7 @@
 import {type PortablePath, type Stats, xfs} from '@yarnpkg/fslib';
 
 /** Files and folders, each with what `stat` said of it. A missing one counts too, as an empty string. */
-export type Sources = Record<PortablePath, string>;
+export type FileStates = Record<PortablePath, string>;
 
 /** How far apart two changes must be for their times to differ: a tick of the kernel, or what old file systems store. */
 const FINE_TICK = 20;
@@ -26,8 +26,8 @@ export function fingerprint(stats: Stats | undefined): string {
  * @param readAt A time before the reading began. If a file has changed since, or so shortly before that
  * a further change might not show, what was read can't be tied to its state, and the result is null.
  */
-export function noteSources(paths: Iterable<PortablePath>, readAt: number): Sources | null {
-  const sources: Sources = {};
+export function noteFileStates(paths: Iterable<PortablePath>, readAt: number): FileStates | null {
+  const states: FileStates = {};
 
   for (const path of paths) {
     const stats = tryStat(path);
@@ -35,12 +35,12 @@ export function noteSources(paths: Iterable<PortablePath>, readAt: number): Sour
     if (stats !== undefined && stats.ctimeMs > readAt - (stats.ctimeMs % 1000 === 0 ? COARSE_TICK : FINE_TICK))
       return null;
 
-    sources[path] = fingerprint(stats);
+    states[path] = fingerprint(stats);
   }
 
-  return sources;
+  return states;
 }
 
-export function areUnchanged(sources: Sources): boolean {
-  return Object.entries(sources).every(([path, state]) => fingerprint(tryStat(path as PortablePath)) === state);
+export function areUnchanged(states: FileStates): boolean {
+  return Object.entries(states).every(([path, state]) => fingerprint(tryStat(path as PortablePath)) === state);
 }

@@ -2,10 +2,10 @@ import {getSpawnerSlot} from '@yarn-skein/core/process/spawnerSlot';
 
 import type {Spawner} from './Spawner';
 
-/** Starting the spawner costs about as much as three plain spawns, so a run has to show first that it makes many. */
+/** A short run would gain nothing from the spawner, so a run has to show first that it starts many commands. */
 const SPAWNS_BEFORE_START = 10;
 
-/** Elsewhere Node's `spawn` doesn't copy the process, and is as fast. */
+/** Only on Linux. Elsewhere Node's `spawn` doesn't copy the process, and is as fast. */
 export function useSpawner(): void {
   let spawner: Spawner | null = null;
   let count = 0;
