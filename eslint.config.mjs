@@ -3,6 +3,15 @@ import stylistic from '@stylistic/eslint-plugin';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
+/** Code that runs without Yarn, and so without its fslib. */
+const OUTSIDE_YARN = [
+  `packages/install-state/**`,
+  `packages/core/sources/observer/preload.ts`,
+  `packages/core/sources/watch/**`,
+  `packages/plugin-background-scripts/sources/supervisor/**`,
+  `packages/plugin-pnp-compat/sources/preload/**`,
+];
+
 export default [
   {ignores: [`packages/*/bundles/`, `**/dist/`, `.yarn/*`, `!.yarn/plugins/`]},
   js.configs.recommended,
@@ -33,6 +42,19 @@ export default [
     rules: {
       '@typescript-eslint/explicit-module-boundary-types': `error`,
       '@typescript-eslint/no-floating-promises': `error`,
+    },
+  },
+  {
+    files: [`packages/*/sources/**`, `scripts/**`],
+    rules: {'@stylistic/max-len': [`error`, {code: 140}]},
+  },
+  {
+    files: [`packages/*/sources/**/*.ts`],
+    ignores: OUTSIDE_YARN,
+    rules: {
+      'no-restricted-imports': [`error`, {paths: [`fs`, `fs/promises`, `path`].flatMap(name => [name, `node:${name}`]).map(name => {
+        return {name, allowTypeImports: true, message: `Reach files through @yarnpkg/fslib.`};
+      })}],
     },
   },
   {
