@@ -6,7 +6,19 @@ import {dirname, join} from 'node:path';
 
 import {ALL_IN_ONE, getYarn, getYarnSettings, npm} from '../../../scripts/toolchain.mjs';
 
-/** @typedef {{argv: Array<string>, cwd: string, env?: NodeJS.ProcessEnv, prepare?: () => void}} Command `prepare` runs before each timing, and isn't part of it. */
+/**
+ * @typedef {object} Command
+ * @property {Array<string>} argv
+ * @property {string} cwd
+ * @property {NodeJS.ProcessEnv} [env]
+ * @property {() => void} [prepare] Runs before each timing, and isn't part of it.
+ */
+
+/**
+ * What the Yarn that runs the benchmarks has added would reach the tools under test. Extra certificates
+ * can triple the time that Node takes to start, which would flatter every ratio, so only Yarn gets them.
+ */
+const DROPPED_VARIABLE = /^(npm_(?!config_)|BERRY_|(INIT|PROJECT)_CWD$|NODE_EXTRA_CA_CERTS$)/;
 
 /** @param {Array<number>} times */
 export function getMedian(times) {
@@ -18,10 +30,8 @@ export class Bench {
   folder = mkdtempSync(join(tmpdir(), `skein-bench-`));
   missed = 0;
 
-  // What the Yarn that runs the benchmarks has added would reach the tools under test. Extra certificates
-  // can triple the time that Node takes to start, which would flatter every ratio, so only Yarn gets them.
   env = {
-    ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_(?!config_)|BERRY_|(INIT|PROJECT)_CWD$|NODE_EXTRA_CA_CERTS$)/.test(name))),
+    ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !DROPPED_VARIABLE.test(name))),
     ...process.env.NODE_EXTRA_CA_CERTS && {YARN_HTTPS_CA_FILE_PATH: process.env.NODE_EXTRA_CA_CERTS},
     ...getYarnSettings(),
     YARN_ENABLE_IMMUTABLE_INSTALLS: `false`,
@@ -145,8 +155,11 @@ export class Bench {
    * @param {string} unit
    */
   check(name, value, limit, unit = `×`) {
-    this.missed += value <= limit ? 0 : 1;
-    console.log(`${value <= limit ? `met   ` : `MISSED`} ${name}: ${value.toFixed(unit === ` MB` ? 0 : 3)}${unit} (at most ${limit}${unit})`);
+    const isMet = value <= limit;
+    const figure = value.toFixed(unit === ` MB` ? 0 : 3);
+
+    this.missed += isMet ? 0 : 1;
+    console.log(`${isMet ? `met   ` : `MISSED`} ${name}: ${figure}${unit} (at most ${limit}${unit})`);
   }
 
   dispose() {

@@ -27,7 +27,11 @@ export async function benchmarkBackgroundScripts(bench) {
     bench.check(`supervisor's memory with ten idle scripts`, idleMemory, 65, ` MB`);
     bench.check(`supervisor's CPU with ten idle scripts`, (readCpuSeconds(pid) - cpuBefore) / IDLE_SECONDS * 100, 1, `%`);
 
-    const times = await bench.compare(21, {'stock no-op yarn run': bench.stock(`bg`, `run noop`), 'bg status': bench.skein(`bg`, `bg status`)});
+    const times = await bench.compare(21, {
+      'stock no-op yarn run': bench.stock(`bg`, `run noop`),
+      'bg status': bench.skein(`bg`, `bg status`),
+    });
+
     bench.check(`bg status, against a stock no-op run`, times[`bg status`] / times[`stock no-op yarn run`], 1.3);
 
     /** @type {Array<number>} */
@@ -36,7 +40,8 @@ export async function benchmarkBackgroundScripts(bench) {
     const seconds = await bench.time(bench.skein(`bg`, `bg start flood`)).finally(() => clearInterval(timer));
 
     const [first, second] = [samples.slice(0, samples.length / 2), samples.slice(samples.length / 2)].map(half => Math.max(...half));
-    console.log(`  1 GB logged in ${seconds.toFixed(1)} s; peak memory ${first.toFixed(0)} MB in the first half, ${second.toFixed(0)} MB in the second`);
+    console.log(`  1 GB logged in ${seconds.toFixed(1)} s`);
+    console.log(`  peak memory ${first.toFixed(0)} MB in the first half, ${second.toFixed(0)} MB in the second`);
     bench.check(`supervisor's peak memory in the second half of 1 GB, against the first`, second / first, 1.1);
   } finally {
     await bench.time(bench.skein(`bg`, `bg stop`));

@@ -11,7 +11,11 @@ const SCRIPTS = {
   three: Array(3).fill(`yarn noop`).join(` && `),
   thirteen: Array(13).fill(`yarn noop`).join(` && `),
   shell: `sh -c 'yarn noop'`,
+  // The commands of `thirteen`, with only three of them behind a call.
+  direct: [...Array(3).fill(`yarn noop`), ...Array(10).fill(`/bin/true`)].join(` && `),
 };
+
+const LARGE_MANIFEST = {name: `large`, private: true, workspaces: [`packages/*`], scripts: SCRIPTS, devDependencies: LARGE_DEPENDENCIES};
 
 /**
  * @param {import('./Bench.mjs').Bench} bench
@@ -44,13 +48,17 @@ async function compareRuns(bench, project, pnpm) {
   const shell = await bench.compare(5, {'stock Yarn': bench.stock(project, `shell`), 'Skein': bench.skein(project, `shell`)});
   bench.check(`a call through sh, against stock`, shell.Skein / shell[`stock Yarn`], 0.4);
 
-  const more = await bench.compare(11, {
+  const more = await bench.compare(21, {
     'no-op': bench.skein(project, `noop`),
     '3 calls': bench.skein(project, `three`),
     '13 calls': bench.skein(project, `thirteen`),
+    '3 calls and 10 commands': bench.skein(project, `direct`),
   });
 
   bench.check(`ten more calls, against a no-op run`, (more[`13 calls`] - more[`3 calls`]) / more[`no-op`], 0.25);
+
+  const commandsAlone = (more[`3 calls and 10 commands`] - more[`3 calls`]) / more[`no-op`];
+  console.log(`  of which their ten commands take ${commandsAlone.toFixed(3)}× with no call around them`);
 }
 
 /** @param {import('./Bench.mjs').Bench} bench */
@@ -73,7 +81,7 @@ export async function benchmarkFastRun(bench) {
     const project = `large-${linker}`;
 
     writeWorkspaces(bench, project, 50);
-    bench.write(`${project}/package.json`, {name: `large`, private: true, workspaces: [`packages/*`], scripts: SCRIPTS, devDependencies: LARGE_DEPENDENCIES});
+    bench.write(`${project}/package.json`, LARGE_MANIFEST);
     bench.write(`${project}/.yarnrc.yml`, `nodeLinker: ${linker}\nenableScripts: false\n`);
     bench.write(`${project}/yarn.lock`, lockfile);
 

@@ -43,7 +43,8 @@ export async function benchmarkForeach(bench) {
     'stock no-op yarn run': bench.stock(`yarn50/packages/w10000`, `run noop`),
   });
 
-  bench.check(`50 builds less one no-op run, against the critical path`, (build.Skein - build[`stock no-op yarn run`]) / criticalPaths[50], 1.1);
+  const afterStart = build.Skein - build[`stock no-op yarn run`];
+  bench.check(`50 builds less one no-op run, against the critical path`, afterStart / criticalPaths[50], 1.1);
 
   console.log(`no-op, 5,000 workspaces`);
   const scale = await bench.compare(3, {'Skein, 5,000': bench.skein(`yarn5000`, NOOP), 'Skein, 500': bench.skein(`yarn500`, NOOP)});

@@ -5,7 +5,8 @@ import {ALL_IN_ONE, ROOT} from '../../../scripts/toolchain.mjs';
 import {writeWorkspaces} from './monorepo.mjs';
 
 const FLOOR = `const fs = require('fs');
-  require('crypto').createHash('sha256').update(fs.readdirSync('packages').map(name => fs.readFileSync('packages/' + name + '/package.json', 'utf8')).join()).digest();`;
+  const texts = fs.readdirSync('packages').map(name => fs.readFileSync('packages/' + name + '/package.json', 'utf8'));
+  require('crypto').createHash('sha256').update(texts.join()).digest();`;
 
 /** @param {import('./Bench.mjs').Bench} bench */
 export async function benchmarkNeedsInstall(bench) {
@@ -30,13 +31,14 @@ export async function benchmarkNeedsInstall(bench) {
       'the needs-install binary': node(join(ROOT, `packages/install-state/dist/cli.js`)),
     });
 
-    bench.check(`the binary at 500 workspaces, against node -e 0${`NODE_EXTRA_CA_CERTS` in env ? `, with extra certificates` : ``}`, times[`the needs-install binary`] / times[`node -e 0`], 1.6);
+    const condition = `NODE_EXTRA_CA_CERTS` in env ? `, with extra certificates` : ``;
+    bench.check(`the binary at 500 workspaces, against node -e 0${condition}`, times[`the needs-install binary`] / times[`node -e 0`], 1.6);
   }
 
   const run = await bench.compare(31, {
     'a no-op yarn run': bench.skein(`checked`, `run noop`),
-    'the same with verifyDepsBeforeRun: error': {...bench.skein(`checked`, `run noop`), env: {YARN_PLUGINS: ALL_IN_ONE, YARN_VERIFY_DEPS_BEFORE_RUN: `error`}},
+    'with the check': {...bench.skein(`checked`, `run noop`), env: {YARN_PLUGINS: ALL_IN_ONE, YARN_VERIFY_DEPS_BEFORE_RUN: `error`}},
   });
 
-  bench.check(`a no-op yarn run with the check, against one without`, run[`the same with verifyDepsBeforeRun: error`] / run[`a no-op yarn run`], 1.08);
+  bench.check(`a no-op yarn run with the check, against one without`, run[`with the check`] / run[`a no-op yarn run`], 1.08);
 }

@@ -25,9 +25,15 @@ async function measureInstalls(bench) {
 
   // From a warm cache, so that the link step isn't hidden by the network.
   /** @param {string} project */
-  const clean = project => () => bench.remove(...[`node_modules`, `packages/app/node_modules`, `packages/tools/node_modules`, `.yarn`].map(path => `${project}/${path}`));
+  const clean = project => () => {
+    const installed = [`node_modules`, `packages/app/node_modules`, `packages/tools/node_modules`, `.yarn`];
+    bench.remove(...installed.map(path => `${project}/${path}`));
+  };
 
-  const times = await bench.compare(7, {'stock install': {...stock, prepare: clean(`hoisted`)}, 'install with patterns': {...skein, prepare: clean(`kept`)}});
+  const times = await bench.compare(7, {
+    'stock install': {...stock, prepare: clean(`hoisted`)},
+    'install with patterns': {...skein, prepare: clean(`kept`)},
+  });
 
   if (!existsSync(join(skein.cwd, `packages/app/node_modules/webpack-sources`)))
     throw new Error(`The patterns kept nothing`);
@@ -47,8 +53,9 @@ async function measureInstalls(bench) {
 async function measureMatching(bench) {
   const outfile = join(bench.folder, `matcher.cjs`);
   const resolveDir = fileURLToPath(new URL(`../../plugin-nohoist/sources/patterns`, import.meta.url));
+  const contents = `export * from './Matcher'; export * from './glob';`;
 
-  await build({stdin: {contents: `export * from './Matcher'; export * from './glob';`, resolveDir}, bundle: true, platform: `node`, outfile, logLevel: `error`});
+  await build({stdin: {contents, resolveDir}, bundle: true, platform: `node`, outfile, logLevel: `error`});
   const {Matcher, compileGlob} = createRequire(import.meta.url)(outfile);
 
   /** @param {number} height */
@@ -62,7 +69,8 @@ async function measureMatching(bench) {
       rung = new Map([`left${index}`, `right${index}`].map(name => [name, {...makeDependent(rung), version: name}]));
 
     const site = {...makeDependent(rung), name: `app`, cwd: `/app`};
-    const rules = [`**/goal`, `**/left*/**/right*/goal`, `left*/**`].map(pattern => ({workspace: {cwd: site.cwd, getRecursiveWorkspaceChildren: () => []}, start: compileGlob(pattern)}));
+    const workspace = {cwd: site.cwd, getRecursiveWorkspaceChildren: () => []};
+    const rules = [`**/goal`, `**/left*/**/right*/goal`, `left*/**`].map(pattern => ({workspace, start: compileGlob(pattern)}));
 
     const startedAt = performance.now();
     const {size} = new Matcher({sites: new Map([[site.cwd, site]])}, rules).findKeeps(site);

@@ -51,7 +51,11 @@ export async function benchmarkPnpCompat(bench) {
   const plain = withVariables(bench.skein(`plain`, `install`), {YARN_PNP_TYPES_VIEW: `false`});
   const view = withVariables(bench.skein(`view`, `install`), {YARN_PNP_TYPES_VIEW: `true`});
 
-  const {'node-modules install': hoistedTime, 'install without the view': plainTime, 'install that builds it': viewTime} = await bench.compare(9, {
+  const {
+    'node-modules install': hoistedTime,
+    'install without the view': plainTime,
+    'install that builds it': viewTime,
+  } = await bench.compare(9, {
     'node-modules install': {...bench.stock(`flat`, `install`), prepare: () => bench.remove(`flat/node_modules`)},
     'install without the view': plain,
     'install that builds it': {...view, prepare: () => bench.remove(`view/node_modules`)},
