@@ -19,7 +19,7 @@ export interface OutputOptions {
 export interface ReporterOptions extends OutputOptions {
   /** Under `yarn test`, the script itself: its output is passed on untouched, as Yarn would. */
   direct?: Set<Step>;
-  /** Aborted when a watcher stops the run in order to start it again, which is no news. */
+  /** Aborted when `--watch` stops the run in order to start it again. No summary is printed then. */
   signal?: AbortSignal;
 }
 
@@ -28,12 +28,20 @@ export class TaskReporter implements Reporter {
   readonly closed: AbortSignal;
   private readonly labels: Record<StreamName, Map<string, string>>;
 
-  constructor(private readonly configuration: Configuration, private readonly printer: Printer, steps: Array<Step>, private readonly options: ReporterOptions) {
+  constructor(
+    private readonly configuration: Configuration,
+    private readonly printer: Printer,
+    steps: Array<Step>,
+    private readonly options: ReporterOptions,
+  ) {
     const names = options.hideName ? [] : steps.filter(step => !step.internal && !options.direct?.has(step)).map(step => step.label);
     const {stdout, stderr} = printer.streams;
 
     this.closed = printer.closed;
-    this.labels = {stdout: makeLabels(names, makePaint(configuration, stdout)), stderr: makeLabels(names, makePaint(configuration, stderr))};
+    this.labels = {
+      stdout: makeLabels(names, makePaint(configuration, stdout)),
+      stderr: makeLabels(names, makePaint(configuration, stderr)),
+    };
   }
 
   async start(step: Step, {alone, mayHaveTerminal}: Turn): Promise<StepOutput> {
@@ -44,9 +52,10 @@ export class TaskReporter implements Reporter {
       return {...streams, isTerminal: isTerminal(streams.stdout), finish: async () => {}};
     }
 
-    return mayHaveTerminal && isTerminal(this.printer.streams.stdout) && !this.options.errorsOnly && !this.options.sharesTerminal
-      ? await this.handOverTerminal(step)
-      : this.pipe(step, alone);
+    const {errorsOnly, sharesTerminal} = this.options;
+    const getsTerminal = mayHaveTerminal && isTerminal(this.printer.streams.stdout) && !errorsOnly && !sharesTerminal;
+
+    return getsTerminal ? await this.handOverTerminal(step) : this.pipe(step, alone);
   }
 
   notify(line: string): void {
@@ -65,7 +74,9 @@ export class TaskReporter implements Reporter {
   private async handOverTerminal({label}: Step): Promise<StepOutput> {
     const {streams} = this.printer;
 
-    await this.printer.print(`stderr`, this.options.hideName ? `` : `${makePaint(this.configuration, streams.stderr).bold(`▶ ${label}`)}\n`);
+    const heading = makePaint(this.configuration, streams.stderr).bold(`▶ ${label}`);
+
+    await this.printer.print(`stderr`, this.options.hideName ? `` : `${heading}\n`);
     return {...streams, isTerminal: true, finish: async () => {}};
   }
 

@@ -1,5 +1,8 @@
 import {fieldPath, isPlainObject} from '@yarn-skein/core/config/fields';
-import {expecting, isChoice, isDescription, isEnvironment, isFields, isListOf, isNames, isText, isValid, readNamedEntries, reject, rejectValue, validateField} from '@yarn-skein/core/config/schema';
+import {
+  expecting, isChoice, isDescription, isEnvironment, isFields, isListOf, isNames, isText, isValid, readNamedEntries, reject,
+  rejectValue, validateField,
+} from '@yarn-skein/core/config/schema';
 import type {CommandMeta} from '@yarn-skein/core/run/plannedSteps';
 import type {Workspace} from '@yarnpkg/core';
 import type * as t from 'typanion';
@@ -30,6 +33,10 @@ const BODY_FIELDS = [`run`, `serial`, `parallel`];
 
 export const isBoolean = expecting<boolean>(`true or false`, value => typeof value === `boolean`);
 
+const isJobs = expecting<number | `unlimited`>(`a whole number of at least 1, or "unlimited"`, value => {
+  return value === `unlimited` || (Number.isInteger(value) && Number(value) >= 1);
+});
+
 const isGlobs = isListOf(`an array of globs`, isText);
 
 const CACHE_FIELDS = {outputs: isGlobs, cache: isBoolean, inputs: isGlobs, inputEnv: isNames, clean: isBoolean};
@@ -58,13 +65,18 @@ const isItem: t.StrictValidator<unknown, TaskItem> = isValid((value, state) => {
   if (cacheField !== undefined && typeof value.run !== `string`)
     return reject(state, `"${cacheField}" is only for a task whose "run" is one command. Put it on each of the steps instead.`);
 
-  return bodies.length === 1 || `dependsOn` in value || reject(state, `there is nothing to run. Add "run", "serial", "parallel" or "dependsOn".`);
+  if (bodies.length === 0 && !(`dependsOn` in value))
+    return reject(state, `there is nothing to run. Add "run", "serial", "parallel" or "dependsOn".`);
+
+  return true;
 });
 
 const isParallelList = isListOf(`an array of steps`, isValid<TaskItem>((value, state) => {
-  return Array.isArray(value)
-    ? reject(state, `an array can't stand directly inside an array, since both mean "in parallel". To run these in order, write {"serial": ${JSON.stringify(value)}}.`)
-    : isItem(value, state);
+  if (!Array.isArray(value))
+    return isItem(value, state);
+
+  const fix = `To run these in order, write {"serial": ${JSON.stringify(value)}}.`;
+  return reject(state, `an array can't stand directly inside an array, since both mean "in parallel". ${fix}`);
 }));
 
 const isTaskObject = isFields({
@@ -80,7 +92,7 @@ const isTaskObject = isFields({
   interactive: isText,
   race: isBoolean,
   continue: isBoolean,
-  jobs: expecting(`a whole number of at least 1, or "unlimited"`, value => value === `unlimited` || (Number.isInteger(value) && Number(value) >= 1)),
+  jobs: isJobs,
   killTimeout: expecting<number>(`a number of seconds`, value => typeof value === `number` && value >= 0),
   ...COMMAND_FIELDS,
 });

@@ -12,11 +12,11 @@ import {warnOfMistakes} from './meta/check';
 import {explainEmptyName} from './plan/explainEmptyName';
 import {Planner} from './plan/Planner';
 import type {Selection} from './plan/targets';
-import {getChildren, isGroup, type Plan} from './plan/types';
+import {getChildren, isGroup, type TaskPlan} from './plan/types';
 import {PlannedSteps} from './run/PlannedSteps';
 import type {Invocation} from './steps/Invocation';
 
-export interface PlanOptions {
+export interface TaskPlanOptions {
   serial?: boolean;
   selection?: Selection | null;
 }
@@ -25,8 +25,11 @@ export interface PlanOptions {
 const LIFECYCLE_SCRIPTS = new Set([...INSTALL_SCRIPTS, `prepack`, `postpack`, `prepublish`]);
 
 /** Under foreach, for a lifecycle script, and when nothing has changed, having nothing to do is normal. */
-function checkSomethingRuns(workspace: Workspace, {nodesByName}: Plan, {script}: Invocation, selection: Selection | null): void {
-  for (const [name, nodes] of selection?.mayBeEmpty ? [] : nodesByName) {
+function checkSomethingRuns(workspace: Workspace, {nodesByName}: TaskPlan, {script}: Invocation, selection: Selection | null): void {
+  if (selection?.mayBeEmpty)
+    return;
+
+  for (const [name, nodes] of nodesByName) {
     const isAskedFor = script === undefined || (getCurrentJob() === undefined && !LIFECYCLE_SCRIPTS.has(name));
     if (!isAskedFor || ![...reachableFrom(nodes, getChildren)].every(isGroup))
       continue;
@@ -37,8 +40,8 @@ function checkSomethingRuns(workspace: Workspace, {nodesByName}: Plan, {script}:
   }
 }
 
-/** Scripts are checked as they start, but a task that `yarn tasks run` names is never started as one. */
-function checkNoEndlessLoop({root}: Plan, {args}: Invocation): void {
+/** A script that calls itself forever is caught as it starts. A task that `yarn tasks run` names never starts as a script. */
+function checkNoEndlessLoop({root}: TaskPlan, {args}: Invocation): void {
   for (const {workspace, name} of root.children.flatMap(node => isGroup(node) ? node.task ?? [] : [])) {
     const loop = findEndlessLoop(getCallers(), makeCaller(workspace, name, {kind: `task`, text: ``, args}));
     if (loop !== null)
@@ -47,7 +50,12 @@ function checkNoEndlessLoop({root}: Plan, {args}: Invocation): void {
 }
 
 /** Plans the names, checks the whole plan, and prints the warnings that it calls for. */
-export async function planTasks(workspace: Workspace, names: Array<string>, invocation: Invocation, options: PlanOptions): Promise<PlannedSteps> {
+export async function planTasks(
+  workspace: Workspace,
+  names: Array<string>,
+  invocation: Invocation,
+  options: TaskPlanOptions,
+): Promise<PlannedSteps> {
   const {selection = null} = options;
   const {stderr} = invocation.stdio;
 

@@ -3,9 +3,13 @@ import type {Workspace} from '@yarnpkg/core';
 
 /** The scripts that `enablePrePostScripts` puts around a script or a task. */
 export function getPrePostScripts({project, manifest}: Workspace, name: string): {pre: string | null, post: string | null} {
+  const isEnabled = project.configuration.get(`enablePrePostScripts`);
+
   // Yarn itself runs `preinstall` and `postinstall` around `install`.
-  const isEnabled = project.configuration.get(`enablePrePostScripts`) && !INSTALL_SCRIPTS.has(name) && !isPrePostScript(manifest.scripts, name);
-  const find = (candidate: string): string | null => isEnabled && hasScriptIfLoadable(manifest.scripts, candidate) ? candidate : null;
+  if (!isEnabled || INSTALL_SCRIPTS.has(name) || isPrePostScript(manifest.scripts, name))
+    return {pre: null, post: null};
+
+  const find = (candidate: string): string | null => hasScriptIfLoadable(manifest.scripts, candidate) ? candidate : null;
 
   return {pre: find(`pre${name}`), post: find(`post${name}`)};
 }

@@ -10,19 +10,20 @@ import {nodeUtils, type Workspace} from '@yarnpkg/core';
 import type {PortablePath} from '@yarnpkg/fslib';
 
 import {listArgumentWarnings} from './plan/arguments';
-import {findFinishers, type StepGraph} from './plan/StepGraph';
-import type {Plan, PlanCommand} from './plan/types';
-import {type PlanOptions, planTasks} from './planTasks';
-import {Execution} from './run/Execution';
+import type {StepGraph} from './plan/StepGraph';
+import {findFinishers} from './plan/stepOrder';
+import type {TaskPlan, PlanCommand} from './plan/types';
+import {type TaskPlanOptions, planTasks} from './planTasks';
+import {PlanExecution} from './run/PlanExecution';
 import type {PlannedSteps} from './run/PlannedSteps';
-import {isTask} from './scriptHooks';
+import {isTask} from './scriptKinds';
 import type {Invocation, StartedScript} from './steps/Invocation';
 import {type OutputOptions, TaskReporter} from './TaskReporter';
 
 /** Milliseconds before a run counts as long, and gets a live line. */
 const LIVE_LINE_DELAY = 1000;
 
-export interface TaskOptions extends PlanOptions, OutputOptions {
+export interface TaskOptions extends TaskPlanOptions, OutputOptions {
   only?: boolean;
   jobs?: number;
   keepGoing?: boolean;
@@ -41,7 +42,11 @@ interface PartOptions extends TaskOptions {
 }
 
 /** A flag wins over what the tasks' own fields say, and those win over the default. */
-function applyLimits({steps, groups}: StepGraph, {spansWorkspaces}: Plan, options: TaskOptions): {jobs: number, groups: Array<StepGroup>} {
+function applyLimits(
+  {steps, groups}: StepGraph,
+  {spansWorkspaces}: TaskPlan,
+  options: TaskOptions,
+): {jobs: number, groups: Array<StepGroup>} {
   const members = new Set(steps);
   const races = options.race ? [{members, race: {finishers: findFinishers(steps), rivals: members}}] : [];
 
@@ -55,7 +60,7 @@ function applyLimits({steps, groups}: StepGraph, {spansWorkspaces}: Plan, option
 }
 
 /** Under `yarn test`, the script and its pre and post scripts print as they would with no entry. */
-function findDirectSteps({graph, planned}: Execution, {script}: Invocation): Set<Step> | undefined {
+function findDirectSteps({graph, planned}: PlanExecution, {script}: Invocation): Set<Step> | undefined {
   if (script === undefined || isTask(script.workspace, script.name))
     return undefined;
 
@@ -63,23 +68,34 @@ function findDirectSteps({graph, planned}: Execution, {script}: Invocation): Set
   return new Set(own.map(([step]) => step));
 }
 
-async function prepare(workspace: Workspace, planned: PlannedSteps, invocation: Invocation, options: PartOptions): Promise<[Execution, Printer]> {
+async function prepare(
+  workspace: Workspace,
+  planned: PlannedSteps,
+  invocation: Invocation,
+  options: PartOptions,
+): Promise<[PlanExecution, Printer]> {
   const {stdout, stderr} = invocation.stdio;
 
   const printer = new Printer({stdout, stderr});
   const notify = (line: string): void => void printer.print(`stderr`, `${line}\n`);
 
-  const execution = await Execution.prepare(workspace, planned, invocation, {...options, notify});
+  const execution = await PlanExecution.prepare(workspace, planned, invocation, {...options, notify});
   const {graph} = execution;
 
-  listArgumentWarnings(planned.plan, invocation.args.length > 0, command => graph.getEnd(command)?.label ?? command.label).forEach(notify);
+  const getLabel = (command: PlanCommand): string => graph.getEnd(command)?.label ?? command.label;
+  listArgumentWarnings(planned.plan, invocation.args.length > 0, getLabel).forEach(notify);
   await printer.flush();
 
   return [execution, printer];
 }
 
 /** Runs a plan, or a subset of its steps. */
-export async function executePlan(workspace: Workspace, planned: PlannedSteps, invocation: Invocation, options: PartOptions): Promise<PlanOutcome> {
+export async function executePlan(
+  workspace: Workspace,
+  planned: PlannedSteps,
+  invocation: Invocation,
+  options: PartOptions,
+): Promise<PlanOutcome> {
   const {configuration} = workspace.project;
   const {stdin, stdout, stderr} = invocation.stdio;
 
@@ -117,8 +133,15 @@ export async function executePlan(workspace: Workspace, planned: PlannedSteps, i
   const outcome = await execution.run(() => run.execute());
   writeTrace?.(outcome);
 
-  const passed = outcome.results.flatMap(({step, status}) => status === `passed` && execution.graph.commands.get(step) || []);
-  return {...outcome, passed: new Set(passed.map(command => planned.view(command)))};
+  const passed = new Set<PlannedStep>();
+
+  for (const {step, status} of outcome.results) {
+    const command = execution.graph.commands.get(step);
+    if (status === `passed` && command !== undefined)
+      passed.add(planned.view(command));
+  }
+
+  return {...outcome, passed};
 }
 
 async function showPlan(workspace: Workspace, planned: PlannedSteps, invocation: Invocation, options: TaskOptions): Promise<void> {

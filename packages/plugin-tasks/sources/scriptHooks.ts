@@ -4,25 +4,13 @@ import {getCallers} from '@yarn-skein/core/scripts/callers';
 import {isPlanned} from '@yarn-skein/core/scripts/planned';
 import {getTaskCommand} from '@yarn-skein/core/scripts/taskCommand';
 import {trackCallers} from '@yarn-skein/core/scripts/trackCallers';
-import {getScriptLayers} from '@yarn-skein/core/seams/addedScripts';
 import {type CommandWrapper, getCommandPath} from '@yarn-skein/core/seams/command';
 import type {Hooks, Workspace} from '@yarnpkg/core';
 
 import {findEntries, listEntriesFor, matchesName, mayBeDescribed} from './meta/keys';
 import {getPrePostScripts} from './prePostScripts';
 import {announceOuterRuns} from './run/outerRuns';
-
-/** Whether a name is a task's, and no script shadows it. */
-export function isTask(workspace: Workspace, name: string): boolean {
-  const layers = getScriptLayers(workspace);
-  return layers?.added.get(name) === getTaskCommand(name) && layers.getLayer(name) === layers.added;
-}
-
-/** Whether a workspace only has a script because an entry of `scriptsMeta` has `run`. */
-export function isGivenScript(workspace: Workspace, name: string): boolean {
-  const layers = getScriptLayers(workspace);
-  return layers?.added.has(name) === true && layers.getLayer(name) === layers.added && !isTask(workspace, name);
-}
+import {isTask} from './scriptKinds';
 
 function addEntries(workspace: Workspace, getLayers: () => LayeredScripts): void {
   const entries = listEntriesFor(workspace).flatMap(entry => isPlainObject(entry.value) ? [{entry, fields: entry.value}] : []);
@@ -56,7 +44,7 @@ export const addWorkspaceScripts: Hooks[`addWorkspaceScripts`] = (workspace, get
   }
 };
 
-/** A task may be an install script. */
+/** A task named `postinstall` runs as an install script, so editing it calls for another install. */
 export const collectInstallInputs: Hooks[`collectInstallInputs`] = (_, {fields}) => {
   for (const name of INSTALL_SCRIPTS)
     fields.add(`tasks.${name}`);
@@ -73,7 +61,8 @@ const addTaskBehavior: WrapScriptExecution = async (executor, project, locator, 
   const {args, cwd, env, stdin, stdout, stderr} = details;
   const {INIT_CWD: initCwd} = env;
 
-  // A misspelt key shows as a script that isn't described, so that is when to look for one. A nested call would only repeat it.
+  // A script whose key in `scriptsMeta` is misspelt runs as a plain one, so the keys are checked here too. Only the
+  // outermost call does it, or each nested one would repeat the warning.
   if (mayBeDescribed(workspace) && !INSTALL_SCRIPTS.has(name) && getCallers().length === 0) {
     const {warnOfMistakes} = await import(`./meta/check`);
     warnOfMistakes([workspace], stderr);
@@ -93,19 +82,26 @@ const addTaskBehavior: WrapScriptExecution = async (executor, project, locator, 
     return executor;
 
   const runAround = async (script: string | null): Promise<number> => {
+    if (script === null)
+      return 0;
+
     const {runScript} = await import(`@yarn-skein/core/scripts/runScript`);
-    return script === null ? 0 : await runScript({workspace, name: script, command: workspace.manifest.scripts.get(script)!, args: [], initCwd}, {stdin, stdout, stderr});
+    const command = workspace.manifest.scripts.get(script)!;
+
+    return await runScript({workspace, name: script, command, args: [], initCwd}, {stdin, stdout, stderr});
   };
 
   return async () => await runAround(pre) || await executor() || await runAround(post);
 };
 
-export const wrapScriptExecution: WrapScriptExecution = async (executor, ...rest) => {
-  const {env} = rest[3];
-  return await trackCallers(await addTaskBehavior(() => announceOuterRuns(env, executor), ...rest), ...rest);
+export const wrapScriptExecution: WrapScriptExecution = async (executor, project, locator, name, details) => {
+  const announced = (): Promise<number> => announceOuterRuns(details.env, executor);
+  const withTasks = await addTaskBehavior(announced, project, locator, name, details);
+
+  return await trackCallers(withTasks, project, locator, name, details);
 };
 
-/** `yarn biuld` only fails inside Yarn's own `run` command. */
+/** Adds "Did you mean…" to the error of `yarn biuld`. No hook sees an unknown name, so the `run` command is wrapped. */
 export const suggestTaskOnError: CommandWrapper = async (command, execute) => {
   try {
     return await execute();

@@ -1,7 +1,7 @@
 import {didYouMean} from '@yarn-skein/core/config/didYouMean';
 import {type CommandContext, Configuration, Project} from '@yarnpkg/core';
 
-import {isTask} from './scriptHooks';
+import {isTask} from './scriptKinds';
 
 /** Adds a suggestion to Yarn's error for an unknown script, in a workspace that has tasks. */
 export async function suggestTask(error: Error, name: string, {cwd, plugins}: CommandContext): Promise<void> {

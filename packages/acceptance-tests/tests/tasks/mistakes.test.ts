@@ -30,6 +30,13 @@ test(`a name that comes to no step is an error, except in one workspace of a for
   expect((await project.yarn(`workspaces foreach -A run deps`)).code).toBe(0);
 });
 
+test(`a blank name is unknown, and a step that ends in a semicolon still takes more arguments`, async () => {
+  const project = await makeProject({scripts: {say: `echo`}, tasks: {inner: `say a\\; b;`, outer: `inner c`}});
+
+  expect(await project.yarn([`tasks`, `run`, ``])).toMatchObject({code: 1, stderr: expect.stringMatching(/^Error: .* has no script or task ""\..*\n$/)});
+  expect(await project.output(`tasks run outer --hide-name`)).toBe(`a; b c\n`);
+});
+
 test(`an unknown flag is named with the way to pass it on, and a mistyped task gets a suggestion`, async () => {
   const project = await makeProject({scripts: {a: `true`}, tasks: {verify: `a`}});
 

@@ -87,6 +87,19 @@ test(`--affected is what has changed since the merge base, uncommitted work and 
   await expectSelected(project, {'--affected=HEAD': `app core docs lib`});
 });
 
+test(`--affected names a changed file of the root that no script lists in its inputs`, async () => {
+  const workspaces = {a: {scripts: echoes(`test`), scriptsMeta: {test: {inputs: [`/listed.json`]}}}, b: {scripts: echoes(`test`)}};
+  const project = await makeBatchProject({}, {workspaces, files: {'.gitignore': `batch.json\n`}});
+  project.commitAll();
+
+  project.write(`listed.json`, {});
+  project.write(`README.md`, ``);
+  expect((await project.batch([`tasks run --affected -n test`]))[0]).toMatchObject({code: 0, stderr: ``});
+
+  project.write(`tsconfig.base.json`, {});
+  await project.expectMessages(0, {'tasks run --affected -n test': `tsconfig.base.json has changed, for which --affected only selects the root`});
+});
+
 test(`an empty pattern or ref is refused, and a base whose lockfile has conflicts counts as changed`, async () => {
   const project = await makeBatchProject({}, {workspaces: WORKSPACES});
 

@@ -7,6 +7,9 @@ import type {} from '../run/plannedSteps';
 
 import {findRelockedWorkspaces} from './lockfileChanges';
 
+/** Each costs a look at every workspace's `inputs`, and one is enough for the warning. */
+const MAX_CHECKED_ROOT_FILES = 20;
+
 /** Null if git has failed. */
 async function tryGit({cwd}: Project, args: Array<string>): Promise<string | null> {
   const result = await execUtils.execvp(`git`, args, {cwd}).catch(() => null);
@@ -102,6 +105,30 @@ function findOwner(project: Project, file: PortablePath): Workspace {
   return project.workspacesByCwd.get(folder) ?? project.topLevelWorkspace;
 }
 
+/** The workspaces that other plugins know to read some of these files, as from a script's `inputs`. */
+async function findReaders(project: Project, files: Array<PortablePath>): Promise<Set<Workspace>> {
+  const readers = new Set<Workspace>();
+  await project.configuration.triggerHook((hooks: Hooks) => hooks.addAffectedWorkspaces, project, files, readers);
+
+  return readers;
+}
+
+/** A shared file such as tsconfig.base.json belongs to the root, so a change to it could pass without a test being run. */
+async function warnOfSharedFiles(project: Project, files: Array<PortablePath>, stderr: Writable): Promise<void> {
+  const candidates = files.filter(file => {
+    return findOwner(project, file) === project.topLevelWorkspace && !/\.md$|^\.github\//i.test(ppath.relative(project.cwd, file));
+  });
+
+  for (const file of candidates.slice(0, MAX_CHECKED_ROOT_FILES)) {
+    if ((await findReaders(project, [file])).size === 0) {
+      stderr.write(`Warning: ${ppath.relative(project.cwd, file)} has changed, for which --affected only selects the root. `
+        + `List it in the "inputs" of the scripts that read it, or in changesetIgnorePatterns if none does.\n`);
+
+      return;
+    }
+  }
+}
+
 /** The workspaces that have changed since the merge base, in commits, in uncommitted work or in the lockfile. */
 export async function findEditedWorkspaces(project: Project, ref: string | true, stderr: Writable): Promise<Array<Workspace>> {
   const base = await findBase(project, ref);
@@ -116,9 +143,11 @@ export async function findEditedWorkspaces(project: Project, ref: string | true,
 
   const files = await listChangedFiles(project, base);
   const relocked = await findRelockedWorkspaces(project, base);
+  const readers = await findReaders(project, files);
 
-  const edited = new Set([...files.map(file => findOwner(project, file)), ...relocked]);
-  await project.configuration.triggerHook((hooks: Hooks) => hooks.addAffectedWorkspaces, project, files, edited);
+  const edited = new Set([...files.map(file => findOwner(project, file)), ...relocked, ...readers]);
+  if (edited.size < project.workspaces.length)
+    await warnOfSharedFiles(project, files, stderr);
 
   return project.workspaces.filter(workspace => edited.has(workspace));
 }

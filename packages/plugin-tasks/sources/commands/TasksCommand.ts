@@ -3,10 +3,10 @@ import type {CommandContext} from '@yarnpkg/core';
 import {Command, type CommandClass} from 'clipanion';
 
 const SUBCOMMANDS = new Map<string, () => Promise<CommandClass<CommandContext>>>([
-  [`run`, async () => (await import(`./run`)).RunCommand],
-  [`list`, async () => (await import(`./list`)).ListCommand],
-  [`graph`, async () => (await import(`./graph`)).GraphCommand],
-  [`migrate`, async () => (await import(`./migrate`)).MigrateCommand],
+  [`run`, async () => (await import(`./run`)).TasksRunCommand],
+  [`list`, async () => (await import(`./list`)).TasksListCommand],
+  [`graph`, async () => (await import(`./graph`)).TasksGraphCommand],
+  [`migrate`, async () => (await import(`./migrate`)).TasksMigrateCommand],
 ]);
 
 export class TasksCommand extends CommandGroup {

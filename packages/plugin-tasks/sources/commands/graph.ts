@@ -4,12 +4,13 @@ import type {Workspace} from '@yarnpkg/core';
 import {Command, Option} from 'clipanion';
 
 import {findEntries} from '../meta/keys';
+import {select} from '../plan/select';
 import {planTasks} from '../planTasks';
 import {formatGraph, GRAPH_FORMATS} from '../render/formatGraph';
-import {Execution} from '../run/Execution';
-import {isTask} from '../scriptHooks';
+import {PlanExecution} from '../run/PlanExecution';
+import {isTask} from '../scriptKinds';
 
-import {PlanningCommand, select} from './PlanningCommand';
+import {PlanningCommand} from './PlanningCommand';
 
 /** A workspace's tasks and described scripts. For the root, those of all the workspaces. */
 function listDefaultNames(workspace: Workspace, hasSelection: boolean): Array<string> {
@@ -26,13 +27,14 @@ function listDefaultNames(workspace: Workspace, hasSelection: boolean): Array<st
   return [...listNames(workspace), ...new Set(others.flatMap(listNames).map(name => `*#${name}`))];
 }
 
-export class GraphCommand extends PlanningCommand {
+export class TasksGraphCommand extends PlanningCommand {
   static paths = [[`tasks`, `graph`]];
 
   static usage = Command.Usage({
     description: `print a plan as a graph`,
     details: `
-      Prints the steps that \`yarn tasks run\` would run, with an arrow from each to those that wait for it. With no names, it shows every task and described script.
+      Prints the steps that \`yarn tasks run\` would run, with an arrow from each to those that wait for it. With no names, it shows
+      every task and described script.
     `,
     examples: [
       [`Draw the tests of every workspace, for a Markdown page`, `$0 tasks graph -A test`],
@@ -64,7 +66,7 @@ export class GraphCommand extends PlanningCommand {
     const notify = (line: string): void => void context.stderr.write(`${line}\n`);
 
     const planned = await planTasks(workspace, names, invocation, {serial, selection});
-    const {graph} = await Execution.prepare(workspace, planned, invocation, {only, dryRun: true, cache: {noCache: true}, notify});
+    const {graph} = await PlanExecution.prepare(workspace, planned, invocation, {only, dryRun: true, cache: {noCache: true}, notify});
 
     context.stdout.write(formatGraph(graph, format));
     return 0;

@@ -11,7 +11,7 @@ import {getDescription, listStepTexts, readTask, readTaskEntries, type TaskItem}
 import {checkFieldType, warnOfMistakes} from '../meta/check';
 import {describe, readEntry} from '../meta/entry';
 import {listWrittenEntries, mayBeDescribed} from '../meta/keys';
-import {isTask} from '../scriptHooks';
+import {isTask} from '../scriptKinds';
 
 interface Listing {
   workspace: Workspace;
@@ -50,12 +50,14 @@ function summarize({description, shadowed, definition, meta}: Listing, paint: Pa
   return shadowed ? text + paint.yellow(` (shadowed: the script of this name wins)`) : text;
 }
 
-export class ListCommand extends Subcommand {
+export class TasksListCommand extends Subcommand {
   static paths = [[`tasks`, `list`]];
 
   static usage = Command.Usage({
     description: `list tasks and described scripts`,
-    details: `Shows each with its description, or with its steps if it has none, and tells when a script runs instead of the task of its name.`,
+    details: `
+      Shows each with its description, or with its steps if it has none, and tells when a script runs instead of the task of its name.
+    `,
     examples: [
       [`List those of the current workspace`, `$0 tasks list`],
       [`List those of every workspace`, `$0 tasks list -A`],
@@ -81,7 +83,8 @@ export class ListCommand extends Subcommand {
     const listings = workspaces.flatMap(listWorkspace);
 
     if (this.json) {
-      stdout.write(formatJsonLines(listings.map(({workspace, name, ...rest}) => ({name, workspace: getWorkspaceName(workspace), ...rest}))));
+      const objects = listings.map(({workspace, name, ...rest}) => ({name, workspace: getWorkspaceName(workspace), ...rest}));
+      stdout.write(formatJsonLines(objects));
     } else if (listings.length === 0) {
       const subject = this.all ? `The project` : getWorkspaceName(current);
       const others = !this.all && project.workspaces.length > 1 ? ` "yarn tasks list -A" covers all workspaces.` : ``;

@@ -4,6 +4,7 @@ import {readNamedEntries} from '@yarn-skein/core/config/schema';
 import {describeError, SkeinError} from '@yarn-skein/core/errors';
 import {readEditableText} from '@yarn-skein/core/files/readEditableText';
 import {formatCount} from '@yarn-skein/core/output/text';
+import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
 import type {Project, Workspace} from '@yarnpkg/core';
 import {Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import {Command, Option} from 'clipanion';
@@ -14,7 +15,7 @@ import {insertMembers} from '../migrate/insertMembers';
 import type {Note} from '../migrate/turboConfig';
 import {TurboProject} from '../migrate/TurboProject';
 
-interface Edit {
+interface ManifestEdit {
   name: string;
   path: PortablePath;
   before: string;
@@ -23,12 +24,15 @@ interface Edit {
 }
 
 /** An entry that the user has written already stays as it is. Null if there is nothing to add. */
-function prepareEdit(workspace: Workspace, entries: Entries, note: Note): Edit | null {
+function prepareEdit(workspace: Workspace, entries: Entries, note: Note): ManifestEdit | null {
   const existing = readNamedEntries(workspace, `scriptsMeta`);
 
-  for (const [key, entry] of entries)
-    if (existing.has(key) && !isDeepStrictEqual(existing.get(key), entry))
-      note(locateField(workspace, fieldPath(`scriptsMeta`, key)), `it's there already, and is kept. Turborepo's is ${JSON.stringify(entry)}.`);
+  for (const [key, entry] of entries) {
+    if (existing.has(key) && !isDeepStrictEqual(existing.get(key), entry)) {
+      const place = locateField(workspace, fieldPath(`scriptsMeta`, key));
+      note(place, `it's there already, and is kept. Turborepo's is ${JSON.stringify(entry)}.`);
+    }
+  }
 
   const added = new Map([...entries].filter(([key]) => !existing.has(key)));
   if (added.size === 0)
@@ -47,7 +51,7 @@ function prepareEdit(workspace: Workspace, entries: Entries, note: Note): Edit |
 }
 
 /** Changes all of the files, or none. */
-function applyEdits(edits: Array<Edit>): void {
+function applyEdits(edits: Array<ManifestEdit>): void {
   for (const [index, {name, path, after}] of edits.entries()) {
     try {
       xfs.writeFileSync(path, after);
@@ -61,7 +65,7 @@ function applyEdits(edits: Array<Edit>): void {
   }
 }
 
-/** Their flags and filters are too many to rewrite safely, so they are left to the user. */
+/** The scripts that call `turbo`, each with a suggestion. Its flags are too many to rewrite safely, so that is left to the user. */
 function listTurboCalls({workspaces}: Project): Array<string> {
   return workspaces.flatMap(workspace => [...workspace.manifest.scripts].flatMap(([name, command]) => {
     const call = /(?:^|[\s;&|(])turbo\s+(?:run\s+)?(\w[^&|;]*)/.exec(command);
@@ -69,7 +73,10 @@ function listTurboCalls({workspaces}: Project): Array<string> {
       return [];
 
     const names = call[1].split(/\s+-/)[0].trim().split(/\s+/);
-    const steps = names.map(task => task.includes(`#`) || workspaces.length === 1 ? task.replace(/^\/\//, `.`) : `'*#${task}'`);
+    const steps = names.map(task => {
+      const isOneScript = task.includes(`#`) || workspaces.length === 1;
+      return isOneScript ? task.replace(/^\/\//, `.`) : quoteArgument(`*#${task}`);
+    });
 
     return [`${locateField(workspace, fieldPath(`scripts`, name))}: yarn tasks run ${steps.join(` `)}`];
   }));
@@ -79,13 +86,14 @@ function formatSection(title: string, lines: Array<string>): string {
   return lines.length === 0 ? `` : `\n${title}\n${lines.map(line => `- ${line}\n`).join(``)}`;
 }
 
-export class MigrateCommand extends Subcommand {
+export class TasksMigrateCommand extends Subcommand {
   static paths = [[`tasks`, `migrate`]];
 
   static usage = Command.Usage({
     description: `write scriptsMeta from turbo.json`,
     details: `
-      Reads the turbo.json or turbo.jsonc of the root and of each package, adds their tasks to the \`scriptsMeta\` field of package.json, and lists what it couldn't carry over. It deletes nothing, and changes nothing if it fails.
+      Reads the turbo.json or turbo.jsonc of the root and of each package, adds their tasks to the \`scriptsMeta\` field of
+      package.json, and lists what it couldn't carry over. It deletes nothing, and changes nothing if it fails.
     `,
     examples: [
       [`Migrate from Turborepo`, `$0 tasks migrate`],
@@ -114,7 +122,9 @@ export class MigrateCommand extends Subcommand {
 
     stdout.write(edits.length === 0 ? `There is no task that "scriptsMeta" doesn't have already.\n` : ``);
     stdout.write(formatSection(`Not carried over:`, [...notes]));
-    stdout.write(formatSection(`These scripts still call turbo. Replace each call, then remove Turborepo's files:`, listTurboCalls(project)));
+
+    const turboCalls = listTurboCalls(project);
+    stdout.write(formatSection(`These scripts still call turbo. Replace each call, then remove Turborepo's files:`, turboCalls));
 
     return 0;
   }

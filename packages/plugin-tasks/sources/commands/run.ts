@@ -7,24 +7,28 @@ import {npath, ppath} from '@yarnpkg/fslib';
 import {Command, Option} from 'clipanion';
 import {PassThrough} from 'stream';
 
+import {select} from '../plan/select';
 import {planTasks} from '../planTasks';
 import {executePlan, runTasks, type TaskOptions} from '../runTasks';
 
-import {PlanningCommand, select} from './PlanningCommand';
+import {PlanningCommand} from './PlanningCommand';
 
 const OUTPUT_LOGS = [`all`, `new`, `errors`] as const;
 
-export class RunCommand extends PlanningCommand {
+export class TasksRunCommand extends PlanningCommand {
   static paths = [[`tasks`, `run`]];
 
   static usage = Command.Usage({
     description: `run tasks and scripts`,
     details: `
-      Runs the named tasks and scripts in parallel. Names may be globs, in which \`*\` stops at \`:\` and \`.\`, \`**\` doesn't, and a leading \`!\` excludes. What follows \`--\` is given to each script.
+      Runs the named tasks and scripts in parallel. Names may be globs, in which \`*\` stops at \`:\` and \`.\`, \`**\` doesn't, and
+      a leading \`!\` excludes. What follows \`--\` is given to each script.
 
-      \`packages/*#build\` is \`build\` in many workspaces. So is \`build\` with a selector such as \`-A\` or \`--affected\`, which mean what they do for \`yarn workspaces foreach\`.
+      \`packages/*#build\` is \`build\` in many workspaces. So is \`build\` with a selector such as \`-A\` or \`--affected\`, which
+      mean what they do for \`yarn workspaces foreach\`.
 
-      The whole plan is checked before anything starts, and a step that several tasks share runs once. At the first failure the other steps are stopped, with every process that they have started, and Yarn exits with the code of the step that failed.
+      The whole plan is checked before anything starts, and a step that several tasks share runs once. At the first failure the
+      other steps are stopped, with every process that they have started, and Yarn exits with the code of the step that failed.
     `,
     examples: [
       [`Run a task`, `$0 tasks run verify`],
@@ -37,10 +41,14 @@ export class RunCommand extends PlanningCommand {
 
   readonly forwardsTrailingArgs = true;
 
-  jobs = Option.String(`-j,--jobs`, {description: `The most steps to run at once, or \`unlimited\`; by default one for each core if workspaces are selected`});
+  jobs = Option.String(`-j,--jobs`, {
+    description: `The most steps to run at once, or \`unlimited\`; by default one for each core if workspaces are selected`,
+  });
   keepGoing = Option.Boolean(`--continue`, false, {description: `After a failure, run all that doesn't depend on it`});
   race = Option.Boolean(`--race`, false, {description: `Stop everything when the first step ends`});
-  killTimeout = Option.String(`--kill-timeout`, {description: `Seconds from the signal that stops a step to SIGKILL; by default ${DEFAULT_KILL_TIMEOUT}`});
+  killTimeout = Option.String(`--kill-timeout`, {
+    description: `Seconds from the signal that stops a step to SIGKILL; by default ${DEFAULT_KILL_TIMEOUT}`,
+  });
   hideName = Option.Boolean(`--hide-name`, false, {description: `Don't start lines with the step's name`});
   group = Option.Boolean(`--group`, false, {description: `Print each step's output whole, when it ends`});
   errorsOnly = Option.Boolean(`--errors-only`, false, {description: `Only print the output of steps that fail`});

@@ -42,8 +42,10 @@ function explainNoScript(entry: RawEntry, workspaces: Array<Workspace>): string 
   if (entry.workspacePart === null && entry.name.indexOf(`#`) > 0)
     return `only the root's "scriptsMeta" can name workspaces. Move the entry there, or drop the part before "#".`;
 
-  const others = entry.workspacePart === null && entry.owner === entry.owner.project.topLevelWorkspace ? entry.owner.project.workspaces : [];
-  if (others.some(workspace => listScripts(workspace).some(name => matchesName(entry, name))))
+  const {project} = entry.owner;
+  const isRootsOwn = entry.workspacePart === null && entry.owner === project.topLevelWorkspace;
+
+  if (isRootsOwn && project.workspaces.some(workspace => listScripts(workspace).some(name => matchesName(entry, name))))
     return `it matches no script of the root. Did you mean "*#${entry.name}"?`;
 
   const names = new Set(workspaces.flatMap(listScripts));

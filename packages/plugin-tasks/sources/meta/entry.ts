@@ -45,8 +45,11 @@ export function readEntry(entry: RawEntry): ScriptMeta {
   const meta = validateField(entry.owner, getEntryPath(entry), entry.value, isEntry);
   const origin = locateField(entry.owner, `${getEntryPath(entry)}.run`);
 
-  if (meta.run !== undefined && entry.name.includes(`*`))
-    throw new SkeinError(`${origin}: "run" gives a script, which needs a name, but "${entry.name}" is a glob. Write one entry for each name.`);
+  if (meta.run !== undefined && entry.name.includes(`*`)) {
+    const fix = `Write one entry for each name.`;
+    throw new SkeinError(`${origin}: "run" gives a script, which needs a name, but "${entry.name}" is a glob. ${fix}`);
+  }
+
   if (meta.run !== undefined && INSTALL_SCRIPTS.has(entry.name))
     throw new SkeinError(`${origin}: "run" can't give an install script. Put it in the "scripts" of each workspace.`);
 

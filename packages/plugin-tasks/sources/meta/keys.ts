@@ -85,7 +85,8 @@ function hasMetaField(workspace: Workspace): boolean {
 
 /** Whether the workspace or the root has the field. If not, none of the workspace's scripts is described. */
 export function mayBeDescribed(workspace: Workspace): boolean {
-  return hasMetaField(workspace) || hasMetaField(getRoot(workspace));
+  // Manifests are read on demand, and most projects have the field in the root's.
+  return hasMetaField(getRoot(workspace)) || hasMetaField(workspace);
 }
 
 /** The entries that are written in a workspace's package.json. */
@@ -100,7 +101,8 @@ export function listEntriesFor(workspace: Workspace): Array<RawEntry> {
   const named = listAliases(workspace).flatMap(alias => byAlias.get(alias) ?? []);
   const matched = byGlob.filter(({matches}) => matches(workspace)).map(({entry}) => entry);
 
-  return [...[...named, ...matched].sort((a, b) => a.rank - b.rank), ...getIndex(workspace).local];
+  const fromRoot = [...named, ...matched].sort((a, b) => a.rank - b.rank);
+  return [...fromRoot, ...getIndex(workspace).local];
 }
 
 /** A glob leaves the install scripts alone, or `*#*` would start builds in the middle of an install. */

@@ -33,6 +33,8 @@ const isTask = isFields(TASK_FIELDS);
 const isGlobalSection = isFields({inputs: isNames, env: isNames});
 const isObject = expecting<Record<string, unknown>>(`an object`, isPlainObject);
 
+type FileSettings = Partial<Record<keyof typeof FILE_FIELDS, Array<string>>>;
+
 export type TurboTask = t.InferType<typeof isTask>;
 
 export interface TurboConfig {
@@ -44,7 +46,7 @@ export interface TurboConfig {
   tasks: Map<string, TurboTask>;
 }
 
-/** Takes the place of something that isn't carried over, and what to do about it. */
+/** Tells the user of something that isn't carried over: where it's written, and what to do about it. */
 export type Note = (place: string, advice: string) => void;
 
 const ALL_VARIABLES_PASS = `scripts get every variable, so nothing needs to be let through.`;
@@ -108,7 +110,7 @@ export function readTurboConfig(workspace: Workspace, note: Note): TurboConfig |
   const tasks = new Map(definitions.map(([key, task]) => [key, read(fieldPath(tasksField, key), task, TASK_FIELDS, isTask)]));
 
   const others = Object.fromEntries(Object.entries(content).filter(([field]) => ![`$schema`, `global`, tasksField].includes(field)));
-  const settings: Partial<Record<keyof typeof FILE_FIELDS, Array<string>>> = keepKnown(others, FILE_FIELDS, field => `${file}, ${field}`, note);
+  const settings: FileSettings = keepKnown(others, FILE_FIELDS, field => `${file}, ${field}`, note);
 
   for (const [field, value] of Object.entries(settings))
     validateIn(file, field, value, isNames);

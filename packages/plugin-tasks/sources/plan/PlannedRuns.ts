@@ -1,15 +1,15 @@
-import type {History} from './History';
+import type {PlanHistory} from './PlanHistory';
 import type {PlanNode} from './types';
 
 /** Where in a plan a name is asked for. */
-export interface Position {
-  history: History;
+export interface PlanPosition {
+  history: PlanHistory;
   asPrerequisite: boolean;
   /** A list that names a step twice wants two runs, so its second mention only takes runs from this number on. */
   firstUsableRun: number;
 }
 
-interface PlannedRun {
+interface NumberedRun {
   node: PlanNode;
   number: number;
 }
@@ -18,16 +18,16 @@ interface PlannedRun {
 export class PlannedRuns {
   count = 0;
 
-  private readonly runsByKey = new Map<string, Array<PlannedRun>>();
-  private readonly histories = new Map<PlanNode, History>();
+  private readonly runsByKey = new Map<string, Array<NumberedRun>>();
+  private readonly histories = new Map<PlanNode, PlanHistory>();
 
-  add(key: string, node: PlanNode, {history}: Position): void {
+  add(key: string, node: PlanNode, {history}: PlanPosition): void {
     this.runsByKey.set(key, [...this.runsByKey.get(key) ?? [], {node, number: this.count++}]);
     this.histories.set(node, history);
   }
 
   /** Null if the name has to run again, or for the first time. */
-  findShareable(key: string, {history, asPrerequisite, firstUsableRun}: Position): PlanNode | null {
+  findShareable(key: string, {history, asPrerequisite, firstUsableRun}: PlanPosition): PlanNode | null {
     const nodes = (this.runsByKey.get(key) ?? []).filter(({number}) => number >= firstUsableRun).map(({node}) => node);
 
     // The usual case in a graph of prerequisites, which is decided without a look at all that lies upstream.
@@ -46,7 +46,11 @@ export class PlannedRuns {
 
     const comesTooEarly = (node: PlanNode): boolean => history.listNodes().some(other => this.histories.get(other)?.has(node));
 
-    // If two branches ask for opposite orders, sharing a run is what gets that reported.
-    return beside.find(node => !comesTooEarly(node)) ?? (earlier.length === 0 ? beside.at(-1) : null) ?? null;
+    const inOrder = beside.find(node => !comesTooEarly(node));
+    if (inOrder !== undefined)
+      return inOrder;
+
+    // Two branches ask for opposite orders. Sharing a run makes that a cycle of steps, which is then reported to the user.
+    return earlier.length === 0 ? beside.at(-1) ?? null : null;
   }
 }

@@ -1,6 +1,5 @@
-import {SkeinError} from '@yarn-skein/core/errors';
 import {getPredecessors} from '@yarn-skein/core/graph/Schedule';
-import {invertEdges, nearestAccepted, reachableFrom, sortTopologically} from '@yarn-skein/core/graph/traverse';
+import {reachableFrom, sortTopologically} from '@yarn-skein/core/graph/traverse';
 import type {Step, StepGroup} from '@yarn-skein/core/run/types';
 import type {Workspace} from '@yarnpkg/core';
 
@@ -9,45 +8,19 @@ import {makeJoin} from '../steps/internalStep';
 import type {Invocation} from '../steps/Invocation';
 import {makeServiceSteps} from '../steps/serviceSteps';
 
+import {checkNoCycle, checkPersistentSteps} from './checkSteps';
 import {FinishedNodes} from './FinishedNodes';
 import {tellStepsApart} from './labels';
+import {findFinishers} from './stepOrder';
 import {getChildren, getOwnChildren, isGroup, isPrerequisite, type PlanCommand, type PlanGroup, type PlanNode} from './types';
 
-type Edge = `needs` | `after`;
+type EdgeKind = `needs` | `after`;
 
 export interface GraphOptions {
   /** The commands that this run leaves out. Order still holds through them. */
   omitted: Set<PlanCommand>;
   getInvocation(node: PlanNode): Invocation;
   makeStep(node: PlanCommand): Step;
-}
-
-/** A race among some steps is won by one that none of the others waits for. */
-export function findFinishers(steps: Array<Step>): Set<Step> {
-  const visible = steps.filter(step => !step.internal);
-  const awaited = reachableFrom(visible.flatMap(getPredecessors), getPredecessors);
-
-  return new Set(visible.filter(step => !awaited.has(step)));
-}
-
-/** The steps that users see, and that this one waits for with none of those in between. */
-export function listVisiblePredecessors(step: Step, limit = Infinity): Array<Step> {
-  const found = new Set<Step>();
-  const passed = new Set([step]);
-
-  // A set's iterator also visits what is added along the way. No list of edges is copied, as one may be as long as the plan.
-  for (const {needs, after} of passed) {
-    for (const edges of [needs, after]) {
-      for (const other of edges) {
-        (other.internal ? passed : found).add(other);
-
-        if (found.size >= limit)
-          return [...found];
-      }
-    }
-  }
-
-  return [...found];
 }
 
 /**
@@ -76,14 +49,14 @@ export class StepGraph {
 
     await graph.visit(plan);
     tellStepsApart(graph.steps.filter(step => !step.internal), graph.commands);
-    graph.checkNoCycle();
+    checkNoCycle(graph.steps);
 
     // Inner tasks come first, so their settings win.
     for (const node of graph.ends.keys())
       if (isGroup(node))
         graph.applySettings(node);
 
-    graph.checkPersistentSteps();
+    checkPersistentSteps(graph.steps, graph.groups);
     return graph;
   }
 
@@ -96,33 +69,6 @@ export class StepGraph {
     return this.ends.get(node)!;
   }
 
-  private checkNoCycle(): void {
-    const {cycle} = sortTopologically(this.steps, getPredecessors);
-    if (cycle === null)
-      return;
-
-    const labels = cycle.slice(1).reverse().filter(step => !step.internal).map(step => step.label);
-    const path = [...labels, labels[0]].join(` → `);
-
-    throw new SkeinError(`The tasks ask for opposite orders, which forms a cycle: ${path}. Run them in one order everywhere.`);
-  }
-
-  private checkPersistentSteps(): void {
-    const persistent = this.steps.filter(step => step.persistent);
-    const getSuccessors = invertEdges(persistent.length > 0 ? this.steps : [], getPredecessors);
-
-    for (const step of persistent) {
-      // A race ends the step, so what follows the race can start.
-      const race = this.groups.find(group => group.race?.rivals.has(step));
-      const waiting = nearestAccepted(step, getSuccessors, other => !other.internal).find(other => race?.members.has(other) ?? true);
-
-      if (waiting !== undefined) {
-        const fix = `Run the two side by side, or make "${step.label}" a background script and list it in "services".`;
-        throw new SkeinError(`"${waiting.label}" waits for "${step.label}", which is persistent and never ends. ${fix}`);
-      }
-    }
-  }
-
   private applySettings(node: PlanGroup): void {
     const {jobs, keepGoing, killTimeout, race, interactive, persistent} = node.settings ?? {};
 
@@ -131,18 +77,25 @@ export class StepGraph {
 
     if (race !== undefined) {
       const steps = this.getSteps(race);
-      this.groups.push({members: new Set(steps), race: {finishers: findFinishers(steps), rivals: new Set(this.findExclusiveSteps(node, race))}});
+      const rivals = new Set(this.findExclusiveSteps(node, race));
+
+      this.groups.push({members: new Set(steps), race: {finishers: findFinishers(steps), rivals}});
     }
 
-    for (const step of killTimeout === undefined ? [] : this.getSteps(node))
-      step.killTimeout ??= killTimeout;
+    if (killTimeout !== undefined)
+      for (const step of this.getSteps(node))
+        step.killTimeout ??= killTimeout;
 
-    for (const step of persistent === undefined ? [] : findFinishers(this.getSteps(persistent, getOwnChildren)))
-      step.persistent = true;
+    if (persistent !== undefined)
+      for (const step of findFinishers(this.getSteps(persistent, getOwnChildren)))
+        step.persistent = true;
 
-    for (const step of interactive ? this.getSteps(interactive, part => isPrerequisite(part) ? [] : getChildren(part)) : [])
-      if (this.commands.has(step))
+    if (interactive !== undefined) {
+      const steps = this.getSteps(interactive, part => isPrerequisite(part) ? [] : getChildren(part));
+
+      for (const step of steps.filter(step => this.commands.has(step)))
         step.interactive = true;
+    }
   }
 
   /** The steps of a part of a node that nothing outside the node needs. Only those may be cut short without failing. */
@@ -163,7 +116,7 @@ export class StepGraph {
   }
 
   /** One step that stands for several, so that two wide items don't need an edge for each pair. */
-  private join(ends: Array<Step | null>, edge: Edge): Step | null {
+  private join(ends: Array<Step | null>, edge: EdgeKind): Step | null {
     const steps = [...new Set(ends)].filter(step => step !== null);
     if (steps.length <= 1)
       return steps[0] ?? null;
@@ -187,8 +140,10 @@ export class StepGraph {
 
   private isOmitted(node: PlanNode): boolean {
     const {omitted} = this.options;
+    if (omitted.size === 0)
+      return false;
 
-    const commands = [...reachableFrom(omitted.size > 0 ? [node] : [], getOwnChildren)].filter(part => part.kind === `command`);
+    const commands = [...reachableFrom([node], getOwnChildren)].filter(part => part.kind === `command`);
     return commands.length > 0 && commands.every(command => omitted.has(command));
   }
 
@@ -206,7 +161,7 @@ export class StepGraph {
       case `serial`: {
         const invocation = this.options.getInvocation(node);
 
-        // Under `yarn build`, Yarn has already called the hooks for that one task.
+        // Under `yarn build`, Yarn has already called other plugins' hooks for that one task, so it needs no steps for them.
         const isWrapped = invocation.script !== undefined && this.plan.children.includes(node);
         if (node.task === undefined || !this.hasOtherHooks || isWrapped || this.isOmitted(node))
           return await this.chain(null, node.children, node.independent ? `after` : `needs`);
@@ -243,7 +198,7 @@ export class StepGraph {
   }
 
   /** Makes each item wait for the one before, and the first for `start`. */
-  private async chain(start: Step | null, items: Array<PlanNode>, edge: Edge): Promise<Step | null> {
+  private async chain(start: Step | null, items: Array<PlanNode>, edge: EdgeKind): Promise<Step | null> {
     const {finished} = this;
 
     const list = finished.openList();

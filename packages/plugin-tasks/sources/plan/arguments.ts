@@ -3,7 +3,7 @@ import {reachableFrom, sortTopologically} from '@yarn-skein/core/graph/traverse'
 
 import {getTaskPath} from '../definition';
 
-import {getChildren, isGroup, isPrerequisite, type Plan, type PlanCommand, type PlanGroup, type PlanNode} from './types';
+import {getChildren, isGroup, isPrerequisite, type TaskPlan, type PlanCommand, type PlanGroup, type PlanNode} from './types';
 
 function getMode(node: PlanNode): string | undefined {
   return isGroup(node) ? node.settings?.args : undefined;
@@ -26,14 +26,22 @@ function spreadsUnasked(task: PlanGroup): boolean {
 }
 
 /** `yarn check src` would give `src` to `rm -rf dist` too. That is the default, so the user is told before it happens. */
-export function listArgumentWarnings({root, withWrittenArguments}: Plan, hasArguments: boolean, getLabel = (command: PlanCommand): string => command.label): Array<string> {
+export function listArgumentWarnings(
+  {root, withWrittenArguments}: TaskPlan,
+  hasArguments: boolean,
+  getLabel = (command: PlanCommand): string => command.label,
+): Array<string> {
   const culprits = new Set<PlanGroup>();
+  const givenArguments = hasArguments ? [root, ...withWrittenArguments] : withWrittenArguments;
 
-  reachableFrom<PlanNode>([...hasArguments ? [root] : [], ...withWrittenArguments], node => {
-    if (isGroup(node) && node.task !== undefined && spreadsUnasked(node))
+  // The walk stops at the outermost task that spreads them, so that it's the only one to be named.
+  reachableFrom<PlanNode>(givenArguments, node => {
+    if (isGroup(node) && node.task !== undefined && spreadsUnasked(node)) {
       culprits.add(node);
+      return [];
+    }
 
-    return culprits.has(node as PlanGroup) || getMode(node) === `all` ? [] : getHeirs(node);
+    return getMode(node) === `all` ? [] : getHeirs(node);
   });
 
   return [...culprits].map(node => {

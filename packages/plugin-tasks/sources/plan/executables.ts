@@ -1,7 +1,6 @@
 import {getBinaries} from '@yarn-skein/core/scripts/fastRun';
 import type {Hooks, Workspace} from '@yarnpkg/core';
-import {npath} from '@yarnpkg/fslib';
-import fs from 'fs';
+import {npath, ppath, xfs} from '@yarnpkg/fslib';
 
 const BUILTINS = new Set([`cd`, `pwd`, `:`, `true`, `false`, `exit`, `echo`, `sleep`, `unset`]);
 
@@ -14,7 +13,9 @@ export async function listBinaries(workspace: Workspace): Promise<Array<string>>
 
 /** Whether the shell could run the word. A path always counts, as an earlier step may create it; before an install, so does any word. */
 export async function isExecutable(workspace: Workspace, word: string, extraEnv: Record<string, string>): Promise<boolean> {
-  if (WRAPPERS.has(word) || word.includes(`/`) || isSystemCommand(workspace, word, extraEnv) || (await listBinaries(workspace)).includes(word))
+  if (WRAPPERS.has(word) || word.includes(`/`) || isSystemCommand(workspace, word, extraEnv))
+    return true;
+  if ((await listBinaries(workspace)).includes(word))
     return true;
 
   return await workspace.project.configuration.reduceHook((hooks: Hooks) => hooks.isAwaitingInstall, false as boolean, workspace.project);
@@ -26,10 +27,11 @@ export function isSystemCommand(workspace: Workspace, word: string, extraEnv: Re
     return BUILTINS.has(word);
 
   const env = {...workspace.project.configuration.env, ...extraEnv};
-  const folders = Object.entries(env).flatMap(([name, value]) => name.toUpperCase() === `PATH` ? value?.split(npath.delimiter) ?? [] : []);
-  const extensions = [``, ...process.platform === `win32` ? (process.env.PATHEXT ?? `.EXE;.CMD;.BAT`).split(`;`) : []];
+  const paths = Object.entries(env).filter(([name]) => name.toUpperCase() === `PATH`);
+  const folders = paths.flatMap(([, value]) => value?.split(npath.delimiter) ?? []).map(npath.toPortablePath);
+  const extensions = process.platform === `win32` ? [``, ...(process.env.PATHEXT ?? `.EXE;.CMD;.BAT`).split(`;`)] : [``];
 
   return folders.some(folder => extensions.some(extension => {
-    return fs.existsSync(npath.resolve(npath.fromPortablePath(workspace.cwd), folder, word + extension));
+    return xfs.existsSync(ppath.resolve(workspace.cwd, folder, npath.toPortablePath(word + extension)));
   }));
 }

@@ -4,7 +4,7 @@ import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
 import type {Workspace} from '@yarnpkg/core';
 
 import {listStepTexts, readTask} from '../definition';
-import {isTask} from '../scriptHooks';
+import {isTask} from '../scriptKinds';
 
 function suggestForUpstream(workspace: Workspace, name: string): string {
   const owner = workspace.project.workspaces.find(({manifest}) => manifest.scripts.has(name));

@@ -11,7 +11,7 @@ export function addArguments(inputs: StepInputs, argumentText: string): StepInpu
 }
 
 export function addVariables(inputs: StepInputs, variables: Record<string, string>): StepInputs {
-  // These are the innermost, so they have to win over assignments that are expanded later.
+  // An outer `A=$B` is expanded after `env` is applied, and would win over this inner `A`. So it's repeated as a later assignment.
   const overrides = Object.entries(variables)
     .filter(([name]) => /^\w+$/.test(name) && inputs.assignments.some(text => text.includes(`${name}=`)))
     .map(([name, value]) => `${name}=${quoteArgument(value)}`);

@@ -7,7 +7,7 @@ import type {Workspace} from '@yarnpkg/core';
 
 import {readTaskEntries} from '../definition';
 import {isPrePostScript} from '../prePostScripts';
-import {isTask} from '../scriptHooks';
+import {isTask} from '../scriptKinds';
 
 /** The workspace's scripts and tasks, in the order of its package.json. */
 export function listNames(workspace: Workspace): Array<string> {

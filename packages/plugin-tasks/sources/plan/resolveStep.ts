@@ -7,14 +7,22 @@ import type {Workspace} from '@yarnpkg/core';
 import {isExecutable, listBinaries} from './executables';
 import {filterNames, listNames, matchNames} from './names';
 import {splitStep} from './stepText';
-import {checkKnown, findTargets, spreadsOverWorkspaces, type Target, type TargetOptions} from './targets';
+import {checkKnown, findTargets, spreadsOverWorkspaces, type WorkspaceScript, type TargetOptions} from './targets';
+
+export interface UpstreamStep {
+  kind: `upstream`;
+  workspaces: Array<Workspace>;
+  name: string;
+  /** It's written `^#name`, and only reaches direct dependencies. */
+  isDirect: boolean;
+}
 
 type Named =
   /** In one workspace. Each name is an item of the list that the step is in. */
   | {kind: `names`, workspace: Workspace, names: Array<string>}
   /** In many workspaces, which together are one item. */
-  | {kind: `targets`, targets: Array<Target>}
-  | {kind: `upstream`, workspaces: Array<Workspace>, name: string, isDirect: boolean};
+  | {kind: `targets`, targets: Array<WorkspaceScript>}
+  | UpstreamStep;
 
 export type ResolvedStep = (Named & {assignmentText: string, argumentText: string}) | {kind: `shell`};
 

@@ -3,6 +3,9 @@ import type {Argument, CommandChain, ShellLine} from '@yarnpkg/parsers';
 
 type SimpleCommand = Extract<CommandChain, {type: `command`}>;
 
+/** One that no backslash escapes, with the blanks before it. */
+const FINAL_SEMICOLON = /(?<=(?:^|[^\\])(?:\\\\)*)\s*;$/;
+
 /** A step that may name a script: `MODE=ci test:unit --ci`. */
 export interface StepParts {
   assignmentText: string;
@@ -53,23 +56,38 @@ function findEndOfAssignments(text: string, count: number): number | null {
 /** Splits a step around its first word. Returns null for anything that can only be a shell command. */
 export function splitStep(text: string, origin: string): StepParts | null {
   const assignmentCount = /^\s*\w+=/.test(text) ? getPlainCommand(checkSyntax(text, origin))?.envs.length ?? null : 0;
-  const start = assignmentCount ? findEndOfAssignments(text, assignmentCount) : assignmentCount;
+  if (assignmentCount === null)
+    return null;
+
+  const start = assignmentCount === 0 ? 0 : findEndOfAssignments(text, assignmentCount);
   if (start === null)
     return null;
 
-  const [, word, argumentText] = /^\s*(\S+)\s*(.*?)\s*$/s.exec(text.slice(start))!;
+  // The text is blank, as where a shell has put an unset variable on the command line.
+  const match = /^\s*(\S+)\s*(.*?)\s*$/s.exec(text.slice(start));
+  if (match === null)
+    return null;
+
+  const [, word, rest] = match;
 
   if (/["'$&|;<>(){}\\]|^\w+=/.test(word)) {
     checkSyntax(text, origin);
     return null;
   }
 
-  const isPlain = argumentText === `` || getPlainCommand(checkSyntax(text, origin)) !== null;
-  return isPlain ? {assignmentText: text.slice(0, start).trim(), word, argumentText} : null;
+  if (rest !== `` && getPlainCommand(checkSyntax(text, origin)) === null)
+    return null;
+
+  // More arguments may be appended to these, and a final `;` would make those a command of their own.
+  const argumentText = rest.replace(FINAL_SEMICOLON, ``);
+  return {assignmentText: text.slice(0, start).trim(), word, argumentText};
 }
 
 /** The arguments, if they hold nothing for the shell to expand. */
 export function parseLiteralArguments(argumentText: string): Array<string> | null {
+  if (argumentText === ``)
+    return [];
+
   const words = tryParse(`command ${argumentText}`)!.args.slice(1).map(getLiteralText);
   return words.every(word => word !== null) ? words : null;
 }

@@ -7,11 +7,11 @@ import type {Workspace} from '@yarnpkg/core';
 
 import {listStepTexts, readTask} from '../definition';
 import type {Catalog} from '../meta/Catalog';
-import {isTask} from '../scriptHooks';
+import {isTask} from '../scriptKinds';
 
 import {explainWiderGlob, type GlobOptions, isWanted, listMatches} from './names';
 
-export interface Target {
+export interface WorkspaceScript {
   workspace: Workspace;
   name: string;
 }
@@ -57,7 +57,12 @@ function matchWorkspaces({project}: Workspace, workspacePart: string | null, ori
 }
 
 /** @param workspacePart Null for every workspace, the root included. */
-export function findTargets(from: Workspace, workspacePart: string | null, pattern: string, options: TargetOptions): Array<Target> {
+export function findTargets(
+  from: Workspace,
+  workspacePart: string | null,
+  pattern: string,
+  options: TargetOptions,
+): Array<WorkspaceScript> {
   const {catalog, selection, origin} = options;
 
   const workspaces = matchWorkspaces(from, workspacePart, origin);
@@ -66,9 +71,14 @@ export function findTargets(from: Workspace, workspacePart: string | null, patte
   if (!isNameGlob)
     checkKnown(pattern, options);
 
-  const namesOf = new Map(workspaces.map(workspace => {
-    return [workspace, isNameGlob ? listMatches(workspace, pattern) : catalog.takesPart(workspace, pattern) ? [pattern] : []];
-  }));
+  const listOwnNames = (workspace: Workspace): Array<string> => {
+    if (isNameGlob)
+      return listMatches(workspace, pattern);
+
+    return catalog.takesPart(workspace, pattern) ? [pattern] : [];
+  };
+
+  const namesOf = new Map(workspaces.map(workspace => [workspace, listOwnNames(workspace)]));
 
   const candidates = workspaces.filter(workspace => namesOf.get(workspace)!.length > 0);
   const owners = new Set(candidates.filter(workspace => isNameGlob || workspace.manifest.scripts.has(pattern)));
@@ -77,10 +87,11 @@ export function findTargets(from: Workspace, workspacePart: string | null, patte
     const text = workspacePart === null ? pattern : `${workspacePart}#${pattern}`;
     const names = workspaces.flatMap(({manifest}) => [...manifest.scripts.keys()]);
 
-    throw new SkeinError(`${origin}: "${text}" matches no script or task.${explainWiderGlob(names, pattern) || didYouMean(pattern, names)}`);
+    const hint = explainWiderGlob(names, pattern) || didYouMean(pattern, names);
+    throw new SkeinError(`${origin}: "${text}" matches no script or task.${hint}`);
   }
 
-  // Those that lack the script are dealt out apart, so that the shards are even, and the same as foreach's.
+  // A workspace that only passes a `dependsOn` on has no work. Those are sharded apart, so that the shards are even, and match foreach's.
   const others = candidates.filter(workspace => !owners.has(workspace));
   const picked = selection === null ? candidates : [...selection.pick([...owners]), ...selection.pick(others)];
 

@@ -21,7 +21,7 @@ export interface EnclosingTask {
   parent: EnclosingTask | null;
 }
 
-/** What is certain to have ended by some point of a plan. See `History`. */
+/** What is certain to have ended by some point of a plan. See `PlanHistory`. */
 export interface Past {
   /** The commands in it whose work may have been undone since, and those whose work still counts. */
   sortCommands(): {stale: Array<PlanCommand>, fresh: Array<PlanCommand>};
@@ -87,7 +87,7 @@ export interface PlanServices {
 /** A node that several paths reach is one object, so a plan is a graph without cycles. */
 export type PlanNode = PlanCommand | PlanGroup | PlanServices;
 
-export interface Plan {
+export interface TaskPlan {
   root: PlanGroup;
   /** What each of the names that were asked for comes to. */
   nodesByName: Map<string, Array<PlanNode>>;

@@ -2,7 +2,8 @@ import {getPredecessors} from '@yarn-skein/core/graph/Schedule';
 import {sortTopologically} from '@yarn-skein/core/graph/traverse';
 import type {Paint} from '@yarn-skein/core/output/colors';
 
-import {listVisiblePredecessors, type StepGraph} from '../plan/StepGraph';
+import type {StepGraph} from '../plan/StepGraph';
+import {listVisiblePredecessors} from '../plan/stepOrder';
 import {getChildren, isGroup, type PlanCommand, type PlanNode} from '../plan/types';
 
 /** After a wide item of a serial list, each step waits for all of it. */
@@ -55,7 +56,8 @@ function describe(node: PlanNode, {paint, getPrediction}: DrawOptions): Branch {
     return {text: `with services ${paint.cyan(node.names.join(`, `))}`, children: node.children};
 
   // A task and the list that is its body share a line.
-  const {kind, children} = node.children.length === 1 && isAnonymousGroup(node.children[0]) ? node.children[0] as typeof node : node;
+  const hasOneList = node.children.length === 1 && isAnonymousGroup(node.children[0]);
+  const {kind, children} = hasOneList ? node.children[0] as typeof node : node;
   const name = node.task === undefined ? node.role : paint.bold(node.task.label);
 
   return {text: name === undefined ? kind : `${name}${children.length > 1 ? paint.gray(` (${kind})`) : ``}`, children};
@@ -75,8 +77,13 @@ export function drawPlan(plan: PlanNode, options: DrawOptions): string {
 
     lines.push(`${paint.gray(lead)}${text}${drawn.has(node) ? paint.gray(` (see above)`) : ``}\n`);
 
-    for (const [index, child] of (drawn.has(node) ? [] : [...children].reverse()).entries())
-      stack.push({node: child, lead: `${indent}${index === 0 ? `└─ ` : `├─ `}`, indent: `${indent}${index === 0 ? `   ` : `│  `}`});
+    // They are pushed in reverse, so the first to be pushed is drawn last.
+    const undrawn = drawn.has(node) ? [] : [...children].reverse();
+
+    for (const [index, child] of undrawn.entries()) {
+      const isLast = index === 0;
+      stack.push({node: child, lead: indent + (isLast ? `└─ ` : `├─ `), indent: indent + (isLast ? `   ` : `│  `)});
+    }
 
     drawn.add(node);
   }

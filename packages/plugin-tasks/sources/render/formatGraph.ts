@@ -4,7 +4,8 @@ import {formatJsonLines} from '@yarn-skein/core/output/text';
 import type {Step} from '@yarn-skein/core/run/types';
 import {ppath} from '@yarnpkg/fslib';
 
-import {listVisiblePredecessors, type StepGraph} from '../plan/StepGraph';
+import type {StepGraph} from '../plan/StepGraph';
+import {listVisiblePredecessors} from '../plan/stepOrder';
 import type {PlannedSteps} from '../run/PlannedSteps';
 
 export const GRAPH_FORMATS = [`mermaid`, `dot`] as const;

@@ -12,7 +12,9 @@ function formatTrace({results}: RunOutcome): string {
   // A viewer takes events that overlap on one thread to be nested, so each step goes to the first lane that is free.
   const laneEnds: Array<number> = [];
 
-  const events = results.filter(({startTime}) => startTime !== undefined).sort((a, b) => a.startTime! - b.startTime!).map(result => {
+  const started = results.filter(({startTime}) => startTime !== undefined).sort((a, b) => a.startTime! - b.startTime!);
+
+  const events = started.map(result => {
     const {step, status, exitCode, cache} = result;
     const [ts, dur] = [toMicroseconds(result.startTime!), toMicroseconds(result.duration)];
 
@@ -37,7 +39,8 @@ function writeTo(path: PortablePath, write: () => void): void {
     xfs.mkdirSync(ppath.dirname(path), {recursive: true});
     write();
   } catch (error) {
-    throw new SkeinError(`--trace: can't write ${npath.fromPortablePath(path)} (${(error as NodeJS.ErrnoException).code}). Give another path.`);
+    const {code} = error as NodeJS.ErrnoException;
+    throw new SkeinError(`--trace: can't write ${npath.fromPortablePath(path)} (${code}). Give another path.`);
   }
 }
 
@@ -45,7 +48,7 @@ function writeTo(path: PortablePath, write: () => void): void {
 export function prepareTrace(path: PortablePath): (outcome: RunOutcome) => void {
   writeTo(path, () => xfs.appendFileSync(path, ``));
 
-  // In `yarn tasks run --trace build test`, the file is a slip; with `--trace package.json`, a costly one.
+  // A user who forgets the file's name gives the next word instead, as in `--trace package.json`. That file must not be overwritten.
   const previous = xfs.statSync(path).isFile() ? xfs.readFileSync(path, `utf8`) : ``;
   if (previous.trim() !== `` && !previous.includes(`"traceEvents"`))
     throw new SkeinError(`--trace: ${npath.fromPortablePath(path)} exists and isn't a trace. Remove it, or give another path.`);

@@ -11,7 +11,7 @@ interface JournalEntry {
   env: Record<string, string>;
 }
 
-/** The variables aren't in it, since a nested Yarn inherits those that the run above had to add. */
+/** The key leaves the variables out. A nested Yarn inherits those that the run above had to add, so they are compared apart. */
 function getKey({workspace, name, command, argumentText, assignments, cwd}: PlanCommand): string {
   return hashUtils.makeHash(JSON.stringify([workspace.cwd, name, command, argumentText, assignments, cwd?.path])).slice(0, 24);
 }
@@ -24,7 +24,7 @@ function readEntries({journal, stale}: OuterRun): Array<JournalEntry> {
     const lines = xfs.readFileSync(journal as PortablePath, `utf8`).split(`\n`).slice(0, -1);
     return lines.map(line => JSON.parse(line) as JournalEntry).filter(({key}) => !staleKeys.has(key));
   } catch {
-    // That run has ended.
+    // That run has ended, and has removed its journal.
     return [];
   }
 }
@@ -46,11 +46,15 @@ export class Journal {
   private readonly path = ppath.join(xfs.mktempSync(), `journal`);
   private readonly staleKeys = new Map<Past, Array<string>>();
 
+  /** It stays open, since opening the file for each step shows in a run of hundreds of cache hits. */
+  private fd: number | null = null;
+
   record(commands: Iterable<PlanCommand>): void {
     const lines = Array.from(commands, command => `${JSON.stringify({key: getKey(command), env: command.env})}\n`);
 
     try {
-      xfs.appendFileSync(this.path, lines.join(``));
+      this.fd ??= xfs.openSync(this.path, `a`);
+      xfs.writeSync(this.fd, lines.join(``));
     } catch {
       // Nested calls will do the work again, which is safe.
     }
@@ -64,6 +68,10 @@ export class Journal {
   }
 
   close(): void {
+    if (this.fd !== null)
+      xfs.closeSync(this.fd);
+
+    this.fd = null;
     xfs.removeSync(ppath.dirname(this.path));
   }
 }

@@ -6,7 +6,7 @@ import {npath, ppath} from '@yarnpkg/fslib';
 import {locateSource} from '../meta/entry';
 import {findRecipients} from '../plan/arguments';
 import {parseLiteralArguments} from '../plan/stepText';
-import {getChildren, getOwnChildren, type Plan, type PlanCommand, type PlanNode} from '../plan/types';
+import {getChildren, getOwnChildren, type TaskPlan, type PlanCommand, type PlanNode} from '../plan/types';
 
 function isCommand(node: PlanNode): node is PlanCommand {
   return node.kind === `command`;
@@ -25,7 +25,7 @@ export class PlannedSteps {
   private readonly views = new Map<PlanCommand, PlannedStep>();
   private attachedPrerequisites?: Set<PlanNode>;
 
-  constructor(readonly plan: Plan, private readonly args: Array<string>) {
+  constructor(readonly plan: TaskPlan, private readonly args: Array<string>) {
     this.commands = sortTopologically<PlanNode>([plan.root], getChildren).order.filter(isCommand);
     this.hasDescribedStep = this.commands.some(({description}) => description !== null);
     this.recipients = findRecipients(plan.root);
@@ -47,7 +47,7 @@ export class PlannedSteps {
   private makeView(node: PlanCommand): PlannedStep {
     const {workspace, name, label, command, env, description} = node;
 
-    const ownArgs = node.assignments.length > 0 ? null : node.argumentText === `` ? [] : parseLiteralArguments(node.argumentText);
+    const ownArgs = node.assignments.length > 0 ? null : parseLiteralArguments(node.argumentText);
     const listDependencies = (): Array<PlannedStep> => this.listDependencies(node).map(other => this.view(other));
 
     let dependencies: Array<PlannedStep> | undefined;

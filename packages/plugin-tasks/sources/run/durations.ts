@@ -5,7 +5,7 @@ import type {Step, StepResult} from '@yarn-skein/core/run/types';
 import {type FileFormat, readVersionedFile, writeVersionedFile} from '@yarn-skein/core/state/versionedFile';
 import {isPlainObject} from '@yarn-skein/install-state/sources/json';
 import type {Project} from '@yarnpkg/core';
-import {npath} from '@yarnpkg/fslib';
+import {ppath} from '@yarnpkg/fslib';
 
 import type {PlanCommand} from '../plan/types';
 
@@ -31,7 +31,7 @@ function getKey({workspace, name, command, shellOrigin, argumentText}: PlanComma
 /** Null if the file can't be read, or is a newer Skein's. The times are only hints, so the run goes on without them. */
 function readDurations(project: Project): Map<string, number> | null {
   try {
-    return new Map(Object.entries(readVersionedFile(npath.join(getStateFolder(project), FILE_NAME), FORMAT)?.durations ?? {}));
+    return new Map(Object.entries(readVersionedFile(ppath.join(getStateFolder(project), FILE_NAME), FORMAT)?.durations ?? {}));
   } catch {
     return null;
   }
@@ -68,7 +68,7 @@ export function recordDurations(project: Project, results: Array<StepResult>, co
 
   try {
     const data = {durations: Object.fromEntries([...durations].slice(-MAX_ENTRIES))};
-    writeVersionedFile(npath.join(makeStateFolder(project), FILE_NAME), FORMAT, data);
+    writeVersionedFile(ppath.join(makeStateFolder(project), FILE_NAME), FORMAT, data);
   } catch {
     // A read-only checkout or a full disk only costs the next run its order.
   }

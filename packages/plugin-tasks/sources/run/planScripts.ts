@@ -6,9 +6,9 @@ import {findEntries} from '../meta/keys';
 import {listArgumentWarnings} from '../plan/arguments';
 import {Planner} from '../plan/Planner';
 import {getOwnChildren} from '../plan/types';
-import {isTask} from '../scriptHooks';
+import {isTask} from '../scriptKinds';
 
-import {Execution} from './Execution';
+import {PlanExecution} from './PlanExecution';
 import {PlannedSteps} from './PlannedSteps';
 
 /** Plans foreach's script in all of its workspaces at once, so that what they share runs once. */
@@ -22,7 +22,9 @@ export async function planScripts({project, workspaces, name, args, only, stdio}
     return null;
 
   const plan = await new Planner(root).planScripts(workspaces.map(workspace => ({workspace, name})));
-  const execution = await Execution.prepare(root, new PlannedSteps(plan, args), {args, stdio}, {only, startsInEachWorkspace: true, notify});
+  const planned = new PlannedSteps(plan, args);
+
+  const execution = await PlanExecution.prepare(root, planned, {args, stdio}, {only, startsInEachWorkspace: true, notify});
   const {graph} = execution;
 
   [...plan.warnings, ...listArgumentWarnings(plan, args.length > 0)].forEach(notify);

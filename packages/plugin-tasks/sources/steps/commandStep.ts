@@ -11,7 +11,7 @@ import type {ShellBuiltin} from '@yarnpkg/shell';
 import {listAssignedNames, parseLiteralArguments} from '../plan/stepText';
 import type {PlanCommand} from '../plan/types';
 import {announceOuterRuns} from '../run/outerRuns';
-import {isGivenScript} from '../scriptHooks';
+import {isGivenScript} from '../scriptKinds';
 
 import {type Invocation, isStartedScript} from './Invocation';
 import {explainMissingPrograms, listShadowWarnings} from './scriptsInShell';
@@ -23,14 +23,19 @@ interface Expansion {
 }
 
 /** A command that is ready to start. */
-export interface Launch extends Expansion {
+export interface PreparedCommand extends Expansion {
   step: Step;
   context: StepContext;
   execute: StepExecutor;
 }
 
 /** Has the shell expand a line around a stand-in for a command. Returns null if the shell has reported an error. */
-async function capture(node: PlanCommand, line: {before?: string, after?: string}, env: Record<string, string>, context: StepContext): Promise<Expansion | null> {
+async function capture(
+  node: PlanCommand,
+  line: {before?: string, after?: string},
+  env: Record<string, string>,
+  context: StepContext,
+): Promise<Expansion | null> {
   let expansion: Expansion | null = null;
 
   const builtin: ShellBuiltin = async (args, _, {environment}) => {
@@ -57,13 +62,13 @@ async function expand(node: PlanCommand, baseEnv: Record<string, string>, contex
       env[name] = expansion.env[name];
   }
 
-  const literalArgs = node.argumentText === `` ? [] : parseLiteralArguments(node.argumentText);
+  const literalArgs = parseLiteralArguments(node.argumentText);
   const args = literalArgs ?? (await capture(node, {after: node.argumentText}, env, context))?.args;
 
   return args ? {args, env} : null;
 }
 
-/** It's checked when the step starts, since an earlier step may make it. */
+/** The folder that a step runs in, if it isn't the workspace's. An earlier step may create it, so it isn't checked while planning. */
 function resolveFolder({workspace, cwd}: PlanCommand): PortablePath | undefined {
   if (cwd === null)
     return undefined;
@@ -86,7 +91,11 @@ function listEnclosingTasks({enclosingTask}: PlanCommand, invocation: Invocation
 }
 
 /** A script that the root gives to a workspace finds the root's binaries after the workspace's own. */
-async function withFallbackBinaries(node: PlanCommand, env: NodeJS.ProcessEnv, body: (env: NodeJS.ProcessEnv) => Promise<number>): Promise<number> {
+async function withFallbackBinaries(
+  node: PlanCommand,
+  env: NodeJS.ProcessEnv,
+  body: (env: NodeJS.ProcessEnv) => Promise<number>,
+): Promise<number> {
   const {workspace, name} = node;
   const {topLevelWorkspace, configuration} = workspace.project;
 
@@ -114,7 +123,7 @@ function start(node: PlanCommand, details: Expansion & ExecutorOverrides, invoca
     });
   };
 
-  // Yarn has called the hooks for this very script. Without a name, it doesn't go through them again.
+  // Under `yarn test`, Yarn has already called other plugins' hooks for `test`. Giving no name keeps them from being called twice.
   if (started !== undefined && node.shellOrigin === null && isStartedScript(invocation, node))
     return announceOuterRuns(started.env, () => launch(started.env, {cwd: started.cwd}));
 
@@ -123,7 +132,7 @@ function start(node: PlanCommand, details: Expansion & ExecutorOverrides, invoca
 }
 
 /** @param supervise Decides whether and when the command starts. */
-export function makeCommandStep(node: PlanCommand, invocation: Invocation, supervise: (launch: Launch) => Promise<number>): Step {
+export function makeCommandStep(node: PlanCommand, invocation: Invocation, supervise: (launch: PreparedCommand) => Promise<number>): Step {
   const {workspace, label, description} = node;
 
   const run = async (context: StepContext): Promise<number> => {

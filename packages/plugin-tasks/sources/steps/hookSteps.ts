@@ -21,7 +21,7 @@ export interface TaskSteps {
   getExclusiveSteps(): Array<Step>;
 }
 
-/** Skein's own hooks have no use for a task as a whole. */
+/** Whether a plugin other than Skein wraps scripts. Skein's own hooks only need the steps, and not the task as a whole. */
 export function hasOtherScriptHooks({plugins}: Configuration): boolean {
   const bundleNames = [...plugins].filter(([, plugin]) => `skeinFeatures` in plugin).map(([name]) => name);
   const isSkein = (name: string): boolean => bundleNames.some(bundle => name.startsWith(`${bundle}/`));
@@ -55,7 +55,7 @@ export function makeHookSteps(task: NonNullable<PlanGroup[`task`]>, invocation: 
       return 1;
     });
 
-    // If a step fails, the step after them never runs.
+    // If one of the task's steps fails, `leave` never runs, so the wrapped call is ended when the whole run ends.
     context.defer(async () => {
       const failure = steps.getSteps().map(context.getResult).find(result => result?.status === `failed`);
 

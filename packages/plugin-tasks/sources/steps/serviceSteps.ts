@@ -15,11 +15,17 @@ export function getServiceVariables(step: Step): Record<string, string> {
   return variablesByStep.get(step) ?? {};
 }
 
-export async function makeServiceSteps(node: PlanServices, root: Workspace, getReliantSteps: () => Array<Step>): Promise<{acquire: Step, release: Step}> {
+export async function makeServiceSteps(
+  node: PlanServices,
+  root: Workspace,
+  getReliantSteps: () => Array<Step>,
+): Promise<{acquire: Step, release: Step}> {
   const {workspace, names, origin} = node;
   const {configuration} = workspace.project;
 
-  const services = await configuration.reduceHook((hooks: Hooks) => hooks.resolveServices, null as Services | null, workspace, names, origin);
+  const getHook = (hooks: Hooks): Hooks[`resolveServices`] => hooks.resolveServices;
+
+  const services = await configuration.reduceHook(getHook, null as Services | null, workspace, names, origin);
   if (services === null)
     throw new SkeinError(`${origin}: services need Skein's background-scripts plugin. Import it with "npx yarn-skein background-scripts".`);
 

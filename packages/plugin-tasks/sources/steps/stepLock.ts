@@ -3,8 +3,7 @@ import {processWide} from '@yarn-skein/core/seams/processWide';
 import {listHolders, tryLock} from '@yarn-skein/core/state/lock';
 import {isReadOnlyError} from '@yarn-skein/install-state/sources/files';
 import {hashUtils, type Project} from '@yarnpkg/core';
-import {type PortablePath, ppath} from '@yarnpkg/fslib';
-import path from 'path';
+import {type Filename, type PortablePath, ppath} from '@yarnpkg/fslib';
 import {setTimeout as delay} from 'timers/promises';
 
 import {makeStateFolder} from '../run/stateFolder';
@@ -43,7 +42,7 @@ function getClaims(): Map<string, Claim> {
   return processWide(`stepLocks`, () => new Map());
 }
 
-async function tryLockStep(folder: string, run: object): Promise<(() => void) | null> {
+async function tryLockStep(folder: PortablePath, run: object): Promise<(() => void) | null> {
   const claims = getClaims();
 
   const claim = claims.get(folder) ?? {run, userCount: 0, attempt: tryLock(folder)};
@@ -71,16 +70,21 @@ async function tryLockStep(folder: string, run: object): Promise<(() => void) | 
   }
 }
 
-/** It's the same whatever path leads to the project. */
-function getId(project: Project, {cwd, name}: ScriptName): string {
-  return hashUtils.makeHash(JSON.stringify([ppath.relative(project.cwd, cwd as PortablePath), name])).slice(0, 24);
+/** Made of a relative path, so that it's the same for a Yarn that has reached the project through a link. */
+function getId(project: Project, {cwd, name}: ScriptName): Filename {
+  return hashUtils.makeHash(JSON.stringify([ppath.relative(project.cwd, cwd as PortablePath), name])).slice(0, 24) as Filename;
 }
 
-async function waitForLock({project, script, callers, run, signal, onWait}: LockRequest): Promise<(() => void) | null> {
-  const stateFolder = makeStateFolder(project);
+/** Making the folder reads its .gitignore, which is only worth doing once in a run. */
+const stateFolders = new WeakMap<object, PortablePath>();
 
-  const wait = {folder: path.join(stateFolder, `waits`), wanted: getId(project, script), held: callers.map(caller => getId(project, caller))};
-  const folder = path.join(stateFolder, `locks`, wait.wanted);
+async function waitForLock({project, script, callers, run, signal, onWait}: LockRequest): Promise<(() => void) | null> {
+  const stateFolder = stateFolders.get(run) ?? makeStateFolder(project);
+  stateFolders.set(run, stateFolder);
+
+  const wanted = getId(project, script);
+  const folder = ppath.join(stateFolder, `locks`, wanted);
+  const wait = {folder: ppath.join(stateFolder, `waits`), wanted, held: callers.map(caller => getId(project, caller))};
 
   let hasSaidSo = false;
 
@@ -92,7 +96,7 @@ async function waitForLock({project, script, callers, run, signal, onWait}: Lock
     const withdraw = await announceWait(wait);
 
     try {
-      // Two contenders may both lose, and shouldn't meet again.
+      // Two processes that try at the same moment may both lose. A random delay keeps them from meeting again.
       await delay(interval * (0.5 + Math.random()), undefined, {signal});
 
       if (await mustGiveWay(wait))

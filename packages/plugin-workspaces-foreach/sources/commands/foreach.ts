@@ -5,8 +5,8 @@ import {nodeUtils} from '@yarnpkg/core';
 import {Command, Option, UsageError} from 'clipanion';
 import * as t from 'typanion';
 
-import type {ForeachOptions} from '../options';
 import type {ParsedYarnCommand} from '../HostYarn';
+import type {ForeachOptions} from '../options';
 
 export class ForeachCommand extends withSelectorFlags(BaseCommand) {
   static paths = [[`workspaces`, `foreach`]];

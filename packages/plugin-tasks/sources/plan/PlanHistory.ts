@@ -36,7 +36,7 @@ function getTraits(root: PlanNode): Traits {
   return traitsCache.get(root)!;
 }
 
-/** This costs as much as the part is large, so a plan that is only made of prerequisites must never come here. */
+/** It takes as long as the part is large. Calling it for each script of a monorepo's plan would take quadratic time. */
 function getContents(root: PlanNode): Set<PlanNode> {
   if (!contentsCache.has(root))
     contentsCache.set(root, reachableFrom([root], getChildren));
@@ -92,30 +92,31 @@ function findEffect(part: PlanNode, node: PlanNode, asPrerequisite: boolean, kno
   return part.children.some(child => isSpoiling(getEffect(child))) ? `stale` : `fresh`;
 }
 
-interface Entry {
+interface HistoryEntry {
   part: PlanNode;
   /** It comes first because a workspace depends on it, or because it's a pre script, and not because someone listed it. */
   isImplied: boolean;
-  previous: History;
+  previous: PlanHistory;
 }
 
 /** What is certain to have ended by some point of a plan: the earlier items of every list around that point. */
-export class History implements Past {
-  static readonly EMPTY = new History(null);
+export class PlanHistory implements Past {
+  static readonly EMPTY = new PlanHistory(null);
 
   /** What `hasStalePart` has found, for prerequisites and for steps. */
   private readonly verdicts = {prerequisite: new Map<PlanNode, boolean>(), step: new Map<PlanNode, boolean>()};
 
-  private constructor(private readonly latest: Entry | null) {}
+  private constructor(private readonly latest: HistoryEntry | null) {}
 
-  followedBy(part: PlanNode, {isImplied = false} = {}): History {
-    return new History({part, isImplied, previous: this});
+  followedBy(part: PlanNode, {isImplied = false} = {}): PlanHistory {
+    return new PlanHistory({part, isImplied, previous: this});
   }
 
+  /** Tells the commands whose work may have been undone since from those whose work still counts. */
   sortCommands(): {stale: Array<PlanCommand>, fresh: Array<PlanCommand>} {
     const {latest} = this;
 
-    // Unless something in it runs after something else, nothing is stale, and nobody needs the rest.
+    // A command can only be stale if something has run after it. If nothing has, the callers have no use for the fresh ones.
     const hasOrder = latest !== null && (latest.previous.latest !== null || getTraits(latest.part).hasList);
     const commands = hasOrder ? this.listNodes().filter(node => node.kind === `command`) : [];
     const fresh = new Set(commands.filter(command => this.isFresh(command, true)));
@@ -124,7 +125,7 @@ export class History implements Past {
   }
 
   /** Drops the latest parts for as long as they can't make a prerequisite stale. */
-  withoutHarmlessEnd(): History {
+  withoutHarmlessEnd(): PlanHistory {
     const {latest} = this;
     return latest?.isImplied && !getTraits(latest.part).hasList ? latest.previous.withoutHarmlessEnd() : this;
   }
@@ -140,7 +141,7 @@ export class History implements Past {
   /** Whether the node's last run still counts here, as nothing new has come after it. */
   isFresh(node: PlanNode, asPrerequisite: boolean): boolean {
     const known = new Map<PlanNode, Effect>();
-    const getEffect = ({part}: Entry): Effect => findEffect(part, node, asPrerequisite, known);
+    const getEffect = ({part}: HistoryEntry): Effect => findEffect(part, node, asPrerequisite, known);
 
     return combineInOrder(this.listEntries(), getEffect, ({isImplied}) => isImplied && asPrerequisite) === `fresh`
       || (this.has(node) && !getTraits(node).hasCommand);
@@ -167,7 +168,7 @@ export class History implements Past {
   }
 
   /** Latest first. */
-  private listEntries(): Array<Entry> {
+  private listEntries(): Array<HistoryEntry> {
     const entries = [];
     for (let entry = this.latest; entry !== null; entry = entry.previous.latest)
       entries.push(entry);

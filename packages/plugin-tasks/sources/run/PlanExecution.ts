@@ -11,7 +11,7 @@ import {npath} from '@yarnpkg/fslib';
 import {mayBeDescribed} from '../meta/keys';
 import {StepGraph} from '../plan/StepGraph';
 import type {PlanCommand, PlanNode} from '../plan/types';
-import {type Launch, makeCommandStep} from '../steps/commandStep';
+import {type PreparedCommand, makeCommandStep} from '../steps/commandStep';
 import type {Invocation} from '../steps/Invocation';
 import {lockStep} from '../steps/stepLock';
 
@@ -20,7 +20,7 @@ import {Journal, readJournals} from './Journal';
 import {getOuterRuns, withOuterRuns} from './outerRuns';
 import type {PlannedSteps} from './PlannedSteps';
 
-export interface ExecutionOptions {
+export interface PlanExecutionOptions {
   /** Leaves `dependsOn` out. */
   only?: boolean;
   /** Leaves out all but these. */
@@ -33,7 +33,7 @@ export interface ExecutionOptions {
 }
 
 /** One execution of a plan: which of its commands run, and what surrounds the described ones. */
-export class Execution {
+export class PlanExecution {
   graph!: StepGraph;
 
   /** Only a monorepo's plan is ordered by earlier times. Other runs go in the written order, and store nothing. */
@@ -46,14 +46,19 @@ export class Execution {
     private readonly root: Workspace,
     readonly planned: PlannedSteps,
     private readonly invocation: Invocation,
-    private readonly options: ExecutionOptions,
+    private readonly options: PlanExecutionOptions,
   ) {
     this.isTimed = planned.hasDescribedStep || planned.plan.spansWorkspaces;
     this.omitted = this.findOmitted();
   }
 
-  static async prepare(root: Workspace, planned: PlannedSteps, invocation: Invocation, options: ExecutionOptions): Promise<Execution> {
-    const execution = new Execution(root, planned, invocation, options);
+  static async prepare(
+    root: Workspace,
+    planned: PlannedSteps,
+    invocation: Invocation,
+    options: PlanExecutionOptions,
+  ): Promise<PlanExecution> {
+    const execution = new PlanExecution(root, planned, invocation, options);
 
     execution.graph = await StepGraph.from(root, planned.plan.root, {
       omitted: execution.omitted,
@@ -84,7 +89,7 @@ export class Execution {
     if (this.planned.commands.some(({workspace}) => mayBeDescribed(workspace))) {
       this.journal = new Journal();
 
-      // What the user has left out here shouldn't come back through a nested call.
+      // The steps that this run leaves out are recorded as done, or a nested call would run them after all.
       this.journal.record(this.omitted);
     }
 
@@ -142,14 +147,14 @@ export class Execution {
     };
   }
 
-  private async supervise(node: PlanCommand, launch: Launch): Promise<number> {
+  private async supervise(node: PlanCommand, launch: PreparedCommand): Promise<number> {
     const {journal} = this;
 
     const execute = (): Promise<number> => node.description === null ? launch.execute() : this.runDescribed(node, launch);
     if (journal === null)
       return await execute();
 
-    // A watcher's calls come long after what was built for it, so they build again.
+    // A persistent step may call a script hours from now, when what this run has built is out of date. So it's told of no journal.
     const exitCode = await withOuterRuns(launch.step.persistent ? [] : journal.listRunsAbove(node), execute);
 
     if (exitCode === 0 && !launch.context.scope.signal.aborted && this.getInvocation(node).args.length === 0)
@@ -158,7 +163,7 @@ export class Execution {
     return exitCode;
   }
 
-  private async runDescribed(node: PlanCommand, {context, args, env, execute}: Launch): Promise<number> {
+  private async runDescribed(node: PlanCommand, {context, args, env, execute}: PreparedCommand): Promise<number> {
     const {planned, journal} = this;
     const {stdout, stderr, scope: {signal}, reportCache, defer} = context;
 
@@ -167,7 +172,7 @@ export class Execution {
       return this.giveWay(node, context);
 
     try {
-      // The run above may have done it since this one was planned, and may be what this one has waited for.
+      // While this step waited for the lock, the run that has started this Yarn may have done the very same step.
       if (planned.isOnlyPrerequisite(node) && readJournals(journal?.outerRuns ?? [])(node))
         return this.omitLate(node);
 
@@ -186,7 +191,7 @@ export class Execution {
   private async lock({workspace, name}: PlanCommand, {scope: {signal}}: StepContext): Promise<(() => void) | null> {
     const {project, cwd} = workspace;
 
-    // The script that has started this very run is the last of the callers, and holds no lock yet.
+    // Under `yarn build`, the last caller is `build` itself. It takes its lock here, so it doesn't count as holding one.
     const callers = this.invocation.script === undefined ? getCallers() : getCallers().slice(0, -1);
 
     // A script that calls itself would wait for its own caller.
@@ -201,7 +206,7 @@ export class Execution {
     return await lockStep({project, script: {cwd, name}, callers, run: this, signal, onWait});
   }
 
-  /** The step is running elsewhere, and can't end before this run does. That is as if it were running above. */
+  /** For a step whose lock is held by a run that waits for this one. It's treated like a script that is running above. */
   private giveWay(node: PlanCommand, {stderr}: StepContext): number {
     const problem = `${formatReference(null, node.workspace, node.name)} is running, and waits for the script that has called this one`;
 
@@ -212,7 +217,7 @@ export class Execution {
     return this.omitLate(node);
   }
 
-  /** The steps that depend on it must be able to tell that no hook has seen it run. */
+  /** Passes a step without running it. It's marked as omitted, so that the task cache knows that it has no result for it. */
   private omitLate(node: PlanCommand): number {
     this.planned.view(node).isOmitted = true;
     return 0;

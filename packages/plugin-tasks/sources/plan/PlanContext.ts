@@ -1,13 +1,13 @@
 import {locateField} from '@yarn-skein/core/config/fields';
 import type {Workspace} from '@yarnpkg/core';
 
-import {History} from './History';
 import {NO_INPUTS} from './inputs';
-import type {Position} from './PlannedRuns';
+import {PlanHistory} from './PlanHistory';
+import type {PlanPosition} from './PlannedRuns';
 import type {EnclosingTask, PlanNode, StepInputs} from './types';
 
 /** What a step inherits from the tasks around it. */
-export interface Context extends Position {
+export interface PlanContext extends PlanPosition {
   workspace: Workspace;
   /** The innermost task on the way to the step. */
   task: EnclosingTask | null;
@@ -28,7 +28,7 @@ export interface Context extends Position {
 }
 
 /** The context of the command line. */
-export function makeRootContext(workspace: Workspace): Context {
+export function makeRootContext(workspace: Workspace): PlanContext {
   return {
     workspace,
     task: null,
@@ -40,18 +40,18 @@ export function makeRootContext(workspace: Workspace): Context {
     depth: 0,
     repeats: new Map(),
     stepsByName: null,
-    history: History.EMPTY,
+    history: PlanHistory.EMPTY,
     asPrerequisite: false,
     firstUsableRun: 0,
   };
 }
 
 /** What leads an error message about a step. */
-export function locate({source}: Context, path: string): string {
+export function locate({source}: PlanContext, path: string): string {
   return source === null ? `Can't run that` : locateField(source, path);
 }
 
 /** A task's `cwd` is a folder of its own workspace, so the scripts of others run where they always do. */
-export function moveTo(workspace: Workspace, context: Context): Context {
+export function moveTo(workspace: Workspace, context: PlanContext): PlanContext {
   return workspace === context.workspace ? context : {...context, workspace, depth: 0, inputs: {...context.inputs, cwd: null}};
 }
