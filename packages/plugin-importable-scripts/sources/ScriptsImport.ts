@@ -14,9 +14,9 @@ import {type ShellScript, toCommand, toCommandWithoutSh} from './toCommand';
 export const IMPORT_KEY = `import`;
 
 interface Contents {
-  /** Those that Yarn may run. */
+  /** The file's scripts, without the install scripts, which only package.json may have. */
   scripts: Map<string, ImportedScript>;
-  /** The same, for Yarn's shell on this machine. */
+  /** The same scripts, as commands for Yarn's shell on this machine. */
   commands: ScriptLayer;
 }
 
@@ -26,7 +26,8 @@ export class ScriptsImport implements ScriptSource {
   /** As messages show it. */
   readonly label: string;
 
-  private outcome: Contents | Error | null = null;
+  /** An error is kept too, so that a broken file isn't evaluated again at each look-up. */
+  private contents: Contents | Error | null = null;
 
   constructor(readonly workspace: Workspace, fileName: string, readonly key: string | null) {
     this.path = ppath.resolve(workspace.cwd, npath.toPortablePath(fileName));
@@ -58,23 +59,31 @@ export class ScriptsImport implements ScriptSource {
   checkPath(): void {
     const origin = locateField(this.workspace, `scripts`);
 
-    if (!SUPPORTED_FILE.test(this.path))
-      throw new SkeinError(`${origin}: expected an object, or the path of a JavaScript, TypeScript, JSON or YAML file, but got "${this.label}".`);
-    if (!xfs.existsSync(this.path))
-      throw new SkeinError(`${origin}: ${this.label} doesn't exist. Create it, or correct the path, which is relative to that package.json.`);
+    if (!SUPPORTED_FILE.test(this.path)) {
+      const expected = `an object, or the path of a JavaScript, TypeScript, JSON or YAML file`;
+      throw new SkeinError(`${origin}: expected ${expected}, but got "${this.label}".`);
+    }
+
+    if (!xfs.existsSync(this.path)) {
+      const fix = `Create it, or correct the path, which is relative to that package.json.`;
+      throw new SkeinError(`${origin}: ${this.label} doesn't exist. ${fix}`);
+    }
+
+    if (xfs.statSync(this.path).isDirectory())
+      throw new SkeinError(`${origin}: ${this.label} is a folder. Give the path of the scripts file in it.`);
   }
 
   private read(): Contents {
     try {
-      this.outcome ??= this.evaluate();
+      this.contents ??= this.evaluate();
     } catch (error) {
-      this.outcome = error as Error;
+      this.contents = error as Error;
     }
 
-    if (this.outcome instanceof Error)
-      throw this.outcome;
+    if (this.contents instanceof Error)
+      throw this.contents;
 
-    return this.outcome;
+    return this.contents;
   }
 
   private evaluate(): Contents {
@@ -147,5 +156,6 @@ export function getPlainScripts(source: ScriptsImport, adapt: (script: ShellScri
   const {inlineScripts, scripts} = source;
   const imported = source.listNames().map(name => [name, adapt(scripts.get(name)!)]);
 
+  // The inline scripts are given twice: to come first in the field, and to win over imported ones of the same name.
   return Object.fromEntries([...inlineScripts, ...imported, ...inlineScripts]);
 }

@@ -10,14 +10,14 @@ export interface ImportedScript extends ShellScript {
   description: string | null;
   /** Left out of listings. */
   hidden: boolean;
-  /** It's most likely a group's description, so as in nps, it only runs when it's asked for by its name. */
+  /** Set for a key named `description` in a group. nps takes that for a script too, so it can be run, but it's never listed. */
   byNameOnly: boolean;
   /** Where the file defines it. */
   place: string;
 }
 
 /** A value's place in the file, and what it takes from the groups around it. */
-interface Position extends Omit<ImportedScript, `text` | `shell`> {
+interface PlaceInFile extends Omit<ImportedScript, `text` | `shell`> {
   names: Array<string>;
   depth: number;
 }
@@ -52,7 +52,7 @@ export function flattenScripts(
   const scripts = new Map<string, ImportedScript>();
   let entryCount = 0;
 
-  const add = (text: string, shell: Shell, {names, description, hidden, byNameOnly, place}: Position): void => {
+  const add = (text: string, shell: Shell, {names, description, hidden, byNameOnly, place}: PlaceInFile): void => {
     const name = names.join(`.`);
     const earlier = scripts.get(name);
 
@@ -62,14 +62,16 @@ export function flattenScripts(
     scripts.set(name, {text, shell, description, hidden, byNameOnly, place});
   };
 
-  const visit = (value: unknown, position: Position): void => {
+  const visit = (value: unknown, position: PlaceInFile): void => {
     const {names, place, depth} = position;
 
     // With YAML's aliases, a few lines can stand for millions.
-    if (++entryCount > MAX_ENTRIES)
-      throw new SkeinError(`${label}: it has more than the limit of ${MAX_ENTRIES} scripts and groups. Look for a group that repeats another.`);
+    if (++entryCount > MAX_ENTRIES) {
+      const fix = `Look for a group that repeats another.`;
+      throw new SkeinError(`${label}: it has more than the limit of ${MAX_ENTRIES} scripts and groups. ${fix}`);
+    }
 
-    // As in `deploy: isCI && 'deploy'`.
+    // A script may be left out on a condition, as in `deploy: isCI && 'deploy'`.
     if (value === null || value === false)
       return;
     if (typeof value === `string`)

@@ -5,7 +5,10 @@ import type {ShellScript} from './toCommand';
 
 /** In JavaScript, `'__proto__': …` would set the prototype. */
 function formatKey(name: string): string {
-  return name === `__proto__` ? `['__proto__']` : /^[a-z_$][\w$]*$/i.test(name) ? name : formatString(name);
+  if (name === `__proto__`)
+    return `['__proto__']`;
+
+  return /^[a-z_$][\w$]*$/i.test(name) ? name : formatString(name);
 }
 
 function formatString(text: string): string {
@@ -41,5 +44,6 @@ export function formatScriptsFile({manifest}: Workspace, path: PortablePath, scr
   if (/\.ya?ml$/i.test(path))
     return formatAsYaml(scripts);
 
-  return formatAsCode(scripts, /\.m[jt]s$/.test(path) || (!/\.c[jt]s$/.test(path) && manifest.type === `module`));
+  const isModule = /\.m[jt]s$/.test(path) || (!/\.c[jt]s$/.test(path) && manifest.type === `module`);
+  return formatAsCode(scripts, isModule);
 }

@@ -27,12 +27,22 @@ export interface ScriptsFileContents {
   variables: Record<string, string>;
 }
 
+/** The YAML parser adds these two fields. The JSON parser only has an offset in its message. */
+type ParseError = Error & {reason?: string, mark?: {line: number}};
+
+function findLine({message, mark}: ParseError, text: string): number | null {
+  if (mark)
+    return mark.line + 1;
+
+  const offset = /position (\d+)/.exec(message)?.[1];
+  return offset === undefined ? null : text.slice(0, Number(offset)).split(`\n`).length;
+}
+
 function parseData(path: PortablePath): Evaluation {
-  const bytes = xfs.readFileSync(path);
   let text = ``;
 
   try {
-    text = decodeText(bytes);
+    text = decodeText(xfs.readFileSync(path));
 
     const data = /\.json$/i.test(path) ? JSON.parse(text) : parseSyml(text);
     return {scripts: data?.scripts, shell: data?.options?.shell, variables: {}};
@@ -40,11 +50,8 @@ function parseData(path: PortablePath): Evaluation {
     if (hasErrorCode(error, `ERR_ENCODING_INVALID_ENCODED_DATA`))
       return {cause: `it isn't valid UTF-8. Save it in that encoding.`, line: null};
 
-    const {message, reason, mark} = error as Error & {reason?: string, mark?: {line: number}};
-    const position = /position (\d+)/.exec(message)?.[1];
-    const line = mark ? mark.line + 1 : position ? text.slice(0, Number(position)).split(`\n`).length : null;
-
-    return {cause: (reason ?? message).replace(/\s+/g, ` `), line};
+    const {message, reason} = error as ParseError;
+    return {cause: (reason ?? message).replace(/\s+/g, ` `), line: findLine(error as ParseError, text)};
   }
 }
 
@@ -74,9 +81,13 @@ export function warnAbout({label}: Pick<ScriptsFile, `label`>, message: string):
 export function readScriptsFile(file: ScriptsFile): ScriptsFileContents {
   const {path, label, preload} = file;
 
-  // The preloaded module may be a compiler.
-  if (/\.[cm]?ts$/i.test(path) && preload === null && !(process.features as {typescript?: unknown}).typescript)
-    throw new SkeinError(`${label}: Node ${process.version} can't load TypeScript. Use Node 22.18 or later, or write the file in JavaScript.`);
+  // A module that is preloaded may be a TypeScript compiler, so then the file gets its chance on any Node.
+  const canLoadTypeScript = preload !== null || Boolean((process.features as {typescript?: unknown}).typescript);
+
+  if (/\.[cm]?ts$/i.test(path) && !canLoadTypeScript) {
+    const fix = `Use Node 22.18 or later, or write the file in JavaScript.`;
+    throw new SkeinError(`${label}: Node ${process.version} can't load TypeScript. ${fix}`);
+  }
 
   const result = evaluate(file);
   if (`cause` in result)

@@ -30,7 +30,8 @@ export function needsSh(script: ShellScript): boolean {
 
 function callSh(text: string): string {
   // sh would take a leading `-` or `+` for a flag of its own. The last word becomes `$0`.
-  return `sh -c ${quoteArgument(forwardArguments(text).replace(/^[-+]/, ` $&`))} sh`;
+  const script = forwardArguments(text).replace(/^[-+]/, ` $&`);
+  return `sh -c ${quoteArgument(script)} sh`;
 }
 
 /** Means exactly what the script means, on a machine that has sh. */

@@ -35,6 +35,12 @@ test(`nps finds its file upward, and runs a script in the folder that it's calle
   expect(await runInBoth(project, `nps where`, {cwd: `packages/a`})).toBe(`a a a\n`);
 });
 
+test(`an empty name runs no script`, async () => {
+  const project = await makeProject({scripts: `s.json`}, {files: {'s.json': {scripts: {first: `echo ran`}}}});
+
+  expect(await project.yarn([`exec`, `nps ''`])).toMatchObject({code: 1, stdout: ``, stderr: expect.stringContaining(`has no script ""`)});
+});
+
 test(`a workspace that calls the root's script has its own binaries, and the root's`, async () => {
   const tool = {name: `tool`, version: `1.0.0`, bin: `cli.js`, contents: {'cli.js': `console.log('tool');`}};
 

@@ -2,7 +2,7 @@ import {spawnSync} from 'child_process';
 import fs from 'fs';
 import * as tar from 'tar';
 
-import {makeProject, parseLines, YARN_RELEASES} from '../rig';
+import {makeFolder, makeProject, parseLines, YARN_RELEASES} from '../rig';
 
 const commonJs = scripts => `module.exports = {scripts: ${JSON.stringify(scripts)}};`;
 const listScripts = async (project, options) => Object.fromEntries(parseLines(await project.output(`run --json`, options)).map(({name, script}) => [name, script]));
@@ -176,6 +176,18 @@ test(`extract never overwrites a file, and inline keeps one that holds more`, as
   project.editManifest({scripts: `package-scripts.js`});
   expect(await project.output(`scripts inline`)).toContain(`is kept`);
   expect([JSON.parse(project.read(`package.json`)).scripts, project.exists(`package-scripts.js`)]).toEqual([{b: `echo b`}, true]);
+});
+
+test(`inline keeps a file that is outside the project, and a folder isn't taken for a scripts file`, async () => {
+  const project = await makeProject({scripts: {a: `echo a`}});
+  const file = `${makeFolder()}/shared.json`;
+
+  await project.output([`scripts`, `extract`, file]);
+  expect([await project.output(`scripts inline`), fs.existsSync(file)]).toEqual([expect.stringContaining(`outside the project`), true]);
+
+  project.write(`folder.json/file`, ``);
+  project.editManifest({scripts: `folder.json`});
+  expect(await project.yarn(`a`)).toMatchObject({code: 1, stdout: expect.stringMatching(/^.*folder.json is a folder\. .*\n$/)});
 });
 
 test(`extract warns of a script that only sh could run, and inline gives it back as it was`, async () => {

@@ -10,7 +10,8 @@ export function findName(input: string, names: Array<string>, label: string): st
   if (names.includes(input))
     return input;
 
-  const wanted = split(input);
+  // An empty name, as from an unset variable, is a prefix of every name, and would run whichever script comes first.
+  const wanted = input === `` ? [] : split(input);
   const candidates = names.filter(name => {
     const parts = split(name);
     return parts.length === wanted.length && parts.every((part, index) => part.startsWith(wanted[index]));

@@ -50,7 +50,7 @@ export function findScriptsFile({project, cwd, caller, config}: FileSearch): Fou
   if (conventional !== null && ppath.dirname(conventional).length > (nearestImport?.workspace.cwd.length ?? 0))
     return withOwner(conventional);
 
-  // The script may have left the project.
+  // The calling script may have changed to a folder outside the project. Its own workspace's file counts then.
   const source = nearestImport ?? findImportAbove(project, caller.cwd);
   if (source === null)
     throw new SkeinError(`nps: there is no scripts file in ${npath.fromPortablePath(cwd)} or above it. Name one with --config.`);

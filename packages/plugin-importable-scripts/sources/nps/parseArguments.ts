@@ -36,7 +36,8 @@ export function parseArguments(args: Array<string>): NpsArguments {
     } else if (!flag.startsWith(`-`)) {
       parsed.inputs.push(args[index]);
     } else if (!IGNORED_SWITCHES.has(flag)) {
-      throw new SkeinError(`Skein's stand-in for nps has no flag "${args[index]}". To give a script a flag, quote the two together: nps "test --watch".`);
+      const fix = `To give a script a flag, quote the two together: nps "test --watch".`;
+      throw new SkeinError(`Skein's stand-in for nps has no flag "${args[index]}". ${fix}`);
     }
   }
 

@@ -13,8 +13,8 @@ export interface NpsSettings {
 /** Like nps, this looks for the first name all the way up before it tries the next. */
 export function findUpward(start: PortablePath, names: Array<string>): PortablePath | null {
   const folders = [start];
-  while (ppath.dirname(folders.at(-1)!) !== folders.at(-1))
-    folders.push(ppath.dirname(folders.at(-1)!));
+  for (let folder = start; folder !== ppath.dirname(folder); folder = ppath.dirname(folder))
+    folders.push(ppath.dirname(folder));
 
   const candidates = names.flatMap(name => folders.map(folder => ppath.join(folder, name as Filename)));
   return candidates.find(path => xfs.existsSync(path)) ?? null;

@@ -55,15 +55,16 @@ async function runInProject(project: Project, caller: Workspace, args: Array<str
 
   await project.restoreInstallState();
 
-  // Under nps, a script inherits the caller's variables, such as `npm_package_name`. A workspace that is entered
-  // for the sake of its own file gets its own. The binaries of the folder and of the file are there in any case.
+  // Under nps, a script inherits the caller's variables, such as `npm_package_name`. Only after a `cd` into a workspace
+  // that imports this very file does it run as that workspace's. Either way, it finds the binaries of the workspace
+  // that it runs in, and of the one that has the file.
   const local = project.tryWorkspaceByFilePath(cwd);
   const workspace = local !== null && getImport(local)?.path === path ? local : caller;
-  const lenders = [...new Set([owner, local])].filter(lender => lender !== null && lender !== workspace) as Array<Workspace>;
+  const binaryOwners = [...new Set([owner, local])].filter(other => other !== null && other !== workspace) as Array<Workspace>;
 
   const adapt = hasSh(configuration.env) ? toCommand : toCommandWithoutSh;
 
-  return await withBinariesOf(lenders, variables, async env => {
+  return await withBinariesOf(binaryOwners, variables, async env => {
     for (const input of flags.inputs.length > 0 ? flags.inputs : [`default`]) {
       // In nps, what follows the name is shell text.
       const [, word, rest] = /^\s*(\S*)(.*)$/s.exec(input)!;
@@ -86,7 +87,7 @@ async function runInProject(project: Project, caller: Workspace, args: Array<str
  * or `"test": "nps test"` would never end.
  */
 export async function runNps(args: Array<string>, context: CommandContext): Promise<number> {
-  // The script may have changed directory, even to another project.
+  // The calling script may have changed directory, even to another project, so its manifest says which project is meant.
   const {npm_package_json: manifestPath} = process.env;
   const callerFolder = manifestPath ? ppath.dirname(npath.toPortablePath(manifestPath)) : context.cwd;
 

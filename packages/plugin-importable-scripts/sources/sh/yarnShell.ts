@@ -75,7 +75,10 @@ function compareVariables({assignments, args}: PlainCommand): Likeness {
   return read.length === 0 ? `same` : `alike`;
 }
 
-/** Yarn's shell starts a program even if its file can't be opened, so only a redirection that loses nothing then will do. */
+/**
+ * Where the file can't be opened, sh doesn't start the program, and Yarn's shell does. So only two redirections are
+ * allowed, for which that makes no difference: to /dev/null, and that of an `echo` to a file in the current folder.
+ */
 function compareRedirection({program, redirection}: PlainCommand): Likeness {
   if (redirection === null)
     return `same`;
@@ -117,8 +120,10 @@ export function translateForYarnShell(script: string): string | null {
   if (commands === null || compare(commands).includes(`different`))
     return null;
 
-  const formatSeparator = ({separator}: PlainCommand): string => separator === `;` ? `; ` : ` ${separator} `;
-  return commands.map((command, index) => (index > 0 ? formatSeparator(commands[index - 1]) : ``) + formatCommand(command)).join(``);
+  const parts = commands.flatMap(command => [formatCommand(command), command.separator === `;` ? `; ` : ` ${command.separator} `]);
+
+  // The last command has a separator too, which leads to nothing.
+  return parts.slice(0, -1).join(``);
 }
 
 /** Whether a script that is meant for Yarn's shell uses one of sh's own commands, or a backquote. */
