@@ -1,11 +1,14 @@
 import {fieldPath, isPlainObject, locateField} from '@yarn-skein/core/config/fields';
-import {expecting, isChoice, isDescription, isEnvironment, isFields, isListOf, isNames, isText, isValid, readNamedEntries, reject, rejectValue, validateField} from '@yarn-skein/core/config/schema';
+import {
+  expecting, isChoice, isDescription, isEnvironment, isFields, isListOf, isNames, isText, isValid, readNamedEntries, reject,
+  rejectValue, validateField,
+} from '@yarn-skein/core/config/schema';
 import {SkeinError} from '@yarn-skein/core/errors';
 import {checkSyntax} from '@yarn-skein/core/process/runShell';
 import {hashUtils, type Workspace} from '@yarnpkg/core';
 import type * as t from 'typanion';
 
-import {isPortNumber} from './ports/variables';
+import {isPortNumber} from './shared/ports/variables';
 
 const FIELD = `backgroundScripts`;
 const PROBES = [`port`, `http`, `log`, `command`];
@@ -17,7 +20,8 @@ const LONE_VARIABLE = /^\$\{[A-Za-z_]\w*\}$/;
 const MAX_SECONDS = 1_000_000;
 
 function isSeconds(min: number): t.StrictValidator<unknown, number> {
-  return expecting(`a number of seconds from ${min} to ${MAX_SECONDS}`, value => typeof value === `number` && value >= min && value <= MAX_SECONDS);
+  const expected = `a number of seconds from ${min} to ${MAX_SECONDS}`;
+  return expecting(expected, value => typeof value === `number` && value >= min && value <= MAX_SECONDS);
 }
 
 const isPattern = isValid<string>((value, state) => {
@@ -41,6 +45,8 @@ function isCount(min: number): t.StrictValidator<unknown, number> {
 }
 
 const isFlag = expecting<boolean>(`true or false`, value => typeof value === `boolean`);
+
+const isGlob = expecting<string>(`a glob of at most 1000 characters`, value => isText(value) && value.length <= 1000);
 
 const isFiles = isValid<string | Array<string>>((value, state) => {
   return typeof value === `string` ? isText(value, state) : isListOf(`a path or an array of paths`, isText)(value, state);
@@ -69,12 +75,16 @@ const ACTIVE_PROBES = {
 const isReadyFields = isFields({...ACTIVE_PROBES, log: isPattern, timeout: isSeconds(0.001)});
 const isHealth = isFields({interval: isSeconds(0.001), failures: isCount(1), timeout: isSeconds(0.001), ...ACTIVE_PROBES});
 
-export type Readiness = t.InferType<typeof isReadyFields>;
+export type ReadyFields = t.InferType<typeof isReadyFields>;
 export type Health = t.InferType<typeof isHealth>;
-export type ProbeFields = Omit<Readiness, `timeout`>;
+export type ProbeFields = Omit<ReadyFields, `timeout`>;
 
-const isReadiness = isValid<Readiness>((value, state) => {
-  return isReadyFields(value, state) && (PROBES.filter(probe => probe in value).length === 1 || reject(state, `give exactly one of "port", "http", "log" and "command".`));
+const isReadiness = isValid<ReadyFields>((value, state) => {
+  if (!isReadyFields(value, state))
+    return false;
+
+  const probes = PROBES.filter(probe => probe in value);
+  return probes.length === 1 || reject(state, `give exactly one of "port", "http", "log" and "command".`);
 });
 
 const isScriptFields = isFields({
@@ -91,7 +101,7 @@ const isScriptFields = isFields({
   health: isHealth,
   restart: isChoice([`no`, `on-failure`, `always`]),
   maxRestarts: isCount(0),
-  watch: isListOf(`an array of globs`, expecting<string>(`a glob of at most 1000 characters`, value => isText(value) && value.length <= 1000)),
+  watch: isListOf(`an array of globs`, isGlob),
   pidFile: isText,
   stopCommand: isText,
   stopTarget: isChoice([`all`, `main`]),

@@ -3,8 +3,8 @@ import fs from 'fs';
 import os from 'os';
 import path from 'path';
 
-import {findAddress, getAddressFile, makeAddress, publishAddress} from '../sources/state/address';
-import {ProjectHome} from '../sources/state/ProjectHome';
+import {findAddress, getAddressFile, makeAddress, publishAddress} from '../sources/shared/state/address';
+import {ProjectHome} from '../sources/shared/state/ProjectHome';
 
 test(`on Windows the pipe's name is random, is kept in the user's profile, and isn't trusted once its supervisor is gone`, () => {
   const profile = fs.mkdtempSync(path.join(os.tmpdir(), `skein-profile-`));

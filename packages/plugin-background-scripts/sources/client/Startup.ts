@@ -3,15 +3,18 @@ import type {Paint} from '@yarn-skein/core/output/colors';
 import {formatDuration} from '@yarn-skein/core/output/formatDuration';
 import {TerminalFilter} from '@yarn-skein/core/output/TerminalFilter';
 import {BACKGROUND_VARIABLE} from '@yarn-skein/core/process/processTree';
+import {npath} from '@yarnpkg/fslib';
 
-import {decodeLine, MergedLogs} from '../logs/MergedLogs';
-import type {Ports} from '../ports/variables';
-import {type ClientChannel, OTHER_VERSION, type ScriptSpec, type StartOutcome, type StartRequest, type SupervisorMessage} from '../protocol';
-import type {ProjectHome} from '../state/ProjectHome';
-import type {ScriptRecord} from '../state/records';
-import {parseMarker} from '../state/survey';
+import type {Ports} from '../shared/ports/variables';
+import {
+  type ClientChannel, OTHER_VERSION, type ScriptSpec, type StartOutcome, type StartRequest, type SupervisorMessage,
+} from '../shared/protocol';
+import type {ProjectHome} from '../shared/state/ProjectHome';
+import type {ScriptRecord} from '../shared/state/records';
+import {parseMarker} from '../shared/state/survey';
 
 import {hashInstall} from './hashInstall';
+import {decodeLine, MergedLogs} from './logs/MergedLogs';
 import {getRequiredVersion, makeSpec} from './makeSpec';
 import {type Reply, request} from './request';
 import type {PlannedScript} from './startPlan';
@@ -30,7 +33,10 @@ export interface StartupOptions extends Pick<StartRequest, `restart` | `lease` |
   report(line: string, isError?: boolean): void;
 }
 
-/** A supervisor from before an upgrade runs what it can. If all of its scripts are to be restarted anyway, it's replaced. */
+/**
+ * A supervisor that was started before an upgrade refuses a request that uses newer fields. If the request restarts all
+ * of its scripts anyway, they are stopped first, which ends it, and the request goes to a new one.
+ */
 async function send(home: ProjectHome, message: StartRequest, records: Array<ScriptRecord>): Promise<Reply> {
   const version = Math.max(1, ...message.specs.map(getRequiredVersion));
 
@@ -72,7 +78,7 @@ export class Startup {
   private readonly startedAt = performance.now();
   private readonly alreadyRunning = new Set<string>();
 
-  /** Those of the scripts that are ready. */
+  /** The ports of each script that is ready, by its id. */
   readonly ports = new Map<string, Ports | undefined>();
 
   hasFailed = false;
@@ -89,7 +95,7 @@ export class Startup {
 
   static async begin(options: StartupOptions): Promise<Startup> {
     const {home, scripts, restart, lease, foreground} = options;
-    const installHash = hashInstall(home.root);
+    const installHash = hashInstall(npath.toPortablePath(home.root));
 
     const specs = [];
     for (const script of scripts)

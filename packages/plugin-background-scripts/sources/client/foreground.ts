@@ -7,10 +7,10 @@ import {runScript} from '@yarn-skein/core/scripts/runScript';
 import type {Workspace} from '@yarnpkg/core';
 import {npath, ppath} from '@yarnpkg/fslib';
 
-import type {ClientChannel, ScriptSpec} from '../protocol';
-import type {ProjectHome} from '../state/ProjectHome';
-import {DEFAULT_STOP_TIMEOUT, makeRecord, parseScriptId} from '../state/records';
-import {getMarker, getStopOptions, selectScript} from '../state/survey';
+import type {ClientChannel, ScriptSpec} from '../shared/protocol';
+import type {ProjectHome} from '../shared/state/ProjectHome';
+import {DEFAULT_STOP_TIMEOUT, makeRecord, parseScriptId} from '../shared/state/records';
+import {getMarker, getStopOptions, selectScript} from '../shared/state/survey';
 
 export interface ForegroundOptions {
   home: ProjectHome;

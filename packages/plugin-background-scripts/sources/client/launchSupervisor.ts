@@ -1,11 +1,10 @@
 import {BACKGROUND_VARIABLE} from '@yarn-skein/core/process/processTree';
 import {runInJob} from '@yarn-skein/core/seams/spawn';
+import {npath, xfs} from '@yarnpkg/fslib';
 import childProcess from 'child_process';
-import fs from 'fs';
-import path from 'path';
 import {text} from 'stream/consumers';
 
-import type {ProjectHome} from '../state/ProjectHome';
+import type {ProjectHome} from '../shared/state/ProjectHome';
 
 /** The supervisor mostly waits, so it's tuned for a small heap. */
 const NODE_FLAGS = [`--max-semi-space-size=2`];
@@ -36,13 +35,13 @@ export async function launchSupervisor(home: ProjectHome): Promise<number> {
   const program = await loadProgram();
 
   home.prepare();
-  const log = fs.openSync(home.supervisorLog, `a`, 0o600);
+  const log = xfs.openSync(npath.toPortablePath(home.supervisorLog), `a`, 0o600);
 
   const args = [`-e`, RELAY, `--`, ...NODE_FLAGS, `-`, `supervise`, home.root];
 
   const relay = runInJob(undefined, () => childProcess.spawn(process.execPath, args, {
     // On Windows, a working directory can't be renamed or deleted.
-    cwd: path.parse(process.execPath).root,
+    cwd: npath.parse(process.execPath).root,
     // `NODE_OPTIONS` may load a `.pnp.cjs` or open a debugger, and a bin folder would tie it to the caller's script.
     // Scripts get their variables from the client.
     env: {...process.env, NODE_OPTIONS: undefined, BERRY_BIN_FOLDER: undefined, [BACKGROUND_VARIABLE]: `supervisor`},
@@ -51,7 +50,7 @@ export async function launchSupervisor(home: ProjectHome): Promise<number> {
     stdio: [`pipe`, `pipe`, log],
   }));
 
-  fs.closeSync(log);
+  xfs.closeSync(log);
 
   relay.on(`error`, () => {});
   relay.stdin!.on(`error`, () => {}).end(program);

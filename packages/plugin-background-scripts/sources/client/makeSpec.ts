@@ -3,13 +3,13 @@ import {SkeinError} from '@yarn-skein/core/errors';
 import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
 import {type EnvironmentOptions, withScriptEnvironment} from '@yarn-skein/core/scripts/scriptEnvironment';
 import type {Workspace} from '@yarnpkg/core';
-import {npath, ppath, xfs} from '@yarnpkg/fslib';
-import fs from 'fs';
-import path from 'path';
+import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+// eslint-disable-next-line no-restricted-imports -- fslib has no realpathSync.native, which the supervisor uses too, and no X_OK
+import {constants, realpathSync} from 'fs';
 
 import {hashDefinition, locateScript} from '../definition';
-import {isPortNumber} from '../ports/variables';
-import {FIELDS_OF_VERSION_1, type PortableEnvironment, RUNNER_FILE, type ScriptSpec} from '../protocol';
+import {isPortNumber} from '../shared/ports/variables';
+import {FIELDS_OF_VERSION_1, type PortableEnvironment, RUNNER_FILE, type ScriptSpec} from '../shared/protocol';
 
 import {loadProgram} from './launchSupervisor';
 import type {PlannedScript} from './startPlan';
@@ -18,7 +18,7 @@ const SHELL_BUILTINS = [`cd`, `pwd`, `:`, `true`, `false`, `exit`, `echo`, `slee
 
 function captureEnvironment(workspace: Workspace, options: EnvironmentOptions): Promise<PortableEnvironment> {
   return withScriptEnvironment(workspace, options, async ({cwd, env, binFolder}) => ({
-    root: fs.realpathSync.native(npath.fromPortablePath(workspace.project.cwd)),
+    root: realpathSync.native(npath.fromPortablePath(workspace.project.cwd)),
     binFolder: npath.fromPortablePath(binFolder),
     cwd: npath.fromPortablePath(cwd),
     env,
@@ -26,10 +26,10 @@ function captureEnvironment(workspace: Workspace, options: EnvironmentOptions): 
   }));
 }
 
-function isExecutable(file: string): boolean {
+function isExecutable(file: PortablePath): boolean {
   try {
-    fs.accessSync(file, fs.constants.X_OK);
-    return fs.statSync(file).isFile();
+    xfs.accessSync(file, constants.X_OK);
+    return xfs.statSync(file).isFile();
   } catch {
     return false;
   }
@@ -40,9 +40,10 @@ function isProgram(name: string, {cwd, env, wrappers}: PortableEnvironment): boo
     return true;
 
   const extensions = process.platform === `win32` ? [``, ...(env.PATHEXT ?? `.COM;.EXE;.BAT;.CMD`).split(`;`)] : [``];
-  const folders = name.includes(`/`) ? [`.`] : (env.PATH ?? ``).split(path.delimiter);
+  const folders = name.includes(`/`) ? [`.`] : (env.PATH ?? ``).split(npath.delimiter);
 
-  return folders.some(folder => extensions.some(extension => isExecutable(path.resolve(cwd, folder, name + extension))));
+  const candidates = folders.flatMap(folder => extensions.map(extension => npath.resolve(cwd, folder, name + extension)));
+  return candidates.some(file => isExecutable(npath.toPortablePath(file)));
 }
 
 /** A command that starts with the name of a script, where no program has that name, runs the script. */
@@ -68,7 +69,9 @@ function resolvePorts({workspace, name, definition: {ports = {}}}: PlannedScript
 
     if (!/^\d+$/.test(override) || !isPortNumber(Number(override))) {
       const origin = locateScript(workspace, name, `.ports.${variable}`);
-      throw new SkeinError(`${origin}: the variable ${variable} overrides this port, but is "${override}". Unset it, or give it a port number.`);
+      const fix = `Unset it, or give it a port number.`;
+
+      throw new SkeinError(`${origin}: the variable ${variable} overrides this port, but is "${override}". ${fix}`);
     }
 
     return [variable, Number(override)];

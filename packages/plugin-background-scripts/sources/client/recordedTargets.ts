@@ -2,7 +2,7 @@ import {didYouMean} from '@yarn-skein/core/config/didYouMean';
 import {matchesNameGlob} from '@yarn-skein/core/config/nameGlob';
 import {SkeinError} from '@yarn-skein/core/errors';
 
-import {parseScriptId, type ScriptRecord} from '../state/records';
+import {parseScriptId, type ScriptRecord} from '../shared/state/records';
 
 import {applyPatterns, type Target} from './selection';
 

@@ -1,12 +1,12 @@
 import {SkeinError} from '@yarn-skein/core/errors';
 import {setTimeout as delay} from 'timers/promises';
 
-import {tryConnect} from '../connect';
-import {Channel, type ClientChannel, OTHER_VERSION, type Request, type SupervisorMessage} from '../protocol';
-import {findAddress} from '../state/address';
-import {hasEnded} from '../state/hasEnded';
-import type {ProjectHome} from '../state/ProjectHome';
-import {readState} from '../state/records';
+import {tryConnect} from '../shared/connect';
+import {Channel, type ClientChannel, OTHER_VERSION, type SupervisorRequest, type SupervisorMessage} from '../shared/protocol';
+import {findAddress} from '../shared/state/address';
+import {hasEnded} from '../shared/state/hasEnded';
+import type {ProjectHome} from '../shared/state/ProjectHome';
+import {readState} from '../shared/state/records';
 
 import {launchSupervisor} from './launchSupervisor';
 
@@ -19,7 +19,7 @@ export interface Reply {
   first: SupervisorMessage;
 }
 
-async function connect(home: ProjectHome, request: Request): Promise<ClientChannel | null> {
+async function connect(home: ProjectHome, request: SupervisorRequest): Promise<ClientChannel | null> {
   const address = findAddress(home);
   const isLegacy = address === null && readState(home).supervisor !== null;
 
@@ -39,7 +39,7 @@ async function connect(home: ProjectHome, request: Request): Promise<ClientChann
  *
  * @param version The lowest version of the protocol that understands the request.
  */
-export async function tryRequest(home: ProjectHome, request: Request, version = 1): Promise<Reply | null> {
+export async function tryRequest(home: ProjectHome, request: SupervisorRequest, version = 1): Promise<Reply | null> {
   const channel = await connect(home, request);
   if (channel === null)
     return null;
@@ -59,7 +59,7 @@ export async function tryRequest(home: ProjectHome, request: Request, version = 
 }
 
 /** Sends a request, starting a supervisor if there is none. */
-export async function request(home: ProjectHome, message: Request, version = 1): Promise<Reply> {
+export async function request(home: ProjectHome, message: SupervisorRequest, version = 1): Promise<Reply> {
   const deadline = performance.now() + CONNECT_TIMEOUT;
 
   for (let launches = 0, pid = 0; performance.now() < deadline; await delay(POLL_INTERVAL)) {

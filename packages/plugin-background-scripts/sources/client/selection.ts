@@ -5,7 +5,7 @@ import {SkeinError} from '@yarn-skein/core/errors';
 import type {Project, Workspace} from '@yarnpkg/core';
 
 import {peekScripts} from '../definition';
-import {makeScriptId, parseScriptId, type ScriptRecord} from '../state/records';
+import {makeScriptId, parseScriptId, type ScriptRecord} from '../shared/state/records';
 
 /** A background script as users name it. */
 export interface Target {
@@ -23,7 +23,8 @@ export interface DefinedTarget extends Target {
 }
 
 export function makeTarget(from: Workspace | null, workspace: Workspace, name: string): DefinedTarget {
-  return {id: makeScriptId(workspace.relativeCwd, name), name, label: formatReference(from, workspace, name), workspaceName: getWorkspaceName(workspace), workspace};
+  const id = makeScriptId(workspace.relativeCwd, name);
+  return {id, name, label: formatReference(from, workspace, name), workspaceName: getWorkspaceName(workspace), workspace};
 }
 
 export function listDefined(project: Project, from: Workspace | null): Array<DefinedTarget> {
@@ -54,7 +55,12 @@ export interface SelectOptions {
   origin: string;
 }
 
-function match<T extends Target>(candidates: Array<T>, inScope: Array<T>, pattern: string, {workspace, all, origin}: SelectOptions): Array<T> {
+function match<T extends Target>(
+  candidates: Array<T>,
+  inScope: Array<T>,
+  pattern: string,
+  {workspace, all, origin}: SelectOptions,
+): Array<T> {
   const exact = [...inScope.filter(({name}) => name === pattern), ...candidates.filter(({label}) => label === pattern)];
   if (exact.length > 0)
     return exact;
@@ -69,7 +75,8 @@ function match<T extends Target>(candidates: Array<T>, inScope: Array<T>, patter
   const elsewhere = candidates.find(({name}) => name === target.name);
   const hint = elsewhere ? ` Did you mean "${elsewhere.label}"?` : didYouMean(target.name, pool.map(({name}) => name));
 
-  throw new SkeinError(`${origin}: ${all && pool === inScope ? `the project` : getWorkspaceName(target.workspace)} has no background script "${target.name}".${hint}`);
+  const subject = all && pool === inScope ? `the project` : getWorkspaceName(target.workspace);
+  throw new SkeinError(`${origin}: ${subject} has no background script "${target.name}".${hint}`);
 }
 
 /** Applies names, globs and `!` exclusions. With none, it selects everything in scope. */
@@ -82,7 +89,7 @@ export function applyPatterns<T>(inScope: Array<T>, patterns: Array<string>, mat
 }
 
 export function select<T extends Target>(candidates: Array<T>, patterns: Array<string>, options: SelectOptions): Array<T> {
-  // The root inherits the scripts of workspaces that are gone.
+  // A script whose workspace has been removed counts as the root's, so that it can still be stopped from somewhere.
   const {topLevelWorkspace} = options.workspace.project;
   const inScope = candidates.filter(({workspace}) => options.all || (workspace ?? topLevelWorkspace) === options.workspace);
 

@@ -7,8 +7,8 @@ import type {Workspace} from '@yarnpkg/core';
 import {npath} from '@yarnpkg/fslib';
 
 import {readScriptNames} from '../definition';
-import {sharePorts} from '../ports/variables';
-import {ProjectHome} from '../state/ProjectHome';
+import {sharePorts} from '../shared/ports/variables';
+import {ProjectHome} from '../shared/state/ProjectHome';
 
 import {listDefined, select} from './selection';
 import {planStart} from './startPlan';
@@ -54,7 +54,9 @@ export function resolveServices(workspace: Workspace, names: Array<string>, orig
 
   return {
     acquire: async ({signal, report}) => {
-      const startup = await Startup.begin({home: new ProjectHome(npath.fromPortablePath(project.cwd)), scripts, lease: true, paint: NO_PAINT, report});
+      const home = new ProjectHome(npath.fromPortablePath(project.cwd));
+
+      const startup = await Startup.begin({home, scripts, lease: true, paint: NO_PAINT, report});
       const waiting = startup.until(`done`);
 
       try {

@@ -26,8 +26,10 @@ function planScript(from: Workspace | null, target: DefinedTarget): PlannedScrip
     const backgroundNames = readScriptNames(workspace);
     const scriptNames = [...workspace.manifest.scripts.keys()];
 
-    if (!backgroundNames.includes(name) && !scriptNames.includes(name))
-      throw new SkeinError(`${origin}: ${getWorkspaceName(workspace)} has no background script, script or task "${name}".${didYouMean(name, [...backgroundNames, ...scriptNames])}`);
+    if (!backgroundNames.includes(name) && !scriptNames.includes(name)) {
+      const hint = didYouMean(name, [...backgroundNames, ...scriptNames]);
+      throw new SkeinError(`${origin}: ${getWorkspaceName(workspace)} has no background script, script or task "${name}".${hint}`);
+    }
 
     script[backgroundNames.includes(name) ? `dependencies` : `prerequisites`].push(makeTarget(from, workspace, name));
   }
@@ -47,8 +49,12 @@ export function planStart(from: Workspace | null, targets: Array<DefinedTarget>)
   };
 
   const {order, cycle} = sortTopologically(targets.map(get), script => script.dependencies.map(get));
-  if (cycle !== null)
-    throw new SkeinError(`${locateScript(cycle[0].workspace, cycle[0].name, `.dependsOn`)}: background scripts can't form a cycle: ${cycle.map(({label}) => label).join(` → `)}. Remove one of these links.`);
+  if (cycle !== null) {
+    const origin = locateScript(cycle[0].workspace, cycle[0].name, `.dependsOn`);
+    const path = cycle.map(({label}) => label).join(` → `);
+
+    throw new SkeinError(`${origin}: background scripts can't form a cycle: ${path}. Remove one of these links.`);
+  }
 
   return order;
 }

@@ -1,5 +1,5 @@
-import type {ScriptSpec, StopOutcome} from '../protocol';
-import type {ProjectHome} from '../state/ProjectHome';
+import type {ScriptSpec, StopOutcome} from '../shared/protocol';
+import type {ProjectHome} from '../shared/state/ProjectHome';
 
 import {request} from './request';
 

@@ -1,11 +1,11 @@
 import {hasErrorCode, SkeinError} from '@yarn-skein/core/errors';
 import {isAlive, readProcessTable} from '@yarn-skein/core/process/processTable';
-import fs from 'fs';
+import {npath, xfs} from '@yarnpkg/fslib';
 import {setTimeout as delay} from 'timers/promises';
 
-import type {ProjectHome} from '../state/ProjectHome';
-import {readState, type ScriptRecord, withoutSupervisor} from '../state/records';
-import {survey, type SurveyedScript} from '../state/survey';
+import type {ProjectHome} from '../shared/state/ProjectHome';
+import {readState, type ScriptRecord, withoutSupervisor} from '../shared/state/records';
+import {survey, type SurveyedScript} from '../shared/state/survey';
 
 import {tryRequest} from './request';
 
@@ -26,17 +26,20 @@ export function describeOtherUser(uid: number): string {
 /** Null if the state is this user's, or isn't there. Throws if it can't be read. */
 function findOtherOwner(home: ProjectHome): number | null {
   const self = process.getuid?.();
+  const stateFile = npath.toPortablePath(home.stateFile);
 
   try {
-    const {uid} = fs.statSync(home.stateFile);
-    fs.accessSync(home.stateFile, fs.constants.R_OK);
+    const {uid} = xfs.statSync(stateFile);
+
+    // Throws unless this user may read it.
+    xfs.closeSync(xfs.openSync(stateFile, `r`));
 
     return self === undefined || uid === self ? null : uid;
   } catch (error) {
     if (!hasErrorCode(error, `EACCES`))
       return null;
 
-    const {uid} = fs.statSync(fs.existsSync(home.stateFile) ? home.stateFile : home.stateFolder);
+    const {uid} = xfs.statSync(xfs.existsSync(stateFile) ? stateFile : npath.toPortablePath(home.stateFolder));
     if (uid !== self)
       throw new SkeinError(describeOtherUser(uid));
 

@@ -1,19 +1,17 @@
 import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
 import {getWorkspaceName} from '@yarn-skein/core/config/workspaces';
+import {listAncestors} from '@yarn-skein/core/files/portable';
 import {makePaint, type Paint} from '@yarn-skein/core/output/colors';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import {Option} from 'clipanion';
 
 import {listRecorded, selectRecorded} from '../client/recordedTargets';
 import {listDefined, listKnown, select, type Target} from '../client/selection';
-import {ProjectHome} from '../state/ProjectHome';
-import {isActive, type ScriptRecord} from '../state/records';
+import {ProjectHome} from '../shared/state/ProjectHome';
+import {isActive, type ScriptRecord} from '../shared/state/records';
 
 function findUpwards(start: PortablePath, name: string): PortablePath | null {
-  if (xfs.existsSync(ppath.join(start, name as PortablePath)))
-    return start;
-
-  return ppath.dirname(start) === start ? null : findUpwards(ppath.dirname(start), name);
+  return listAncestors(start).find(folder => xfs.existsSync(ppath.join(folder, name as PortablePath))) ?? null;
 }
 
 /** What the `bg` commands share: which scripts they apply to. */

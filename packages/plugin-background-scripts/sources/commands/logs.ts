@@ -2,9 +2,9 @@ import {parseNumberOption} from '@yarn-skein/core/commands/parseNumberOption';
 import {Printer} from '@yarn-skein/core/output/Printer';
 import {Command, Option} from 'clipanion';
 
+import {LogView} from '../client/logs/LogView';
+import {parseSince} from '../client/logs/parseSince';
 import {surveyScripts} from '../client/surveyScripts';
-import {LogView} from '../logs/LogView';
-import {parseSince} from '../logs/parseSince';
 
 import {BgSubcommand} from './BgSubcommand';
 
@@ -14,7 +14,10 @@ export class LogsCommand extends BgSubcommand {
 
   static usage = Command.Usage({
     description: `print the output of background scripts`,
-    details: `Prints one script's output, or that of several merged in time order, with labels. Both of a script's streams go to stdout. Following goes on through restarts and rotation.`,
+    details: `
+      Prints one script's output, or that of several merged in time order, with labels. Both of a script's streams go to stdout.
+      Following goes on through restarts and rotation.
+    `,
     examples: [
       [`Follow all of the workspace's scripts, from their last 20 lines`, `$0 bg logs -f -n 20`],
       [`Show the last ten minutes of one, with times`, `$0 bg logs api --since 10m --timestamps`],

@@ -5,7 +5,7 @@ import {runInForeground} from '../client/foreground';
 import {planStart} from '../client/startPlan';
 import {Startup} from '../client/Startup';
 import {readRecords} from '../client/surveyScripts';
-import {isActive} from '../state/records';
+import {isActive} from '../shared/state/records';
 
 import {StartingSubcommand} from './StartingSubcommand';
 

@@ -9,10 +9,10 @@ import {setTimeout as delay} from 'timers/promises';
 import type {WriteStream} from 'tty';
 
 import {CTRL_C, readKeys} from '../client/readKeys';
+import {CpuMeter} from '../client/status/CpuMeter';
+import {formatStatus} from '../client/status/formatStatus';
+import {readStatus} from '../client/status/readStatus';
 import {describeOtherUser} from '../client/surveyScripts';
-import {CpuMeter} from '../status/CpuMeter';
-import {formatStatus} from '../status/formatStatus';
-import {readStatus} from '../status/readStatus';
 
 import {BgSubcommand} from './BgSubcommand';
 
@@ -20,7 +20,9 @@ const WATCH_INTERVAL = 1000;
 
 /** Moves the cursor back over a text that was just printed, and clears it. */
 function erase(text: string, {columns}: WriteStream): string {
-  const rows = text.split(`\n`).slice(0, -1).reduce((total, line) => total + Math.max(1, Math.ceil(getWidth(line) / (columns || Infinity))), 0);
+  const countRows = (line: string): number => Math.max(1, Math.ceil(getWidth(line) / (columns || Infinity)));
+  const rows = text.split(`\n`).slice(0, -1).reduce((total, line) => total + countRows(line), 0);
+
   return rows === 0 ? `` : `\x1b[${rows}F\x1b[J`;
 }
 
@@ -86,9 +88,11 @@ export class StatusCommand extends BgSubcommand {
       }
 
       const text = this.json ? formatJsonLines(statuses.values()) : formatStatus(statuses, paint) + footer;
-      const separator = this.json || shown === `` ? `` : isTerminal(stdout) ? erase(shown, stdout as WriteStream) : `\n`;
+      const isRedraw = !this.json && shown !== ``;
+      const separator = isTerminal(stdout) ? erase(shown, stdout as WriteStream) : `\n`;
 
-      await printer.print(`stdout`, separator + (shown = text));
+      await printer.print(`stdout`, isRedraw ? separator + text : text);
+      shown = text;
 
       if (!this.watch)
         break;

@@ -6,8 +6,8 @@ import {listDefined} from '../client/selection';
 import {stopScripts} from '../client/stopScripts';
 import {describeOtherUser, surveyScripts} from '../client/surveyScripts';
 import {readDefinition} from '../definition';
-import type {ScriptSpec, StopOutcome} from '../protocol';
-import type {ScriptRecord} from '../state/records';
+import type {ScriptSpec, StopOutcome} from '../shared/protocol';
+import type {ScriptRecord} from '../shared/state/records';
 
 import {BgSubcommand} from './BgSubcommand';
 
@@ -17,7 +17,10 @@ export class StopCommand extends BgSubcommand {
 
   static usage = Command.Usage({
     description: `stop background scripts`,
-    details: `Stops the named scripts, or all of the workspace's, in the reverse of their start order. It returns when every process that they have started is gone, and cancels any pending restart.`,
+    details: `
+      Stops the named scripts, or all of the workspace's, in the reverse of their start order. It returns when every process that
+      they have started is gone, and cancels any pending restart.
+    `,
     examples: [
       [`Stop one script`, `$0 bg stop api`],
       [`Stop everything in the project`, `$0 bg stop -A`],

@@ -3,11 +3,11 @@ import {getSignalExitCode, onInterrupt} from '@yarn-skein/core/process/signals';
 import {Command} from 'clipanion';
 import {setTimeout as delay} from 'timers/promises';
 
+import {LogView} from '../client/logs/LogView';
 import {planStart, type PlannedScript} from '../client/startPlan';
 import {Startup} from '../client/Startup';
 import {readRecords} from '../client/surveyScripts';
-import {LogView} from '../logs/LogView';
-import type {ScriptRecord} from '../state/records';
+import type {ScriptRecord} from '../shared/state/records';
 
 import {StartingSubcommand} from './StartingSubcommand';
 

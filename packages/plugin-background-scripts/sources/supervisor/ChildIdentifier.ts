@@ -1,6 +1,6 @@
 import {readProcessTable} from '@yarn-skein/core/process/processTable';
 
-import type {ScriptRecord} from '../state/records';
+import type {ScriptRecord} from '../shared/state/records';
 
 /**
  * A child is recorded by its pid alone, and a later supervisor also needs its start time to know it from a

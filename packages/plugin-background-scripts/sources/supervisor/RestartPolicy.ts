@@ -1,11 +1,11 @@
 import type {Definition} from '../definition';
 
-import type {Ending} from './launch/Attempt';
+import type {Ending} from './launch/types';
 
 const FIRST_BACK_OFF = 250;
 const MAX_BACK_OFF = 30_000;
 
-/** A run this long wipes the slate: the count of restarts and the back-off begin again. */
+/** After a run of this length, the count of restarts and the back-off start from zero again. */
 const STABLE_AFTER = 60_000;
 
 export class RestartPolicy {
@@ -27,7 +27,7 @@ export class RestartPolicy {
 
   /** The milliseconds to wait before the next launch, or null if there is to be none. */
   getBackOff({reason, error}: Ending, uptime: number): number | null {
-    // A taken port or a time-out at the very start needs a person, and `bg start` has told them.
+    // If the very first launch meets a taken port or times out, another would too. `bg start` has told the user instead.
     const isHopeless = reason === `not-ready` && this.isFirstLaunch;
     this.isFirstLaunch = false;
 

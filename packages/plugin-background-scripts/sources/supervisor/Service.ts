@@ -19,19 +19,20 @@ import {untilAborted} from '@yarn-skein/core/process/untilAborted';
 import {EventEmitter} from 'events';
 import {setTimeout as delay} from 'timers/promises';
 
-import {LogWriter} from '../logs/LogWriter';
-import type {PortBook} from '../ports/PortBook';
-import {sharePorts, toVariables} from '../ports/variables';
-import type {ScriptSpec, StartOutcome, StopProblem} from '../protocol';
-import type {ProjectHome} from '../state/ProjectHome';
-import {DEFAULT_STOP_TIMEOUT, isActive, makeRecord, parseScriptId, type ScriptRecord} from '../state/records';
+import {sharePorts, toVariables} from '../shared/ports/variables';
+import type {ScriptSpec, StartOutcome, StopProblem} from '../shared/protocol';
+import type {ProjectHome} from '../shared/state/ProjectHome';
+import {DEFAULT_STOP_TIMEOUT, isActive, makeRecord, parseScriptId, type ScriptRecord} from '../shared/state/records';
 
 import {Deferred} from './Deferred';
 import {ShellExecution} from './executions/ShellExecution';
 import {Terminal} from './executions/Terminal';
 import {TerminalExecution} from './executions/TerminalExecution';
-import {type Ending, type Launcher, runAttempt} from './launch/Attempt';
 import {findWorkspaceFolder} from './launch/environment';
+import {runAttempt} from './launch/LaunchAttempt';
+import type {Ending, Launcher} from './launch/types';
+import {LogWriter} from './LogWriter';
+import type {PortBook} from './ports/PortBook';
 import {runPrerequisite} from './prerequisites';
 import {RestartPolicy} from './RestartPolicy';
 import {stopLeftovers} from './stopLeftovers';
@@ -42,14 +43,14 @@ type Phase = `waiting` | `launching` | `ready` | `backing-off` | `parked` | `end
 
 export interface ServiceOptions {
   home: ProjectHome;
-  /** Shared by the script's successive lives. */
+  /** It outlasts this service, and is handed to the one of the script's next start. */
   record: ScriptRecord;
   portBook: PortBook;
   onChange: () => void;
-  /** The end of the script's previous life. */
+  /** Resolves when the service of the script's previous start has ended. */
   previous: Promise<void> | null;
   dependencies: Array<Service>;
-  /** Another script's latest life, and its record. */
+  /** Another script's latest service, and its record. */
   findService(id: string): Service | undefined;
   findRecord(id: string): ScriptRecord | undefined;
   /** The prerequisites that this `start` has begun, so that each runs once. */
@@ -117,7 +118,7 @@ export class Service extends EventEmitter {
   }
 
   /**
-   * Counts as stopping at once, but keeps running until its turn.
+   * It's marked as stopping at once, but its processes run on until `turn` resolves, which is when its dependents have stopped.
    *
    * @param cause Follows "it was stopped" in the log.
    */
@@ -179,7 +180,7 @@ export class Service extends EventEmitter {
     this.update(`ended`, {...end, supervised: false, health: undefined});
   }
 
-  /** Waits for the previous life, and ends what is left of one under a supervisor that was killed. */
+  /** Waits for the previous service to end, and stops what a killed supervisor has left running of this script. */
   private async takeOver(): Promise<void> {
     const {home, record, previous} = this.options;
     const {id, workspace, definitionHash, installHash, dependsOn, definition} = this.spec;
@@ -204,7 +205,7 @@ export class Service extends EventEmitter {
     this.update(`waiting`, {...makeRecord(id, workspace), ...details, state: `starting`, supervised: true});
   }
 
-  /** A dependency that fails may yet be restarted, by its `restart` or by a command that gives it a new life. */
+  /** A dependency that fails may yet be restarted, by its `restart` or by a new `bg start`. It's then waited for again. */
   private async awaitDependency(dependency: Service): Promise<void> {
     const outcome = await dependency.outcome;
     if (outcome.result !== `failed` || this.controller.signal.aborted)
@@ -356,7 +357,10 @@ export class Service extends EventEmitter {
         if (reason === `changed` && this.start.isSettled)
           this.start = new Deferred();
 
-        this.update(reason === `changed` ? `launching` : `backing-off`, reason === `changed` ? {state: `restarting`} : {});
+        if (reason === `changed`)
+          this.update(`launching`, {state: `restarting`});
+        else
+          this.update(`backing-off`, {});
       },
       onStopProblem: problem => {
         this.stopProblem = problem;

@@ -1,57 +1,27 @@
 import {remove} from '@yarn-skein/core/files/remove';
-import {identifyProcess, isAlive, type ProcessIdentity, type ProcessTable, readProcessTable} from '@yarn-skein/core/process/processTable';
+import {identifyProcess, type ProcessIdentity} from '@yarn-skein/core/process/processTable';
 import {onInterrupt} from '@yarn-skein/core/process/signals';
-import {tryLock} from '@yarn-skein/core/state/lock';
 import {once} from 'events';
 import net from 'net';
-import {setTimeout as delay} from 'timers/promises';
 
-import {canConnect} from '../connect';
-import {Channel, type SupervisorChannel} from '../protocol';
-import {findAddress, getAddressFile, isAddressPublished, makeAddress, publishAddress} from '../state/address';
-import {ProjectHome} from '../state/ProjectHome';
-import {readState, type ScriptRecord, withoutSupervisor, writeState} from '../state/records';
-import {survey} from '../state/survey';
+import {Channel, type SupervisorChannel} from '../shared/protocol';
+import {getAddressFile, isAddressPublished, makeAddress, publishAddress} from '../shared/state/address';
+import {ProjectHome} from '../shared/state/ProjectHome';
+import {readState, type ScriptRecord, withoutSupervisor, writeState} from '../shared/state/records';
+import {survey} from '../shared/state/survey';
 
 import {Deferred} from './Deferred';
-import {Registry} from './Registry';
+import {winElection} from './election';
 import {serve} from './requests';
+import {ScriptRegistry} from './ScriptRegistry';
 
 const MAINTENANCE_INTERVAL = 2000;
-const ELECTION_TIMEOUT = 20_000;
 
-/** A script may wait for ever, and the others' processes can't stay unidentified that long. */
+/** Start times are looked up once no script is starting. A script may be starting for ever, so it's also done this often. */
 const IDENTIFICATION_INTERVAL = 60_000;
 
-interface Election {
-  unlock(): void;
-  /** The system's processes, from when no other supervisor could start any more. */
-  table: ProcessTable;
-}
-
-/** Becomes the project's only supervisor, or resolves with null if there is another. */
-async function winElection(home: ProjectHome): Promise<Election | null> {
-  for (const deadline = performance.now() + ELECTION_TIMEOUT; performance.now() < deadline; await delay(10 + Math.random() * 50)) {
-    const address = findAddress(home);
-    if (address !== null && await canConnect({path: address}))
-      return null;
-
-    // The lock and the state file are in different places, so that a supervisor is still noticed after either is deleted.
-    const {supervisor} = readState(home);
-    if (supervisor !== null && await isAlive(supervisor))
-      continue;
-
-    // The lock needs this process's start time. Asked for together, the two share one scan.
-    const [table, unlock] = await Promise.all([readProcessTable(), tryLock(home.getRuntimePath(`lock`))]);
-    if (unlock !== null)
-      return {unlock, table};
-  }
-
-  return null;
-}
-
 class Supervisor {
-  private readonly registry: Registry;
+  private readonly registry: ScriptRegistry;
   private readonly finished = new Deferred<void>();
   private server: net.Server | null = null;
   private connectionCount = 0;
@@ -60,7 +30,7 @@ class Supervisor {
   private isAwaitingClient = true;
 
   constructor(private readonly home: ProjectHome, private readonly identity: ProcessIdentity, records: Array<ScriptRecord>) {
-    this.registry = new Registry(home, records, () => {
+    this.registry = new ScriptRegistry(home, records, () => {
       this.save();
       this.endIfIdle();
 
@@ -175,7 +145,7 @@ export async function supervise(root: string): Promise<void> {
   try {
     const records = survey(home, withoutSupervisor(readState(home).records), election.table).map(({record}) => record);
 
-    // These are left by a supervisor that was killed, and its scripts may still be using them.
+    // A supervisor that was killed leaves its bin folders. They are only removed once none of its scripts runs any more.
     if (records.every(({state}) => state !== `running`))
       remove(home.binFolders);
 

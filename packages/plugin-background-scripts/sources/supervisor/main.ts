@@ -1,4 +1,5 @@
-// The entry point of the program that a bare Node runs. Nothing that it imports may load Yarn.
+// The entry point of the program that a bare Node runs. It's made of this folder and of `../shared`, neither of which
+// may load Yarn. Both use Node's own `fs` and native paths.
 import {runOnTerminal} from './executions/runOnTerminal';
 import {supervise} from './Supervisor';
 

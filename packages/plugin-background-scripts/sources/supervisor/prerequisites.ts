@@ -2,14 +2,14 @@ import {SkeinError} from '@yarn-skein/core/errors';
 import {describeExit} from '@yarn-skein/core/output/summary';
 import {untilAborted} from '@yarn-skein/core/process/untilAborted';
 
-import type {LogWriter} from '../logs/LogWriter';
-import type {Prerequisite} from '../protocol';
-import type {ProjectHome} from '../state/ProjectHome';
-import type {ScriptRecord} from '../state/records';
-import {getStopOptions, selectScript} from '../state/survey';
+import type {Prerequisite} from '../shared/protocol';
+import type {ProjectHome} from '../shared/state/ProjectHome';
+import type {ScriptRecord} from '../shared/state/records';
+import {getStopOptions, selectScript} from '../shared/state/survey';
 
 import {ShellExecution} from './executions/ShellExecution';
 import {materialize} from './launch/environment';
+import type {LogWriter} from './LogWriter';
 
 export interface PrerequisiteOptions {
   home: ProjectHome;

@@ -1,11 +1,11 @@
-import {OTHER_VERSION, PROTOCOL_VERSION, type SupervisorChannel} from '../protocol';
+import {OTHER_VERSION, PROTOCOL_VERSION, type SupervisorChannel} from '../shared/protocol';
 
-import type {Registry} from './Registry';
+import type {ScriptRegistry} from './ScriptRegistry';
 import {reportStops, serveStart} from './serveStart';
 import {serveTerminal} from './serveTerminal';
 
 /** Serves one connection to its end. Resolves with whether it asked for a change. */
-export async function serve(registry: Registry, channel: SupervisorChannel): Promise<boolean> {
+export async function serve(registry: ScriptRegistry, channel: SupervisorChannel): Promise<boolean> {
   const request = await channel.receive();
 
   switch (request?.type) {

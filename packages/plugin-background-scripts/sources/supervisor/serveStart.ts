@@ -1,12 +1,12 @@
 import type {Exit} from '@yarn-skein/core/process/ProcessScope';
 import {withinTime} from '@yarn-skein/core/process/withinTime';
 
-import type {StartOutcome, StartRequest, SupervisorChannel} from '../protocol';
-import {parseScriptId} from '../state/records';
+import type {StartOutcome, StartRequest, SupervisorChannel} from '../shared/protocol';
+import {parseScriptId} from '../shared/state/records';
 
 import {ForegroundExecution} from './executions/ForegroundExecution';
-import type {Launcher} from './launch/Attempt';
-import type {Registry} from './Registry';
+import type {Launcher} from './launch/types';
+import type {ScriptRegistry} from './ScriptRegistry';
 import type {Service} from './Service';
 import {never} from './waiting';
 
@@ -15,19 +15,22 @@ const MAX_AWAITED_RESTARTS = 5;
 
 const IDENTIFICATION_TIMEOUT = 2000;
 
-function findObjection(registry: Registry, {specs, foreground, caller, restart = []}: StartRequest): string | null {
+function findObjection(registry: ScriptRegistry, {specs, foreground, caller, restart = []}: StartRequest): string | null {
   if (foreground !== undefined && registry.services.get(foreground)?.isUp && !restart.includes(foreground))
     return `${parseScriptId(foreground).name} is already running. Stop it first, to run it in the foreground.`;
 
+  if (caller === null || restart.includes(caller))
+    return null;
+
   // The caller can't become ready until its prerequisite ends, and the prerequisite would wait for the caller.
-  if (caller !== null && registry.services.get(caller)?.phase === `waiting` && specs.some(({id}) => id === caller) && !restart.includes(caller))
+  if (registry.services.get(caller)?.phase === `waiting` && specs.some(({id}) => id === caller))
     return `Background scripts can't form a cycle: ${parseScriptId(caller).name} depends on a script or task that needs it to be running.`;
 
   return null;
 }
 
 /** Stops the services that nobody else wants. */
-async function release(registry: Registry, channel: SupervisorChannel, services: Array<Service>): Promise<void> {
+async function release(registry: ScriptRegistry, channel: SupervisorChannel, services: Array<Service>): Promise<void> {
   const unwanted = services.filter(service => {
     return --service.leaseCount === 0 && !service.isPinned && registry.services.get(service.spec.id) === service;
   });
@@ -35,7 +38,7 @@ async function release(registry: Registry, channel: SupervisorChannel, services:
   await reportStops(channel, registry.stop(unwanted.map(({spec}) => spec.id), `when the command that had started it ended`));
 }
 
-export async function reportStops(channel: SupervisorChannel, stops: ReturnType<Registry[`stop`]>): Promise<void> {
+export async function reportStops(channel: SupervisorChannel, stops: ReturnType<ScriptRegistry[`stop`]>): Promise<void> {
   await Promise.all([...stops].map(async ([id, stop]) => channel.send({type: `stopped`, id, ...await stop})));
 }
 
@@ -85,16 +88,16 @@ function subscribe(service: Service, channel: SupervisorChannel): () => void {
 }
 
 /** Starts scripts, tells the client how it goes, and holds them for as long as the client stays. */
-export async function serveStart(registry: Registry, channel: SupervisorChannel, request: StartRequest): Promise<void> {
+export async function serveStart(registry: ScriptRegistry, channel: SupervisorChannel, request: StartRequest): Promise<void> {
   const {specs, restart = [], lease = false, foreground} = request;
 
   const objection = findObjection(registry, request);
   if (objection !== null)
     return channel.send({type: `refused`, error: objection});
 
-  // The client has at most one more thing to say; null means that it has gone.
-  const lastWord = channel.receive();
-  const exited = lastWord.then((message): Exit | null => message?.type === `exited` ? message : null);
+  // The client sends at most one more message, to release the scripts or to report an exit. Null means that it has gone.
+  const lastMessage = channel.receive();
+  const exited = lastMessage.then((message): Exit | null => message?.type === `exited` ? message : null);
 
   const launchInClient: Launcher = ({additions}, {claim}) => new ForegroundExecution(channel, additions, exited, claim);
   const launchers = new Map(foreground === undefined ? [] : [[foreground, launchInClient]]);
@@ -123,7 +126,7 @@ export async function serveStart(registry: Registry, channel: SupervisorChannel,
     channel.send({type: `done`});
   });
 
-  await lastWord;
+  await lastMessage;
   subscriptions.forEach(unsubscribe => unsubscribe());
 
   await release(registry, channel, services);

@@ -1,4 +1,4 @@
-import type {SupervisorChannel} from '../protocol';
+import type {SupervisorChannel} from '../shared/protocol';
 
 import type {Service} from './Service';
 

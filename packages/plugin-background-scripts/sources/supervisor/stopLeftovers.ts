@@ -2,16 +2,16 @@ import {describeError} from '@yarn-skein/core/errors';
 import {readProcessTable} from '@yarn-skein/core/process/processTable';
 import {findTree, stopTree} from '@yarn-skein/core/process/processTree';
 
-import {LogWriter} from '../logs/LogWriter';
-import {toVariables} from '../ports/variables';
-import type {ScriptSpec, StopOutcome} from '../protocol';
-import {hasEnded} from '../state/hasEnded';
-import type {ProjectHome} from '../state/ProjectHome';
-import type {ScriptRecord} from '../state/records';
-import {getStopOptions, listLivePids, selectScript} from '../state/survey';
+import {toVariables} from '../shared/ports/variables';
+import type {ScriptSpec, StopOutcome} from '../shared/protocol';
+import {hasEnded} from '../shared/state/hasEnded';
+import type {ProjectHome} from '../shared/state/ProjectHome';
+import type {ScriptRecord} from '../shared/state/records';
+import {getStopOptions, listLivePids, selectScript} from '../shared/state/survey';
 
 import {prepareEnvironment} from './launch/environment';
 import {runStopCommand} from './launch/runStopCommand';
+import {LogWriter} from './LogWriter';
 import {pollFor} from './waiting';
 
 /** Commands aren't stored, so this is the one of today's definition. Resolves with what went wrong, or with null. */

@@ -2,15 +2,15 @@ import type {Exit} from '@yarn-skein/core/process/ProcessScope';
 import {type StopOptions, stopTree, type TreeSelector} from '@yarn-skein/core/process/processTree';
 import {setTimeout as delay} from 'timers/promises';
 
-import type {SupervisorChannel} from '../../protocol';
+import type {SupervisorChannel} from '../../shared/protocol';
 
-import type {Execution} from './Execution';
+import type {CommandExecution} from './CommandExecution';
 
 /** The time that a client gets, beyond the script's own, before its processes are ended from here. */
 const CLIENT_GRACE = 1000;
 
 /** A script that a client runs on its terminal. The supervisor only keeps its place. */
-export class ForegroundExecution implements Execution {
+export class ForegroundExecution implements CommandExecution {
   constructor(
     private readonly channel: SupervisorChannel,
     env: Record<string, string>,

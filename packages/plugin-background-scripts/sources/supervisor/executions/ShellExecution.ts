@@ -9,7 +9,7 @@ import {PassThrough} from 'stream';
 
 import type {Environment} from '../launch/environment';
 
-import type {Execution, ExecutionOptions} from './Execution';
+import type {CommandExecution, ExecutionOptions} from './CommandExecution';
 
 /** How long the start of a line, such as a prompt, waits for its end before it's logged. */
 const PARTIAL_LINE_DELAY = 100;
@@ -25,7 +25,7 @@ export interface ShellExecutionOptions extends ExecutionOptions {
 }
 
 /** One run of a command under the supervisor. */
-export class ShellExecution implements Execution {
+export class ShellExecution implements CommandExecution {
   readonly exited: Promise<Exit | null>;
 
   /** Watchers such as esbuild's quit when their stdin ends, so it's a pipe that stays open. */

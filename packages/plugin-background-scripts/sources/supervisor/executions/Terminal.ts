@@ -1,6 +1,6 @@
 import {EventEmitter} from 'events';
 
-import type {TerminalSize} from '../../protocol';
+import type {TerminalSize} from '../../shared/protocol';
 
 /** Enough to show somebody who attaches the prompt that is waiting. */
 const RECENT_BYTES = 4096;

@@ -10,11 +10,11 @@ import {withinTime} from '@yarn-skein/core/process/withinTime';
 import {execFile} from 'child_process';
 import path from 'path';
 
-import {RUNNER_FILE, type TerminalSize} from '../../protocol';
+import {RUNNER_FILE, type TerminalSize} from '../../shared/protocol';
 import type {Environment} from '../launch/environment';
 import {pollFor} from '../waiting';
 
-import type {Execution, ExecutionOptions} from './Execution';
+import type {CommandExecution, ExecutionOptions} from './CommandExecution';
 import {ShellExecution} from './ShellExecution';
 import {stopProcess} from './stopProcess';
 import type {Terminal, TerminalDevice} from './Terminal';
@@ -32,7 +32,7 @@ function getScriptArguments(line: string): Array<string> {
     : [`bash`, `-c`, `exec script -q /dev/null /bin/sh -c "$0" < <(cat)`, line];
 }
 
-export class TerminalExecution implements Execution, TerminalDevice {
+export class TerminalExecution implements CommandExecution, TerminalDevice {
   readonly exited: Promise<Exit | null>;
 
   private readonly script: ShellExecution;
@@ -47,7 +47,8 @@ export class TerminalExecution implements Execution, TerminalDevice {
     private readonly terminal: Terminal,
     private readonly options: ExecutionOptions,
   ) {
-    // These two are the command's. `script` would use the one, and the runner the other.
+    // `script` would start the user's SHELL, and the runner would obey NODE_OPTIONS. Both are meant for the command,
+    // so they are handed to the runner as an argument instead.
     const {SHELL = null, NODE_OPTIONS = null} = env;
     const scriptEnv = {TERM: `xterm-256color`, ...env, SHELL: `/bin/sh`, NODE_OPTIONS: undefined};
 
@@ -104,7 +105,7 @@ export class TerminalExecution implements Execution, TerminalDevice {
 
     await stopTree((info, table) => info.pid === pid || (info.pid !== this.script.pid && claim(info, table)), rest);
 
-    // It's only still there if the system's processes can't be listed.
+    // Stopping the tree misses the runner where the system's processes can't be listed.
     await stopProcess(pid, rest);
   }
 

@@ -10,10 +10,11 @@ const SIGNALS: Array<NodeJS.Signals> = [`SIGTERM`, `SIGINT`, `SIGHUP`, `SIGQUIT`
 
 const POLL_INTERVAL = 100;
 
-async function hasCompany(): Promise<boolean> {
+/** Whether a process that the command has left behind is still in this process's group. */
+async function hasOrphans(): Promise<boolean> {
   const members = [...(await readProcessTable()).values()].filter(({group}) => group === process.pid);
 
-  // The `ps` that makes the list is in the group too, and is a child. What is waited for has lost its parent.
+  // Children don't count, since the `ps` that makes the list is one.
   return members.some(({pid, parent}) => pid !== process.pid && parent !== process.pid);
 }
 
@@ -58,7 +59,7 @@ export async function runOnTerminal(command: string, variables: Record<string, s
   }
 
   // Once this process ends, the system hangs up on the others, which would cut their clean-up short.
-  while (controller.signal.aborted && await hasCompany())
+  while (controller.signal.aborted && await hasOrphans())
     await delay(POLL_INTERVAL);
 
   process.exit(exitCode);

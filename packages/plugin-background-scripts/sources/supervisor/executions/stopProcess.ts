@@ -1,6 +1,6 @@
 import {type StopOptions, trySignal} from '@yarn-skein/core/process/processTree';
 
-import {hasEnded} from '../../state/hasEnded';
+import {hasEnded} from '../../shared/state/hasEnded';
 import {pollFor} from '../waiting';
 
 const KILL_TIMEOUT = 10_000;

@@ -2,7 +2,7 @@ import {identifyProcess, type ProcessIdentity} from '@yarn-skein/core/process/pr
 import fs from 'fs';
 import {setTimeout as delay} from 'timers/promises';
 
-import {hasEnded} from '../../state/hasEnded';
+import {hasEnded} from '../../shared/state/hasEnded';
 
 import {markTime} from './startClock';
 
@@ -29,6 +29,13 @@ function readPidFile(file: string): PidFile | null {
   }
 }
 
+function describeUnusablePid(pid: number | null | undefined, identity: ProcessIdentity | null): string {
+  if (!pid)
+    return `doesn't start with a pid`;
+
+  return `names pid ${pid}, which ${identity ? `the script didn't start` : `has ended`}`;
+}
+
 /**
  * The process that a script's `pidFile` names. Make it just before the launch.
  *
@@ -42,7 +49,7 @@ export class Daemon {
   problem = `hasn't been written`;
 
   /** Whether the file names a process that had already ended when it was read. */
-  isStillborn = false;
+  hasDiedEarly = false;
 
   private readonly startedSinceLaunch = markTime();
   private seenVersion: string | undefined;
@@ -69,9 +76,9 @@ export class Daemon {
     if (identity !== null && await this.startedSinceLaunch(identity.started))
       this.onFound(this.identity = identity);
     else
-      this.problem = !pid ? `doesn't start with a pid` : `names pid ${pid}, which ${identity ? `the script didn't start` : `has ended`}`;
+      this.problem = describeUnusablePid(pid, identity);
 
-    this.isStillborn = Boolean(pid) && identity === null;
+    this.hasDiedEarly = Boolean(pid) && identity === null;
     this.seenVersion = version;
   }
 
@@ -81,7 +88,7 @@ export class Daemon {
       await delay(FIND_INTERVAL, undefined, {signal});
   }
 
-  /** Resolves with its last pid once it has ended. One that has handed over to another, and said so in the file, hasn't. */
+  /** Resolves with its last pid once it has ended. If the file names a new process by then, as after a reload, that is followed. */
   async waitForEnd(signal: AbortSignal): Promise<number> {
     do {
       await delay(WATCH_INTERVAL, undefined, {signal});

@@ -6,9 +6,9 @@ import {randomBytes} from 'crypto';
 import fs from 'fs';
 import path from 'path';
 
-import type {PortableEnvironment, ScriptSpec} from '../../protocol';
-import type {ProjectHome} from '../../state/ProjectHome';
-import {getMarker} from '../../state/survey';
+import type {PortableEnvironment, ScriptSpec} from '../../shared/protocol';
+import type {ProjectHome} from '../../shared/state/ProjectHome';
+import {getMarker} from '../../shared/state/survey';
 
 import {readEnvFiles} from './envFiles';
 

@@ -1,8 +1,8 @@
 import {describeExit} from '@yarn-skein/core/output/summary';
 import {withinTime} from '@yarn-skein/core/process/withinTime';
 
-import type {LogWriter} from '../../logs/LogWriter';
 import {ShellExecution} from '../executions/ShellExecution';
+import type {LogWriter} from '../LogWriter';
 
 import type {Environment} from './environment';
 

@@ -21,6 +21,7 @@ export function markTime(): AgeTest {
     if (own === 0 || started === 0)
       return true;
 
-    return started >= (own < FIRST_DATE ? own + Math.floor(uptime * 100) - 1 : own + uptime * 1000 - DATE_PRECISION);
+    const markedAt = own < FIRST_DATE ? own + Math.floor(uptime * 100) - 1 : own + uptime * 1000 - DATE_PRECISION;
+    return started >= markedAt;
   };
 }

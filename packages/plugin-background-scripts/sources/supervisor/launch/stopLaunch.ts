@@ -1,19 +1,19 @@
 import {withinTime} from '@yarn-skein/core/process/withinTime';
 
-import type {LogWriter} from '../../logs/LogWriter';
-import type {StopProblem} from '../../protocol';
-import type {ScriptRecord} from '../../state/records';
-import {getStopOptions} from '../../state/survey';
-import type {Execution} from '../executions/Execution';
+import type {StopProblem} from '../../shared/protocol';
+import type {ScriptRecord} from '../../shared/state/records';
+import {getStopOptions} from '../../shared/state/survey';
+import type {CommandExecution} from '../executions/CommandExecution';
 import {stopProcess} from '../executions/stopProcess';
+import type {LogWriter} from '../LogWriter';
 import {pollFor} from '../waiting';
 
 import type {Daemon} from './Daemon';
 import type {Environment} from './environment';
 import {runStopCommand} from './runStopCommand';
 
-export interface Launch {
-  execution: Execution;
+export interface RunningLaunch {
+  execution: CommandExecution;
   daemon: Daemon | null;
   environment: Environment;
   record: ScriptRecord;
@@ -22,7 +22,7 @@ export interface Launch {
 }
 
 /** Runs `stopCommand`, and gives the script the rest of its time to obey. */
-async function askToStop({execution, daemon, environment, record, log, stopCommand}: Launch): Promise<StopProblem | null> {
+async function askToStop({execution, daemon, environment, record, log, stopCommand}: RunningLaunch): Promise<StopProblem | null> {
   // A command such as `pg_ctl stop` reads the pid file, and would signal a pid that is stale.
   if (stopCommand === undefined || !record.needsStopCommand || daemon?.isRunning === false)
     return null;
@@ -41,11 +41,11 @@ async function askToStop({execution, daemon, environment, record, log, stopComma
 }
 
 /** Ends all that one launch of a script has started. Resolves with what went wrong on the way, or with null. */
-export async function stopLaunch(launch: Launch): Promise<StopProblem | null> {
+export async function stopLaunch(launch: RunningLaunch): Promise<StopProblem | null> {
   const {execution, daemon, record} = launch;
   const options = getStopOptions(record);
 
-  // It may have written its file only just now.
+  // The daemon may have written its pid file only just now.
   await daemon?.refresh();
   const problem = await askToStop(launch);
 
@@ -54,7 +54,7 @@ export async function stopLaunch(launch: Launch): Promise<StopProblem | null> {
 
   await execution.stop(options);
 
-  // It's only still there if the system's processes can't be listed.
+  // Stopping the tree misses the daemon where the system's processes can't be listed.
   if (daemon?.isRunning)
     await stopProcess(daemon.identity!.pid, options);
 

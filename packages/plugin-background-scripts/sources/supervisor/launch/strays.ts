@@ -1,9 +1,9 @@
 import {type ProcessInfo, type ProcessTable, readProcessTable} from '@yarn-skein/core/process/processTable';
 import {BACKGROUND_VARIABLE, findTree, type TreeSelector, trySignal} from '@yarn-skein/core/process/processTree';
 
-import {isPortOpen} from '../../ports/availability';
-import {listListeners} from '../../ports/listeners';
-import {hasEnded} from '../../state/hasEnded';
+import {listListeners} from '../../shared/ports/listeners';
+import {hasEnded} from '../../shared/state/hasEnded';
+import {isPortOpen} from '../ports/availability';
 
 import type {AgeTest} from './startClock';
 
@@ -50,7 +50,11 @@ function describeEscape(pids: Array<number>): string {
 }
 
 /** A command may start a daemon and then go on, as with `tail -f`. The script's ports give the daemon away. */
-export async function describeEscapedServer(ports: Array<number>, select: TreeSelector, startedSinceLaunch: AgeTest): Promise<string | null> {
+export async function describeEscapedServer(
+  ports: Array<number>,
+  select: TreeSelector,
+  startedSinceLaunch: AgeTest,
+): Promise<string | null> {
   const isAnyOpen = (await Promise.all(ports.map(isPortOpen))).includes(true);
 
   const strays = isAnyOpen ? await findStrays(select, startedSinceLaunch) : null;

@@ -1,7 +1,7 @@
 import {SkeinError} from '@yarn-skein/core/errors';
 
 import type {ProbeFields} from '../../definition';
-import {isPortNumber} from '../../ports/variables';
+import {isPortNumber} from '../../shared/ports/variables';
 
 /** A way to ask whether a script is up, with its variables filled in. */
 export type Probe =

@@ -3,9 +3,9 @@ import {untilAborted} from '@yarn-skein/core/process/untilAborted';
 import type {IncomingMessage} from 'http';
 import {stripVTControlCharacters} from 'util';
 
-import {isPortOpen, LOOPBACK_ADDRESSES} from '../../ports/availability';
 import {ShellExecution} from '../executions/ShellExecution';
 import type {Environment} from '../launch/environment';
+import {isPortOpen, LOOPBACK_ADDRESSES} from '../ports/availability';
 
 import {type ActiveProbe, isLoopback} from './Probe';
 
@@ -105,7 +105,12 @@ export function tryProbe(probe: ActiveProbe, environment: Environment, signal: A
 }
 
 /** Asks once, for at most so many milliseconds. Resolves with null if it passed, and otherwise with why not. */
-export async function findFault(probe: ActiveProbe, environment: Environment, timeout: number, signal: AbortSignal): Promise<string | null> {
+export async function findFault(
+  probe: ActiveProbe,
+  environment: Environment,
+  timeout: number,
+  signal: AbortSignal,
+): Promise<string | null> {
   const controller = new AbortController();
   const abort = (): void => controller.abort();
 

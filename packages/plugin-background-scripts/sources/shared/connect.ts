@@ -13,5 +13,8 @@ export function tryConnect(options: net.NetConnectOpts): Promise<net.Socket | nu
 }
 
 export async function canConnect(options: net.NetConnectOpts): Promise<boolean> {
-  return (await tryConnect(options))?.destroy() !== undefined;
+  const socket = await tryConnect(options);
+  socket?.destroy();
+
+  return socket !== null;
 }

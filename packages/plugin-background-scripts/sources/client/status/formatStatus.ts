@@ -2,7 +2,7 @@ import type {Paint} from '@yarn-skein/core/output/colors';
 import {formatDuration} from '@yarn-skein/core/output/formatDuration';
 import {formatTable} from '@yarn-skein/core/output/table';
 
-import type {Target} from '../client/selection';
+import type {Target} from '../selection';
 
 import type {Status} from './readStatus';
 
@@ -14,13 +14,15 @@ function formatMemory(bytes: number): string {
 }
 
 function listNotes({state, pid, health, definition, install, supervised, error, warning}: Status): Array<string> {
+  const isUnobserved = state === `running` && supervised && pid === null && health === null;
+
   return [
     error,
     warning,
     definition === `changed` && `its definition has changed; restart it to apply that`,
     definition === `gone` && `its definition is gone`,
     install === `changed` && `the install has changed; restart it to apply that`,
-    state === `running` && supervised && pid === null && health === null && `its command has ended; add "health" to check on what it started`,
+    isUnobserved && `its command has ended; add "health" to check on what it started`,
     state === `running` && !supervised && `its supervisor was killed; start it again to get its logs back`,
     (state === `failed` || state === `exited`) && supervised && `it restarts when a watched file changes`,
   ].filter(note => typeof note === `string`);

@@ -4,8 +4,8 @@ import type {Printer} from '@yarn-skein/core/output/Printer';
 import {TerminalFilter} from '@yarn-skein/core/output/TerminalFilter';
 import {setTimeout as delay} from 'timers/promises';
 
-import type {Target} from '../client/selection';
-import type {ProjectHome} from '../state/ProjectHome';
+import type {ProjectHome} from '../../shared/state/ProjectHome';
+import type {Target} from '../selection';
 
 import {decodeLine, type MergedLine, MergedLogs} from './MergedLogs';
 
@@ -33,7 +33,7 @@ export interface LogViewOptions {
 }
 
 /** One stream of one script. */
-interface Source {
+interface ShownStream {
   filter: TerminalFilter;
   prefixer: LinePrefixer;
   /** Whether the start of its current line has been shown. */
@@ -55,10 +55,10 @@ export class LogView {
   private readonly logs: MergedLogs;
   private readonly targets: Map<string, Target>;
   private readonly labels: Map<string, string>;
-  private readonly sources = new Map<string, Source>();
+  private readonly sources = new Map<string, ShownStream>();
 
   /** The source whose unfinished line the cursor is on. */
-  private openSource: Source | null = null;
+  private openSource: ShownStream | null = null;
 
   /** Each printing waits for the one before, as they share the readers. */
   private queue = Promise.resolve();
@@ -141,10 +141,11 @@ export class LogView {
     const {paint, timestamps} = this.options;
     const source = this.getSource(line);
 
-    const filtered = source.filter.write(line.stream === `skein` ? paint.gray(line.bytes) + `\n` : line.bytes + (isFinished ? `\n` : ``));
+    const ending = isFinished ? `\n` : ``;
+    const filtered = source.filter.write(line.stream === `skein` ? `${paint.gray(line.bytes)}\n` : line.bytes + ending);
     const isOpen = source === this.openSource;
 
-    // Where another line has come between, this one has been ended already.
+    // If another script's line has interrupted this one, a line break was printed then, and mustn't be printed twice.
     const text = source.isMidLine && !isOpen ? filtered.replace(/^\n/, ``) : filtered;
     source.isMidLine = !isFinished && (source.isMidLine || text !== ``);
 
@@ -164,7 +165,7 @@ export class LogView {
     return start + labelled.replace(/[^\n]*\n|[^\n]+/g, (part, index) => isOpen && index === 0 ? part : `${time} ${part}`);
   }
 
-  private label({prefixer}: Source, bytes: string): string {
+  private label({prefixer}: ShownStream, bytes: string): string {
     return this.labels.size === 0 ? bytes : prefixer.apply(Buffer.from(bytes, `latin1`)).toString(`latin1`);
   }
 
@@ -176,7 +177,7 @@ export class LogView {
     return source === null ? `` : this.label(source, `\n`);
   }
 
-  private getSource({id, stream}: MergedLine): Source {
+  private getSource({id, stream}: MergedLine): ShownStream {
     const key = `${id} ${stream}`;
 
     if (!this.sources.has(key)) {

@@ -53,9 +53,9 @@ const isState = t.isPartial({
 export type ScriptRecord = t.InferType<typeof isRecord>;
 export type ScriptState = ScriptRecord[`state`];
 
-type State = t.InferType<typeof isState>;
+type StateFile = t.InferType<typeof isState>;
 
-const FORMAT: FileFormat<State> = {version: 1, isValid: (data): data is State => isState(data)};
+const FORMAT: FileFormat<StateFile> = {version: 1, isValid: (data): data is StateFile => isState(data)};
 
 /** Names a script within its project. It's safe in an environment variable, and can be taken apart again. */
 export function makeScriptId(workspacePath: string, name: string): string {

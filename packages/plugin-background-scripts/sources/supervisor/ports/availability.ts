@@ -3,10 +3,9 @@ import {readProcessTable} from '@yarn-skein/core/process/processTable';
 import {BACKGROUND_VARIABLE} from '@yarn-skein/core/process/processTree';
 import net from 'net';
 
-import {canConnect} from '../connect';
-import {parseScriptId} from '../state/records';
-
-import {listListeners} from './listeners';
+import {canConnect} from '../../shared/connect';
+import {listListeners} from '../../shared/ports/listeners';
+import {parseScriptId} from '../../shared/state/records';
 
 export const LOOPBACK_ADDRESSES = [`127.0.0.1`, `::1`];
 

@@ -2,9 +2,8 @@ import {remove} from '@yarn-skein/core/files/remove';
 import {endsLine, NEWLINE} from '@yarn-skein/core/output/LineStream';
 import fs from 'fs';
 
-import type {ProjectHome} from '../state/ProjectHome';
-
-import {FLAGS, getSegmentPath, getSegmentSize, listSegments, type LogStream, pruneSegments} from './segments';
+import {FLAGS, getSegmentPath, getSegmentSize, listSegments, type LogStream, pruneSegments} from '../shared/logSegments';
+import type {ProjectHome} from '../shared/state/ProjectHome';
 
 const RETRY_INTERVAL = 1000;
 
@@ -43,8 +42,10 @@ export class LogWriter {
       return;
 
     try {
-      if (this.failure !== null)
-        this.append(encode(`skein`, Buffer.from(`Skein: some output is missing here, as the log couldn't be written (${this.failure.code}).\n`)));
+      if (this.failure !== null) {
+        const notice = `Skein: some output is missing here, as the log couldn't be written (${this.failure.code}).\n`;
+        this.append(encode(`skein`, Buffer.from(notice)));
+      }
 
       this.failure = null;
       this.append(encode(stream, chunk));

@@ -1,14 +1,15 @@
+import {npath} from '@yarnpkg/fslib';
 import {setTimeout as delay} from 'timers/promises';
 
-import {hashInstall} from '../client/hashInstall';
-import type {Target} from '../client/selection';
-import {type Records, surveyScripts} from '../client/surveyScripts';
-import {hashDefinition, peekScripts} from '../definition';
-import {findListeningPorts} from '../ports/listeners';
-import type {Ports} from '../ports/variables';
-import type {ProjectHome} from '../state/ProjectHome';
-import {isActive, makeRecord, type ScriptRecord, type ScriptState} from '../state/records';
-import {listLivePids} from '../state/survey';
+import {hashDefinition, peekScripts} from '../../definition';
+import {findListeningPorts} from '../../shared/ports/listeners';
+import type {Ports} from '../../shared/ports/variables';
+import type {ProjectHome} from '../../shared/state/ProjectHome';
+import {isActive, makeRecord, type ScriptRecord, type ScriptState} from '../../shared/state/records';
+import {listLivePids} from '../../shared/state/survey';
+import {hashInstall} from '../hashInstall';
+import type {Target} from '../selection';
+import {type Records, surveyScripts} from '../surveyScripts';
 
 import type {CpuMeter} from './CpuMeter';
 
@@ -52,7 +53,8 @@ function compareDefinition({workspace, name}: Target, record: ScriptRecord): Sta
   if (definition === undefined)
     return `gone`;
 
-  return isActive(record) && record.definitionHash !== null && record.definitionHash !== hashDefinition(definition) ? `changed` : `current`;
+  const hasChanged = isActive(record) && record.definitionHash !== null && record.definitionHash !== hashDefinition(definition);
+  return hasChanged ? `changed` : `current`;
 }
 
 export async function readStatus({home, meter, hasProject, select}: StatusOptions): Promise<Records & {statuses: Map<Target, Status>}> {
@@ -62,10 +64,11 @@ export async function readStatus({home, meter, hasProject, select}: StatusOption
   const {elapsed} = meter;
 
   const getPorts = await findListeningPorts(scripts.flatMap(({tree}) => tree.map(({pid}) => pid)));
-  const installHash = records.some(isActive) ? hashInstall(home.root) : null;
+  const installHash = records.some(isActive) ? hashInstall(npath.toPortablePath(home.root)) : null;
 
   const statuses = new Map(select(records).map((target): [Target, Status] => {
-    const {record, tree} = scripts.find(script => script.record.id === target.id) ?? {record: makeRecord(target.id, target.workspaceName), tree: []};
+    const surveyed = scripts.find(script => script.record.id === target.id);
+    const {record, tree} = surveyed ?? {record: makeRecord(target.id, target.workspaceName), tree: []};
 
     // Where the system's processes can't be listed, the record is all there is.
     const pid = tree[0]?.pid ?? (isActive(record) ? listLivePids(record)[0] : null) ?? null;

@@ -3,7 +3,7 @@ import type {Exit} from '@yarn-skein/core/process/ProcessScope';
 import type {StopOptions, TreeSelector} from '@yarn-skein/core/process/processTree';
 
 /** One run of a command: under the supervisor, on a pseudo-terminal, or on a client's terminal. */
-export interface Execution {
+export interface CommandExecution {
   /** Resolves with null if `stop` came first. */
   readonly exited: Promise<Exit | null>;
   /** Resolves when nothing is left of it. */

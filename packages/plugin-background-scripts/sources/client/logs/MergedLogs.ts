@@ -1,4 +1,4 @@
-import type {ProjectHome} from '../state/ProjectHome';
+import type {ProjectHome} from '../../shared/state/ProjectHome';
 
 import {type LogLine, LogReader} from './LogReader';
 
@@ -6,16 +6,16 @@ export interface MergedLine extends LogLine {
   id: string;
 }
 
-interface Source {
+interface OpenLog {
   id: string;
   reader: LogReader;
-  /** The next line is the last. */
+  /** The lines that have been read and not yet given out, in reverse, so that the next is a cheap `pop`. */
   pending: Array<LogLine>;
 }
 
 /** Reads several scripts' logs as one, in time order. */
 export class MergedLogs {
-  private readonly sources: Array<Source>;
+  private readonly sources: Array<OpenLog>;
 
   constructor(home: ProjectHome, ids: Array<string>, private readonly follow = false) {
     if (follow)
@@ -44,9 +44,14 @@ export class MergedLogs {
   readLast(count: number, since: number, isWanted: (line: LogLine) => boolean = () => true): Array<MergedLine> {
     let lines: Array<MergedLine> = [];
 
-    for (const line of this.read())
-      if (line.time >= since * 1000 && isWanted(line) && lines.push(line) > 2 * count)
+    for (const line of this.read()) {
+      if (line.time >= since * 1000 && isWanted(line))
+        lines.push(line);
+
+      // Dropping the oldest lines in batches keeps the memory bounded, without a copy for each line.
+      if (lines.length > 2 * count)
         lines = lines.slice(lines.length - count);
+    }
 
     return lines.slice(Math.max(0, lines.length - count));
   }
@@ -60,7 +65,7 @@ export class MergedLogs {
     this.sources.forEach(({reader}) => reader.close());
   }
 
-  private fill(source: Source): boolean {
+  private fill(source: OpenLog): boolean {
     if (source.pending.length === 0)
       source.pending = source.reader.read().reverse();
     if (source.pending.length === 0 && !this.follow)

@@ -2,7 +2,6 @@ import {describeError} from '@yarn-skein/core/errors';
 import {describeExit} from '@yarn-skein/core/output/summary';
 import type {Exit} from '@yarn-skein/core/process/ProcessScope';
 import {getBackEnd, type ProcessIdentity} from '@yarn-skein/core/process/processTable';
-import type {TreeSelector} from '@yarn-skein/core/process/processTree';
 import {untilAborted} from '@yarn-skein/core/process/untilAborted';
 import {withinTime} from '@yarn-skein/core/process/withinTime';
 import {setMaxListeners} from 'events';
@@ -10,14 +9,9 @@ import path from 'path';
 import {setTimeout as delay} from 'timers/promises';
 
 import type {Definition} from '../../definition';
-import type {LogWriter} from '../../logs/LogWriter';
-import type {PortBook} from '../../ports/PortBook';
-import type {ScriptSpec, StopProblem} from '../../protocol';
-import type {ProjectHome} from '../../state/ProjectHome';
-import type {ScriptRecord} from '../../state/records';
-import {selectScript} from '../../state/survey';
+import {selectScript} from '../../shared/state/survey';
 import {Deferred} from '../Deferred';
-import type {Execution, ExecutionOptions} from '../executions/Execution';
+import type {CommandExecution} from '../executions/CommandExecution';
 import {type ActiveProbe, describeProbe, getExpectedPort, makeProbe, type Probe} from '../probes/Probe';
 import {Readiness} from '../probes/Readiness';
 import {findFault} from '../probes/tryProbe';
@@ -29,61 +23,25 @@ import {type Environment, findWorkspaceFolder, prepareEnvironment} from './envir
 import {markTime} from './startClock';
 import {stopLaunch} from './stopLaunch';
 import {describeEscapedServer, describeStrays, findStrays, type Strays} from './strays';
+import type {AttemptOptions, Ending} from './types';
 
 const DEFAULT_READY_TIMEOUT = 60;
 
-/** For the tries outside of `ready` and `health`, which hold up a launch or the news of an exit. */
+/** The limit for a probe that is tried just once, before a launch or after an exit. Both have to wait for its answer. */
 const SPOT_CHECK_TIMEOUT = 3000;
 
 /** A daemon may write its pid file twice, first with the pid of a parent that then ends. */
 const PID_FILE_GRACE = 1000;
 
-/** A command that exits later than this, and once it's ready, has finished, and hasn't turned into a daemon. */
+/** A command that turns into a daemon exits soon. One that was ready, and exits later than this, has simply finished. */
 const DAEMONIZING_TIME = 10_000;
-
-export type Launcher = (environment: Environment, options: ExecutionOptions & {claim: TreeSelector}) => Execution;
-
-export interface Ending {
-  reason: `exited` | `not-ready` | `unhealthy` | `changed`;
-  exitCode: number | null;
-  /** Null unless it's a failure. */
-  error: string | null;
-}
-
-export interface AttemptOptions {
-  home: ProjectHome;
-  spec: ScriptSpec;
-  record: ScriptRecord;
-  log: LogWriter;
-  portBook: PortBook;
-  /** The script's own ports, and those of its dependencies. */
-  portVariables: Record<string, string>;
-  launcher: Launcher;
-  /** A script on a client's terminal may be under a debugger, and take any time. No probe applies to it. */
-  isForeground: boolean;
-  isFirst: boolean;
-  /** Aborting it makes the attempt reject, once its processes are gone. */
-  signal: AbortSignal;
-  /** Resolves when a watched file changes. */
-  changed: Promise<unknown>;
-  /** Whether a failure now would be followed by a restart. */
-  wouldRestart(): boolean;
-  update(changes: Partial<ScriptRecord>): void;
-  onProcess(identity: ProcessIdentity): void;
-  onProgress(text: string): void;
-  onWarning(text: string): void;
-  onReady(): void;
-  /** Called before what is left of the script is ended. */
-  onEnding(ending: Ending): void;
-  onStopProblem(problem: StopProblem): void;
-}
 
 function notReady(error: string): Ending {
   return {reason: `not-ready`, exitCode: null, error};
 }
 
 /** One launch of a script, from its checks to the end of its last process. */
-class Attempt {
+class LaunchAttempt {
   private readonly probe: Probe | null;
   private readonly healthProbe: ActiveProbe | null;
   private readonly timeout: number;
@@ -154,7 +112,7 @@ class Attempt {
       if (ending.exitCode === 0 && isEarly && this.mustStayInForeground)
         strays = this.spawned.size === 0 ? {traced: [], suspected: []} : await findStrays(claim, this.startedSinceLaunch);
 
-      // They may be about to overwrite the marker that they were found by.
+      // A daemon that sets its title overwrites the variable by which it was found, so it's recorded by its pid.
       strays?.traced.forEach(({pid, started}) => this.options.onProcess({pid, started}));
 
       return ending;
@@ -164,7 +122,7 @@ class Attempt {
 
       await readiness.settle();
 
-      // Stopping would list the system's processes all over again.
+      // If the search has just found nothing left, `stop` would list the system's processes a second time in vain.
       if (execution.discard && strays?.traced.length === 0 && strays.suspected.length === 0)
         execution.discard();
       else
@@ -194,7 +152,10 @@ class Attempt {
     return await describeEscapedServer(ports, selectScript(home, record), this.startedSinceLaunch);
   }
 
-  /** A port that answers has stopped the launch already. What a command or another host answers for isn't known. */
+  /**
+   * Warns if the ready check passes before the launch, since something else would then be taken for the script.
+   * A local port needs no such try: the launch has already been refused if it's taken.
+   */
   private async warnOfImpostor(): Promise<void> {
     const {probe, options: {isFirst, signal, onWarning}} = this;
     if (!isFirst || probe === null || probe.kind === `log` || getExpectedPort(probe) !== null)
@@ -210,7 +171,7 @@ class Attempt {
   }
 
   /** Resolves with whatever ends this launch first. */
-  private async follow(execution: Execution, readiness: Readiness): Promise<Ending> {
+  private async follow(execution: CommandExecution, readiness: Readiness): Promise<Ending> {
     const {isForeground, changed, onProgress, onReady} = this.options;
     const {signal} = this.starting;
 
@@ -228,7 +189,7 @@ class Attempt {
     const checks = isForeground ? [] : [readiness.wait(signal), this.awaitHandOver(execution, daemonFound)];
 
     const ready = Promise.all(checks).then(async () => {
-      // Where listing processes is slow, this waits until the script has been stopped and a port is still open.
+      // Listing processes is slow on macOS and Windows. There, an escaped server is only looked for after the stop.
       if (getBackEnd().read)
         this.warnOfDaemon(await this.findEscapedServer());
 
@@ -252,7 +213,7 @@ class Attempt {
    * A command such as `pg_ctl start` returns once its daemon is up, which says more than a second of waiting.
    * One that doesn't return is taken to be staying in the foreground.
    */
-  private async awaitHandOver(execution: Execution, daemonFound: Promise<void> | undefined): Promise<void> {
+  private async awaitHandOver(execution: CommandExecution, daemonFound: Promise<void> | undefined): Promise<void> {
     await daemonFound;
 
     const handsOver = this.daemon ? !this.spawned.has(this.daemon.identity!.pid) : this.options.spec.definition.stopCommand !== undefined;
@@ -285,16 +246,16 @@ class Attempt {
   }
 
   /** The command of a daemon or of a container exits with 0, and the script goes on. */
-  private async followCommand(execution: Execution): Promise<Ending> {
+  private async followCommand(execution: CommandExecution): Promise<Ending> {
     const {spec: {definition: {stopCommand}}, isForeground, update} = this.options;
     const exit = await execution.exited;
 
     if (exit?.exitCode === 0 && this.daemon !== null)
-      return await this.awaitStillbirth(this.daemon);
+      return await this.awaitEarlyDeath(this.daemon);
     if (exit?.exitCode === 0 && stopCommand !== undefined && !isForeground && await this.seemsUp())
       return await never();
 
-    // A command that fails at once has started nothing, and its stopCommand could stop what it clashed with.
+    // A command that fails at once may have clashed with a running instance, which its stopCommand would then stop.
     if (exit !== null && this.daemon === null && (exit.exitCode === 0 || !this.isReady))
       update({needsStopCommand: false});
 
@@ -310,19 +271,19 @@ class Attempt {
   }
 
   /** Resolves if the daemon dies before its pid can be read, which would otherwise take the whole timeout to tell. */
-  private async awaitStillbirth(daemon: Daemon): Promise<Ending> {
+  private async awaitEarlyDeath(daemon: Daemon): Promise<Ending> {
     while (daemon.identity === null) {
-      const wasStillborn = daemon.isStillborn;
+      const hadDiedEarly = daemon.hasDiedEarly;
       await delay(PID_FILE_GRACE, undefined, {signal: this.running.signal});
 
-      if (wasStillborn && daemon.isStillborn)
+      if (hadDiedEarly && daemon.hasDiedEarly)
         return {reason: `exited`, exitCode: null, error: `its pidFile ${daemon.problem}`};
     }
 
     return await never();
   }
 
-  private async followDaemon(execution: Execution, found: Promise<void> | undefined): Promise<Ending> {
+  private async followDaemon(execution: CommandExecution, found: Promise<void> | undefined): Promise<Ending> {
     if (this.daemon === null)
       return await never();
 
@@ -356,7 +317,7 @@ class Attempt {
     return failure.promise;
   }
 
-  private async stop(execution: Execution): Promise<void> {
+  private async stop(execution: CommandExecution): Promise<void> {
     const {daemon, environment, options: {spec, record, log, update, onStopProblem}} = this;
 
     const problem = await stopLaunch({execution, daemon, environment, record, log, stopCommand: spec.definition.stopCommand});
@@ -379,11 +340,11 @@ export async function runAttempt(options: AttemptOptions): Promise<Ending> {
   let releasePorts: (() => void) | undefined;
 
   try {
-    let attempt: Attempt;
+    let attempt: LaunchAttempt;
 
     try {
       environment = prepareEnvironment(home, spec, portVariables);
-      attempt = new Attempt(options, environment);
+      attempt = new LaunchAttempt(options, environment);
       releasePorts = await portBook.claim(spec.id, attempt.ports);
     } catch (error) {
       return notReady(describeError(error));

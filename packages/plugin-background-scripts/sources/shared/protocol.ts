@@ -2,7 +2,8 @@ import type {Exit} from '@yarn-skein/core/process/ProcessScope';
 import type {Socket} from 'net';
 import {createInterface} from 'readline';
 
-import type {Definition} from './definition';
+import type {Definition} from '../definition';
+
 import type {Ports} from './ports/variables';
 import type {ScriptRecord} from './state/records';
 
@@ -78,7 +79,7 @@ export interface StopRequest {
   specs?: Array<ScriptSpec>;
 }
 
-export type Request = {type: `status`} | {type: `terminal`, id: string} | StopRequest | StartRequest;
+export type SupervisorRequest = {type: `status`} | {type: `terminal`, id: string} | StopRequest | StartRequest;
 
 export interface TerminalSize {
   columns: number;
@@ -86,7 +87,7 @@ export interface TerminalSize {
 }
 
 export type ClientMessage =
-  | (Request & {version: number})
+  | (SupervisorRequest & {version: number})
   | {type: `release`}
   | {type: `input`, base64: string}
   | ({type: `resize`} & TerminalSize)

@@ -45,9 +45,13 @@ function findRuntimeFolder(): string {
   const parents = process.platform === `win32` ? [process.env.LOCALAPPDATA ?? os.homedir()] : [`/tmp`, os.tmpdir(), os.homedir()];
   const candidates = parents.map(parent => path.join(parent, name));
 
-  const folder = candidates.find(candidate => (process.platform === `win32` || Buffer.byteLength(candidate) <= MAX_RUNTIME_FOLDER_LENGTH) && isPrivateFolder(candidate));
-  if (folder === undefined)
-    throw new SkeinError(`Background scripts need a folder that only you can open. Remove ${candidates[0]}, or make it yours with mode 700.`);
+  const fitsSocket = (folder: string): boolean => process.platform === `win32` || Buffer.byteLength(folder) <= MAX_RUNTIME_FOLDER_LENGTH;
+
+  const folder = candidates.find(candidate => fitsSocket(candidate) && isPrivateFolder(candidate));
+  if (folder === undefined) {
+    const fix = `Remove ${candidates[0]}, or make it yours with mode 700.`;
+    throw new SkeinError(`Background scripts need a folder that only you can open. ${fix}`);
+  }
 
   return folder;
 }
@@ -75,12 +79,12 @@ export class ProjectHome {
     return path.join(this.stateFolder, `ports.json`);
   }
 
-  /** It stays open, and on Windows an open file keeps the folders above it from being renamed. */
+  /** The supervisor keeps it open. On Windows that would keep the project from being renamed, so it's elsewhere there. */
   get supervisorLog(): string {
     return process.platform === `win32` ? this.getRuntimePath(`log`) : path.join(this.stateFolder, `supervisor.log`);
   }
 
-  /** In the project, where no cleaner of temporary files comes, unless its path can't be part of a `PATH`. */
+  /** They are in the project, safe from cleaners of temporary files, unless its path has the character that separates a `PATH`. */
   get binFolders(): string {
     return this.findRoot().includes(path.delimiter) ? this.getRuntimePath(`bin`) : path.join(this.stateFolder, `bin`);
   }
@@ -104,7 +108,8 @@ export class ProjectHome {
   }
 
   getLogFolder(id: string): string {
-    return path.join(this.stateFolder, `logs`, `${id.replace(/^.*#/, ``).replace(/%..|[^\w-]/g, `_`).slice(0, 40)}-${hash(id)}`);
+    const readableName = id.replace(/^.*#/, ``).replace(/%..|[^\w-]/g, `_`).slice(0, 40);
+    return path.join(this.stateFolder, `logs`, `${readableName}-${hash(id)}`);
   }
 
   /** Creates a script's log folder or bin folder. */

@@ -62,7 +62,9 @@ export function survey(home: ProjectHome, records: Array<ScriptRecord>, table: P
       return {record, tree};
 
     const isRunning = tree.length > 0 || record.isUntraceable || (table.size === 0 && listLivePids(record).length > 0);
-    const state = isRunning ? `running` : isActive(record) ? `stopped` : record.state;
+    const stateIfEnded = isActive(record) ? `stopped` : record.state;
+    const state = isRunning ? `running` : stateIfEnded;
+
     return {record: {...record, state}, tree};
   });
 }

@@ -2,11 +2,11 @@ import {SkeinError} from '@yarn-skein/core/errors';
 import {type FileFormat, readVersionedFile, writeVersionedFile} from '@yarn-skein/core/state/versionedFile';
 import * as t from 'typanion';
 
-import type {ProjectHome} from '../state/ProjectHome';
-import {parseScriptId} from '../state/records';
+import {isPortNumber, type Ports} from '../../shared/ports/variables';
+import type {ProjectHome} from '../../shared/state/ProjectHome';
+import {parseScriptId} from '../../shared/state/records';
 
 import {describeHolder, isPortTaken} from './availability';
-import {isPortNumber, type Ports} from './variables';
 
 /** Above the ports that people choose, and below those that systems hand to outgoing connections at any moment. */
 const FIRST_AUTO_PORT = 20_000;
@@ -90,7 +90,10 @@ export class PortBook {
     throw new SkeinError(`no free port was found for ${variable}`);
   }
 
-  /** A copy of the project must pick its own ports. A rename keeps the key, and a reboot, which may not, keeps the path. */
+  /**
+   * A copy of the project must pick its own ports, so the file only counts if it was written for this folder. Either the
+   * key or the path may say so: a rename changes the path, and a reboot may change the device number in the key.
+   */
   private read(): Record<string, Ports> {
     const file = readVersionedFile(this.home.portFile, FORMAT);
     return file?.project === this.home.key || file?.root === this.home.findRoot() ? file.scripts : {};

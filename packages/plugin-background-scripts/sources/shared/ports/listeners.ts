@@ -1,7 +1,7 @@
 import {listOpenFiles, readTcpSockets} from '@yarn-skein/core/process/openFiles';
 import {readCommandLines, readProcFile} from '@yarn-skein/core/process/processTable';
 
-export interface Listener {
+export interface PortListener {
   pid: number;
   port: number;
   /** Empty where the system doesn't tell. */
@@ -12,7 +12,7 @@ export interface Listener {
 const NETSTAT_LINE = /^\s*TCP\s+\S+:(?<port>\d+)\s+\S+:0\s.*\s(?<pid>\d+)$/;
 const LSOF_LINE = /^(?<program>\S+)\s+(?<pid>\d+)\s.*:(?<port>\d+) \(LISTEN\)$/;
 
-function listLinuxListeners(pids: Array<number>): Array<Listener> {
+function listLinuxListeners(pids: Array<number>): Array<PortListener> {
   const sockets = readTcpSockets();
 
   return pids.flatMap(pid => {
@@ -22,7 +22,7 @@ function listLinuxListeners(pids: Array<number>): Array<Listener> {
 }
 
 /** The TCP ports on which these processes listen. Other processes' may be listed too. */
-export async function listListeners(pids: Array<number>): Promise<Array<Listener>> {
+export async function listListeners(pids: Array<number>): Promise<Array<PortListener>> {
   if (process.platform === `linux`)
     return listLinuxListeners(pids);
 

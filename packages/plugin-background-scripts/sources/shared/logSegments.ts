@@ -24,7 +24,10 @@ export const FLAGS = {stdout: `o`, stderr: `e`, skein: `s`};
 export type LogStream = keyof typeof FLAGS;
 
 export function parseFlag(flag: string): LogStream {
-  return flag === FLAGS.skein ? `skein` : flag.toLowerCase() === FLAGS.stdout ? `stdout` : `stderr`;
+  if (flag === FLAGS.skein)
+    return `skein`;
+
+  return flag.toLowerCase() === FLAGS.stdout ? `stdout` : `stderr`;
 }
 
 export function getSegmentSize(limit: number): number {

@@ -1,7 +1,7 @@
 import {remove} from '@yarn-skein/core/files/remove';
-import fs from 'fs';
+import {type NativePath, npath, xfs} from '@yarnpkg/fslib';
 
-import {getCursorPath, getSegmentPath, listSegments, type LogStream, parseFlag} from './segments';
+import {getCursorPath, getSegmentPath, listSegments, type LogStream, parseFlag} from '../../shared/logSegments';
 
 export interface LogLine {
   /** Microseconds since 1970. */
@@ -27,7 +27,7 @@ export class LogReader {
   private partialRecord = ``;
 
   /** @param holdsSegments Keeps rotation from deleting what hasn't been read. */
-  constructor(private readonly folder: string, private readonly holdsSegments: boolean) {
+  constructor(private readonly folder: NativePath, private readonly holdsSegments: boolean) {
     this.moveCursor(0);
   }
 
@@ -60,10 +60,10 @@ export class LogReader {
 
   close(): void {
     if (this.fd !== null)
-      fs.closeSync(this.fd);
+      xfs.closeSync(this.fd);
 
     this.fd = null;
-    remove(getCursorPath(this.folder, this.segment));
+    remove(npath.toPortablePath(getCursorPath(this.folder, this.segment)));
   }
 
   private readChunk(): string {
@@ -71,10 +71,10 @@ export class LogReader {
       return ``;
 
     // Someone has emptied the file.
-    if (fs.fstatSync(this.fd).size < this.position)
+    if (xfs.fstatSync(this.fd).size < this.position)
       [this.position, this.partialRecord] = [0, ``];
 
-    const length = fs.readSync(this.fd, this.buffer, 0, READ_SIZE, this.position);
+    const length = xfs.readSync(this.fd, this.buffer, 0, READ_SIZE, this.position);
     this.position += length;
 
     return this.buffer.toString(`latin1`, 0, length);
@@ -93,7 +93,8 @@ export class LogReader {
 
       const [header, time, flag] = match;
       const stream = parseFlag(flag);
-      const line = {time: Number(time), stream, bytes: (this.partialLines.get(stream)?.bytes ?? ``) + record.slice(header.length)} as const;
+      const start = this.partialLines.get(stream)?.bytes ?? ``;
+      const line = {time: Number(time), stream, bytes: start + record.slice(header.length)};
 
       if ((flag === `O` || flag === `E`) && line.bytes.length < MAX_LINE_LENGTH) {
         this.partialLines.set(stream, line);
@@ -113,7 +114,7 @@ export class LogReader {
     [this.segment, this.position, this.partialRecord] = [segment, 0, ``];
 
     try {
-      this.fd = fs.openSync(getSegmentPath(this.folder, segment), `r`);
+      this.fd = xfs.openSync(npath.toPortablePath(getSegmentPath(this.folder, segment)), `r`);
     } catch {
       // It has been deleted since it was listed.
     }
@@ -124,7 +125,7 @@ export class LogReader {
       return;
 
     try {
-      fs.writeFileSync(getCursorPath(this.folder, segment), ``, {mode: 0o600});
+      xfs.writeFileSync(npath.toPortablePath(getCursorPath(this.folder, segment)), ``, {mode: 0o600});
     } catch {
       // Following still works on a full disk, so long as it keeps up.
     }

@@ -1,12 +1,12 @@
 import {invertEdges, sortTopologically} from '@yarn-skein/core/graph/traverse';
 
-import {PortBook} from '../ports/PortBook';
-import type {ScriptSpec, StopOutcome} from '../protocol';
-import type {ProjectHome} from '../state/ProjectHome';
-import {isActive, makeRecord, type ScriptRecord} from '../state/records';
+import type {ScriptSpec, StopOutcome} from '../shared/protocol';
+import type {ProjectHome} from '../shared/state/ProjectHome';
+import {isActive, makeRecord, type ScriptRecord} from '../shared/state/records';
 
 import {ChildIdentifier} from './ChildIdentifier';
-import type {Launcher} from './launch/Attempt';
+import type {Launcher} from './launch/types';
+import {PortBook} from './ports/PortBook';
 import {Service} from './Service';
 import {stopLeftovers} from './stopLeftovers';
 
@@ -14,15 +14,15 @@ import {stopLeftovers} from './stopLeftovers';
  * A project's scripts. `start` and `stop` decide at once and without yielding, and whatever they do to
  * one script is queued behind what was decided before. So simultaneous requests act as if in a row.
  */
-export class Registry {
+export class ScriptRegistry {
   private readonly recordsById: Map<string, ScriptRecord>;
   private readonly portBook: PortBook;
   private readonly identifier: ChildIdentifier;
 
-  /** The latest life of each script, until it ends. */
+  /** Each script's `Service` from its latest start, until that ends. */
   readonly services = new Map<string, Service>();
 
-  /** The end of the last thing that was decided for each script, until it's done. */
+  /** For each script that is being started or stopped, a promise for the end of the latest such request. */
   private readonly queues = new Map<string, Promise<void>>();
 
   constructor(private readonly home: ProjectHome, records: Array<ScriptRecord>, private readonly onChange: () => void) {
@@ -72,7 +72,7 @@ export class Registry {
         foreground: launchers.get(spec.id),
       });
 
-      // What ran before a task asked for it must outlast the task, even if it had to be replaced.
+      // A task stops the services that it has started. One that was running before must stay, even if it's replaced here.
       service.isPinned = wasLeftRunning || (current?.isPinned ?? false);
 
       this.services.set(spec.id, service);
@@ -119,7 +119,7 @@ export class Registry {
     const record = this.getRecord(id, ``);
     const outcome = service ? {wasRunning: wasUp, problem: service.stopProblem} : await stopLeftovers(this.home, record, spec);
 
-    // A dependent that restarts meanwhile is still given the ports.
+    // The ports and `dependsOn` are kept, since a dependent that restarts while this one is stopped still needs them.
     const {restarts, startedAt, ports, dependsOn} = record;
     Object.assign(record, makeRecord(id, record.workspace), {restarts, startedAt, ports, dependsOn});
 
