@@ -42,21 +42,22 @@ function getClaims(): Map<string, Claim> {
   return processWide(`stepLocks`, () => new Map());
 }
 
-async function tryLockStep(folder: PortablePath, run: object): Promise<(() => void) | null> {
+async function tryLockStep(folder: PortablePath, id: Filename, run: object): Promise<(() => void) | null> {
   const claims = getClaims();
+  const key = ppath.join(folder, id);
 
-  const claim = claims.get(folder) ?? {run, userCount: 0, attempt: tryLock(folder)};
+  const claim = claims.get(key) ?? {run, userCount: 0, attempt: tryLock(folder, id)};
   if (claim.run !== run)
     return null;
 
-  claims.set(folder, claim);
+  claims.set(key, claim);
   claim.userCount++;
 
   let unlock: (() => void) | null = null;
 
   const leave = (): void => {
     if (--claim.userCount === 0) {
-      claims.delete(folder);
+      claims.delete(key);
       unlock?.();
     }
   };
@@ -83,13 +84,13 @@ async function waitForLock({project, script, callers, run, signal, onWait}: Lock
   stateFolders.set(run, stateFolder);
 
   const wanted = getId(project, script);
-  const folder = ppath.join(stateFolder, `locks`, wanted);
+  const folder = ppath.join(stateFolder, `locks`);
   const wait = {folder: ppath.join(stateFolder, `waits`), wanted, held: callers.map(caller => getId(project, caller))};
 
   let hasSaidSo = false;
 
   for (let interval = 20; ; interval = Math.min(interval * 2, MAX_POLL_INTERVAL)) {
-    const unlock = await tryLockStep(folder, run);
+    const unlock = await tryLockStep(folder, wanted, run);
     if (unlock !== null)
       return unlock;
 
@@ -105,7 +106,7 @@ async function waitForLock({project, script, callers, run, signal, onWait}: Lock
       withdraw();
     }
 
-    const [holder] = hasSaidSo ? [] : await listHolders(folder);
+    const [holder] = hasSaidSo ? [] : await listHolders(folder, wanted);
     if (holder !== undefined) {
       hasSaidSo = true;
       onWait(holder.pid);
