@@ -64,7 +64,7 @@ test.each([
   expect(spy.mock.calls.map(([target]) => path.relative(root, target)).sort()).toEqual(folders);
 });
 
-test(`edits, atomic saves, new folders, moves and removals are reported, and other files aren't`, async () => {
+test(`edits, atomic saves, new folders, moves, removals and new modes are reported, and other files aren't`, async () => {
   write(`src/a.ts`);
   const changes = watch([`src/**/*.ts`, `!**/*.test.ts`]);
 
@@ -81,6 +81,9 @@ test(`edits, atomic saves, new folders, moves and removals are reported, and oth
   expect(await changes(`src/c.ts`)).toEqual([`src/a.ts`, `src/c.ts`, `src/moved/deep/b.ts`]);
 
   write(`src/c.ts`);
+  expect(await changes(`src/c.ts`)).toEqual([`src/c.ts`]);
+
+  fs.chmodSync(path.join(root, `src/c.ts`), 0o755);
   expect(await changes(`src/c.ts`)).toEqual([`src/c.ts`]);
 });
 

@@ -1,9 +1,8 @@
 import fs from 'fs';
-import zlib from 'zlib';
 
 import {makeFolder, on, parseLines} from '../rig';
 
-import {build, COPY, DIST, git, listCache, makeMonorepo, mapValues, NOT_CLONED} from './setUp';
+import {build, COPY, DIST, git, listCache, makeMonorepo, mapValues, NOT_CLONED, readStored} from './setUp';
 
 const AFTER_DEPENDENCIES = {...DIST, dependsOn: [`^build`]};
 
@@ -79,6 +78,13 @@ test.each([`pnp`, `node-modules`])(`what a step reads outside its key is checked
     variable: {code: `out(process.env.SECRET.length)`, then: `$SECRET changed`},
     unset: {code: `out(process.env.LATER)`, then: `$LATER was set`},
     owned: {code: `out(Object.hasOwn(process.env, 'LATER'))`, then: `$LATER was set`},
+    copy: {code: `const env = {...process.env}; out(env.LATER)`, then: `$LATER was set`},
+    prefix: {code: `out(Object.keys(process.env).filter(name => name.startsWith('NEW_')))`, then: `$NEW_* was set`},
+    personal: {code: `out(process.env.LOGNAME)`, then: `$LOGNAME changed`},
+    patched: {
+      code: `out(require('unpacked'))`, fields: {dependencies: {unpacked: `1.0.0`}},
+      then: expect.stringMatching(/^a file in .*unpacked.* changed$/),
+    },
     spread: {code: `out(Object.keys({...process.env}).length > 0)`, then: `hit`},
     dotenv: {code: `out(1)`, command: `node --env-file=a.local build.js`, files: {'a.local': ``}, write: {'a.local': `A=1`}, then: `a.local changed`},
     expanded: {command: `mkdir -p dist && echo \${LATER:-none} > dist/out.txt`, then: `$LATER was set`},
@@ -92,18 +98,22 @@ test.each([`pnp`, `node-modules`])(`what a step reads outside its key is checked
     },
   }, {
     manifest: {dependencies: {greeter: `1.0.0`}},
+    packages: [{name: `unpacked`, version: `1.0.0`, preferUnplugged: true, contents: {'index.js': `module.exports = 1`}}],
     settings: {nodeLinker, pnpFallbackMode: `all`},
     files: {'data/a.txt': ``, 'shared.js': `module.exports = 1`, 'assets/deep/a.txt': `a`},
-    env: {SECRET: `correct-horse`},
-    laterEnv: {SECRET: `battery`, LATER: `1`},
+    env: {SECRET: `correct-horse`, LOGNAME: `a`},
+    laterEnv: {SECRET: `battery`, LATER: `1`, NEW_FLAG: `1`, LOGNAME: `b`},
     change: async project => {
       fs.writeFileSync(outside, `b`);
       project.editManifest({dependencies: {greeter: `2.0.0`}});
       await project.output(`install`);
+
+      const installed = await project.output(`node -p require.resolve(process.argv[1]) unpacked`, {cwd: `packages/patched`});
+      fs.writeFileSync(installed.trim(), `module.exports = 2`);
     },
   });
 
-  const stored = listCache(project).map(file => zlib.gunzipSync(fs.readFileSync(file))).join();
+  const stored = listCache(project).map(readStored).join();
   expect([stored.includes(`SECRET`), stored.includes(`correct-horse`)]).toEqual([true, false]);
 });
 
@@ -133,6 +143,46 @@ test(`a dependency that is rebuilt to the same outputs only makes those dependen
     git: {command: `${COPY} && git rev-parse HEAD`, then: `it runs git, and the commit changed`},
     script: {command: `sh build.sh`, files: {'build.sh': `echo $LATER`}, then: `$LATER was set`},
   }, {laterEnv: {LATER: `1`}, change: project => git(project, `commit`, `--allow-empty`, `-m`, `Next`)});
+});
+
+test(`a program from the PATH and the time zone count, and a step is told of what no hit can check`, async () => {
+  const bin = makeFolder();
+  const installCompiler = version => fs.writeFileSync(`${bin}/compile`, `#!/bin/sh\necho ${version}\n`, {mode: 0o755});
+
+  // The lookup never answers, so nothing is sent.
+  const connect = `require('net').connect({host: 'api.example', port: 80, lookup() {}}).destroy()`;
+
+  const project = await makeMonorepo({
+    compiled: {command: `compile`},
+    declared: {command: `compile`, meta: {...DIST, inputEnv: []}},
+    online: {code: connect},
+    asking: {code: `out(fs.readFileSync(0))`},
+    piped: {code: `out(fs.readFileSync(0))`, command: `echo a | node build.js`},
+    hidden: {command: `sh -e build.sh`, files: {'.gitignore': `.out`, 'build.sh': `mkdir -p .out && echo a > .out/a.txt`}},
+  });
+
+  project.env.PATH = `${bin}:${project.env.PATH}`;
+  installCompiler(1);
+
+  expect((await build(project, undefined, {input: `text`})).notes).toEqual({
+    compiled: `cache: it ran compile, whose variables only count if "inputEnv" lists them\n`,
+    online: `cache: it connected to api.example, which a hit doesn't do\n`,
+    asking: `cache: not saved, as it read its standard input\n`,
+    hidden: expect.stringContaining(`it wrote .out/a.txt, which "outputs" doesn't declare`),
+  });
+
+  installCompiler(2);
+  project.remove(`packages/hidden/.out`);
+
+  const {verdicts, events} = await build(project, undefined, {input: `other`});
+  const changed = `the program compile changed`;
+
+  expect(verdicts).toEqual({
+    compiled: changed, declared: changed, online: `hit`, asking: `no earlier result`, piped: `hit`, hidden: `.out/a.txt was removed`,
+  });
+
+  expect(events.map(({text}) => text)).toContain(`cache hit, though it connected to api.example, which a hit doesn't do`);
+  expect((await build(project, `piped#build`, {env: {TZ: `Pacific/Apia`}})).verdicts.piped).toMatch(/^\$TZ /);
 });
 
 test(`the key is the same in a worktree, at another path and without git, and has submodules and the arguments`, async () => {

@@ -1,3 +1,4 @@
+import {spawnSync} from 'child_process';
 import fs from 'fs';
 
 import {makeFolder, makeProject, on, Puppets, readFiles, testOnTerminal} from '../rig';
@@ -200,20 +201,37 @@ test(`flags and settings decide what is read, saved and shown, however the scrip
   expect(listCache(project)).toEqual([]);
 });
 
-test(`an audit names what isn't declared, and fails`, async () => {
+test(`an audit names what isn't declared and fails, and says what it can't see without strace`, async () => {
   const project = await makeMonorepo({
     good: {code: `out(read('src/a.txt') + read('../../shared.txt'))`, meta: {...DIST, inputs: [`/shared.txt`]}},
     bad: {code: `out(read('../../shared.txt') + process.env.MODE); fs.writeFileSync('extra.local', '')`},
     native: {command: `sh build.sh`, files: {'build.sh': `cat ../good/src/a.txt`}},
   }, {files: {'shared.txt': ``}});
 
-  const {code, stderr} = await project.yarn(`tasks run -A build --audit`, {env: {MODE: `a`}});
+  const bin = makeFolder();
+  fs.writeFileSync(`${bin}/strace`, `#!/bin/sh\nexit 1\n`, {mode: 0o755});
+
+  const {code, stderr} = await project.yarn(`tasks run -A build --audit`, {env: {MODE: `a`, PATH: `${bin}:${project.env.PATH}`}});
 
   expect(code).toBe(1);
   expect(stderr).toContain(`bad#build doesn't declare:\n  "inputs": ["/shared.txt"]\n  "inputEnv": ["MODE"]\n  "outputs": ["extra.local"]\n`);
-  expect(stderr).toMatch(/native#build doesn't declare:\n {2}"inputs": \["\/packages\/good\/src\/a.txt"\]|only be seen with strace/);
+  expect(stderr).toContain(`Native code ran in native#build. What it reads can only be seen with strace, on Linux.`);
+  expect(stderr).toContain(`something is missing in 1 of 3 cached steps`);
 
   expect(await project.yarn(`tasks run good#build --audit`)).toMatchObject({code: 0, stderr: expect.stringContaining(`nothing is missing`)});
+});
+
+// CI installs strace, so there the test fails if it can't be used.
+const MUST_TRACE = process.platform === `linux` && (Boolean(process.env.CI) || spawnSync(`strace`, [`-qq`, `true`]).status === 0);
+
+(MUST_TRACE ? test : test.skip)(`with strace, an audit names the files that a native program reads and writes`, async () => {
+  const script = `cat ../other/src/a.txt > ../other/copy.local`;
+  const project = await makeMonorepo({other: {}, native: {command: `sh build.sh`, files: {'build.sh': script}}});
+
+  expect(await project.yarn(`tasks run native#build --audit`)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining(`declare:\n  "inputs": ["/packages/other/src/a.txt"]\n  "outputs": ["/packages/other/copy.local"]\n`),
+  });
 });
 
 testOnTerminal(`a cached script keeps its colours on a terminal, and they aren't replayed into a pipe`, async () => {

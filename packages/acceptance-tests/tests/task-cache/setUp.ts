@@ -1,6 +1,7 @@
 import {execFileSync} from 'child_process';
 import fs from 'fs';
 import path from 'path';
+import zlib from 'zlib';
 
 import {makeProject, parseLines} from '../rig';
 
@@ -27,6 +28,12 @@ export function listCache(project, folder = `.yarn/task-cache`) {
   return fs.readdirSync(project.path(folder)).filter(name => name.endsWith(`.tgz`)).map(name => path.join(project.path(folder), name));
 }
 
+/** The text of an entry or an archive. A small entry isn't gzipped. */
+export function readStored(file) {
+  const content = fs.readFileSync(file);
+  return `${content[0] === 0x1f ? zlib.gunzipSync(content) : content}`;
+}
+
 /**
  * Each workspace has src/a.txt and a cached `build`. That runs its `code` in Node if it has any, and else its `command`.
  * `meta` is the script's entry, `files` go into its folder, and `fields` into its manifest.
@@ -46,8 +53,12 @@ export function makeMonorepo(definitions, {manifest = {}, files = {}, ...options
 }
 
 /** Runs steps. `verdicts` has `hit` or the reason for the miss by workspace, and `notes` what else the cache said of each. */
-export async function build(project, args = `-A build`, options = {}) {
-  const {code, stdout, stderr} = await project.yarn(`tasks run --json --continue ${args}`, options);
+export async function build(project, args = `-A build`, {input, ...options} = {}) {
+  const yarn = project.start(`tasks run --json --continue ${args}`, options);
+  if (input !== undefined)
+    yarn.child.stdin.end(input);
+
+  const {code, stdout, stderr} = await yarn.result;
   const events = parseLines(stdout);
 
   const result = {code, stderr, events, verdicts: {}, notes: {}, logs: {}};

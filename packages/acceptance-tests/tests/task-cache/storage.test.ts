@@ -4,9 +4,9 @@ import http from 'http';
 import path from 'path';
 import zlib from 'zlib';
 
-import {on, onCleanUp, until} from '../rig';
+import {on, onCleanUp, testOnLinux, until} from '../rig';
 
-import {build, DIST, listCache, makeMonorepo} from './setUp';
+import {build, DIST, listCache, makeMonorepo, readStored} from './setUp';
 
 const TWO = {lib: {}, app: {files: {'src/a.txt': `app`}, meta: {...DIST, dependsOn: [`^build`]}, fields: {dependencies: on(`lib`)}}};
 
@@ -37,7 +37,7 @@ async function startServer() {
 }
 
 async function expectOneWarning(project, warning, options) {
-  project.remove(`packages/app/dist`);
+  fs.rmSync(project.path(`packages/app/dist`), {recursive: true, force: true});
 
   const {code, verdicts, stderr} = await build(project, undefined, options);
 
@@ -47,7 +47,7 @@ async function expectOneWarning(project, warning, options) {
 
 function editEntries(project, edit) {
   for (const file of listCache(project).filter(name => path.basename(name).startsWith(`e`)))
-    fs.writeFileSync(file, zlib.gzipSync(edit(zlib.gunzipSync(fs.readFileSync(file)).toString())));
+    fs.writeFileSync(file, zlib.gzipSync(edit(readStored(file))));
 }
 
 test(`a broken entry or a folder that can't be written gives one warning, and the steps run`, async () => {
@@ -72,6 +72,24 @@ test(`a broken entry or a folder that can't be written gives one warning, and th
   fs.writeFileSync(project.path(`.yarn/task-cache/${`a`.repeat(64)}.tgz`), Buffer.alloc(50_000));
   await build(project, `-A build --force`, {env: {YARN_TASK_CACHE_MAX_SIZE: `20KB`}});
   expect(listCache(project)).toHaveLength(4);
+});
+
+testOnLinux(`a full disk gives one warning and leaves no half entry, whether a result is being saved or restored`, async () => {
+  const project = await makeMonorepo(TWO);
+
+  // NODE_OPTIONS is part of the key, so the preload is there for every run.
+  project.env.NODE_OPTIONS = `--require ${JSON.stringify(path.join(__dirname, `fullDisk.cjs`))}`;
+  const whenFull = {env: {FULL_FOLDERS: project.path(`.yarn/task-`)}};
+
+  await expectOneWarning(project, /^Warning: Couldn't save to the task cache.*ENOSPC/, whenFull);
+  expect(fs.readdirSync(project.path(`.yarn/task-cache`)).filter(name => name !== `.gitignore`)).toEqual([]);
+
+  expect(await build(project)).toMatchObject({stderr: ``, verdicts: {lib: `no earlier result`, app: `no earlier result`}});
+  await expectOneWarning(project, /^Warning: Couldn't restore app#build.*ENOSPC/, whenFull);
+
+  project.remove(`packages/app/dist`);
+  expect(await build(project)).toMatchObject({stderr: ``, verdicts: {lib: `hit`, app: `hit`}});
+  expect(project.read(`packages/app/dist/out.txt`)).toBe(`app`);
 });
 
 test(`a server shares signed results, its uploads hold up no step, and its faults give one warning`, async () => {

@@ -1,6 +1,6 @@
 import {on, Puppets, until} from '../rig';
 
-import {DIST, git, makeMonorepo} from './setUp';
+import {DIST, git, makeMonorepo, PREAMBLE} from './setUp';
 
 /** `round` makes a change, and gives the steps that have really run by the time that Yarn is watching again. */
 function watch(project, args) {
@@ -25,7 +25,7 @@ function watch(project, args) {
 
 const logging = (name, code) => `fs.appendFileSync('../../../runs.log', '${name}\\n'); ${code}`;
 
-test(`only the steps whose inputs changed run again, through a failure, an edited manifest and a switch of branches`, async () => {
+test(`only the steps whose inputs changed run again, through a failure and an edited manifest`, async () => {
   const puppets = await Puppets.start();
 
   const project = await makeMonorepo({
@@ -62,12 +62,44 @@ test(`only the steps whose inputs changed run again, through a failure, an edite
   expect(await edit(`packages/plain/package.json`, `{`)).toEqual([]);
   expect(await edit(`packages/plain/package.json`, manifest.replace(`node build.js`, `node build.js && node build.js`))).toEqual([`plain`, `plain`]);
 
-  await yarn.round(() => git(project, `stash`, `--include-untracked`));
-  await until(() => project.exists(`packages/app/dist/out.txt`) && project.read(`packages/app/dist/out.txt`) === `anone`);
-
   yarn.child.kill(`SIGTERM`);
   expect((await yarn.result).code).toBe(143);
   expect(puppets.all.filter(({isRunning}) => isRunning)).toEqual([]);
+}, 300_000);
+
+test(`a switch to a branch with other workspaces and packages is planned anew, and an install retries what has failed`, async () => {
+  const project = await makeMonorepo({lib: {code: `out(read('src/a.txt'))`}}, {settings: {nodeLinker: `node-modules`}});
+  const readOutput = name => project.exists(`packages/${name}/dist/out.txt`) && project.read(`packages/${name}/dist/out.txt`);
+
+  project.commitAll();
+  git(project, `checkout`, `-b`, `feature`);
+
+  const fields = {scripts: {build: `node build.js`}, scriptsMeta: {build: DIST}, dependencies: {greeter: `1.0.0`}};
+
+  project.write(`packages/added/package.json`, {name: `added`, ...fields});
+  project.write(`packages/added/build.js`, `${PREAMBLE}out(require('greeter/package.json').version)`);
+  project.write(`packages/lib/src/a.txt`, `feature`);
+
+  await project.output(`install --mode=update-lockfile`);
+  git(project, `add`, `.`);
+  git(project, `commit`, `-m`, `Add a workspace`);
+  git(project, `checkout`, `-`);
+
+  const yarn = watch(project, `-A build --continue`);
+  await yarn.round();
+
+  git(project, `checkout`, `feature`);
+  await yarn.printed(/Cannot find module 'greeter[^]*Watching for changes/);
+  await until(() => readOutput(`lib`) === `feature`);
+
+  await project.output(`install`);
+  await until(() => readOutput(`added`) === `1.0.0`);
+
+  git(project, `checkout`, `-`);
+  await until(() => readOutput(`lib`) === `a`);
+
+  yarn.child.kill(`SIGTERM`);
+  expect((await yarn.result).code).toBe(143);
 }, 300_000);
 
 test(`a service restarts when its sources change, and a step that keeps changing its own inputs doesn't loop`, async () => {

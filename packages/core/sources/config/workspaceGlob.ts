@@ -10,7 +10,9 @@ export function splitReference(reference: string): {workspacePart: string | null
   if (separator <= 0)
     return {workspacePart: null, name: reference};
 
-  return {workspacePart: reference.slice(0, separator).replace(/^\.\/(?=.)|(?<=.)\/$/g, ``), name: reference.slice(separator + 1)};
+  // `./apps/web/` names the same folder as `apps/web`.
+  const workspacePart = reference.slice(0, separator).replace(/^\.\/(?=.)|(?<=.)\/$/g, ``);
+  return {workspacePart, name: reference.slice(separator + 1)};
 }
 
 /** The two ways in which a reference can name a workspace. */
@@ -26,7 +28,8 @@ export function makeWorkspaceMatcher(pattern: string): (workspace: Workspace) =>
   if (!isWorkspaceGlob(pattern))
     return workspace => listAliases(workspace).includes(pattern);
 
-  // A lone `*` would stop at the slash of a scope. Yarn's own micromatch is used, as this runs at start-up.
+  // A lone `*` means every workspace, where micromatch would stop at the slash of a scope. Yarn's copy of micromatch
+  // is used, since this runs at start-up and that copy is loaded already.
   const expression = pattern === `*` ? /^/ : new RegExp(miscUtils.buildIgnorePattern([pattern])!);
   return workspace => workspace.cwd !== workspace.project.cwd && listAliases(workspace).some(alias => expression.test(alias));
 }

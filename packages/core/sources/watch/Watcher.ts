@@ -1,12 +1,13 @@
+// The supervisor of background scripts runs this outside Yarn, so it has native paths.
 import fs from 'fs';
-import micromatch from 'micromatch';
 import path from 'path';
 
 import {hasErrorCode} from '../errors';
+import type {GlobWalk} from '../files/GlobWalk';
 
-import {GlobWalk, normalizeGlob} from './GlobWalk';
+import {beginExclusions, beginWalks} from './watchGlobs';
 
-/** Saving, or switching branches, changes many files at once. */
+/** Saving, or switching branches, changes many files at once. They are reported together, after this many quiet milliseconds. */
 const QUIET_PERIOD = 150;
 
 export interface WatcherOptions {
@@ -33,7 +34,7 @@ interface WatchedFolder {
 interface KnownFile {
   /** Tells an edit from an event that changed nothing, such as a new access time. */
   version: string;
-  /** Only a link has one: its folder hears nothing of changes to its target. */
+  /** Only a link is watched itself, since the watch on its folder doesn't report changes to the link's target. */
   handle: fs.FSWatcher | null;
 }
 
@@ -50,26 +51,29 @@ function identify({dev, ino, birthtimeNs}: fs.BigIntStats): string {
   return `${dev}:${ino}:${birthtimeNs}`;
 }
 
+function describeVersion({ino, size, mode, mtimeNs}: fs.BigIntStats): string {
+  return `${ino}:${size}:${mode}:${mtimeNs}`;
+}
+
 /**
  * Watches the files that match globs, including those in folders that don't exist yet. It watches folders
  * and not files, as each watched file costs a descriptor on macOS, and only the folders that may hold a match.
  */
 export class Watcher {
   private readonly roots: Array<WatchedFolder> = [];
-  private readonly exclusions: Array<(file: string) => boolean>;
+  private readonly exclusions: GlobWalk;
   private readonly changes = new Set<string>();
   private timer: NodeJS.Timeout | undefined;
   private isReporting = false;
   private hasFailed = false;
 
-  /** Every change from the moment that it returns is reported. */
+  /** Every change from the moment that the constructor returns is reported. */
   constructor(private readonly options: WatcherOptions) {
     const {folder, globs} = options;
 
-    const excluded = globs.filter(glob => glob.startsWith(`!`)).map(glob => normalizeGlob(folder, glob.slice(1)));
-    this.exclusions = excluded.flatMap(glob => [glob, `${glob}/**`]).map(glob => micromatch.matcher(glob, {dot: true}));
+    this.exclusions = beginExclusions(folder, globs);
 
-    for (const [start, walk] of GlobWalk.begin(folder, globs.filter(glob => !glob.startsWith(`!`))))
+    for (const [start, walk] of beginWalks(folder, globs))
       this.roots.push(this.addFolder({path: start, identity: ``, parent: null, walk}));
 
     this.isReporting = true;
@@ -131,14 +135,13 @@ export class Watcher {
     if (!walk.isMatch && !walk.mayHoldMatch)
       return;
 
-    const relative = this.toRelative(file);
-    if (this.exclusions.some(excludes => excludes(relative)))
+    if (this.exclusions.matches(this.toRelative(file)))
       return;
 
     const stats = tryStat(file);
 
     this.visitFolder(folder, name, walk, stats?.isDirectory() ? identify(stats) : null);
-    this.visitFile(folder, name, stats?.isFile() && walk.isMatch ? `${stats.ino}:${stats.size}:${stats.mtimeNs}` : null);
+    this.visitFile(folder, name, stats?.isFile() && walk.isMatch ? describeVersion(stats) : null);
   }
 
   private visitFolder(parent: WatchedFolder, name: string, walk: GlobWalk, identity: string | null): void {
@@ -183,7 +186,7 @@ export class Watcher {
     try {
       return action();
     } catch (error) {
-      // What has vanished is no failure: the folder above hears of it.
+      // A path that has just been removed is no failure, as the watch on its parent folder reports that.
       if (!hasErrorCode(error, `ENOENT`, `ENOTDIR`) && !this.hasFailed) {
         this.hasFailed = true;
         this.options.onError(error as Error);

@@ -1,5 +1,9 @@
+/** The globs of Yarn Classic's `nohoist`, over chains of package names. As there, a scope is a segment of its own. */
 import {SkeinError} from '@yarn-skein/core/errors';
+import {GlobPosition, type GlobSegment, type SegmentTest} from '@yarn-skein/core/files/GlobPosition';
 import micromatch from 'micromatch';
+
+export type {GlobPosition as Position};
 
 const MAX_LENGTH = 1000;
 const MAX_ALTERNATIVES = 1000;
@@ -7,46 +11,7 @@ const MAX_STARS_IN_SEGMENT = 6;
 
 const GLOBSTAR = /^\*{2,}$/;
 
-type SegmentTest = (segment: string) => boolean;
-
-/**
- * A place between two segments of a pattern. A chain of names is matched one name at a time, by the set
- * of places that it can have reached, so that chains with a common end can share the work.
- */
-export class Position {
-  private readonly outcomes = new Map<string, Array<Position>>();
-
-  /** @param step What comes next, or null at the pattern's end. `**` has no test. */
-  constructor(private readonly step: {test: SegmentTest | null, next: Position} | null) {}
-
-  get isEnd(): boolean {
-    return this.step === null;
-  }
-
-  /** This place, and those that it leads to because `**` may stand for nothing. */
-  expand(): Array<Position> {
-    return this.step?.test === null ? [this, ...this.step.next.expand()] : [this];
-  }
-
-  /** The places after a package's name. As in Yarn Classic, a scope is a segment of its own. */
-  advance(name: string): Array<Position> {
-    let positions = this.outcomes.get(name);
-
-    if (!positions) {
-      positions = name.split(`/`).reduce<Array<Position>>((current, segment) => [...new Set(current.flatMap(position => position.consume(segment)))], [this]);
-      this.outcomes.set(name, positions);
-    }
-
-    return positions;
-  }
-
-  private consume(segment: string): Array<Position> {
-    if (this.step?.test === null)
-      return this.expand();
-
-    return this.step?.test(segment) ? this.step.next.expand() : [];
-  }
-}
+const ANY_NAMES: GlobSegment = {isGlobstar: true, test: () => true};
 
 export function compileSegment(segment: string): SegmentTest {
   if (!/[*?[(]/.test(segment))
@@ -59,7 +24,7 @@ export function compileSegment(segment: string): SegmentTest {
   return micromatch.matcher(segment.replace(/\*+/g, `*`), {dot: true, nonegate: true, nobrace: true, windows: false});
 }
 
-/** An upper bound, which is cheap to get however many there are. */
+/** An upper bound on the globs that a pattern's braces stand for. Expanding them to find out could take very long. */
 function countAlternatives(pattern: string): number {
   const open: Array<{closed: number, current: number}> = [{closed: 0, current: 1}];
 
@@ -82,20 +47,28 @@ function countAlternatives(pattern: string): number {
   return open.reduce((product, {closed, current}) => product * (closed + current), 1);
 }
 
+function compileSegments(glob: string): Array<GlobSegment> {
+  const parts = glob.split(`/`);
+  const isRepeatedGlobstar = (part: string, index: number): boolean => GLOBSTAR.test(part) && GLOBSTAR.test(parts[index + 1] ?? ``);
+
+  return parts
+    .filter((part, index) => !isRepeatedGlobstar(part, index))
+    .map(part => GLOBSTAR.test(part) ? ANY_NAMES : {isGlobstar: false, test: compileSegment(part)});
+}
+
 /** The places at which a pattern starts: one or more for each alternative of its braces. */
-export function compileGlob(pattern: string): Array<Position> {
+export function compileGlob(pattern: string): Array<GlobPosition> {
   if (pattern.length > MAX_LENGTH)
     throw new SkeinError(`the pattern is longer than the limit of ${MAX_LENGTH} characters.`);
 
   // In Yarn Classic, `**name` reaches across packages, while `name**` is only `name*`.
   const glob = pattern.replace(/\*{2,}(?=[^*/,}])/g, `{*,*/**/*}`);
-  if (!(countAlternatives(glob) <= MAX_ALTERNATIVES))
-    throw new SkeinError(`the pattern stands for more than the limit of ${MAX_ALTERNATIVES} alternatives. Use a wildcard in place of some braces.`);
 
-  const end = new Position(null);
+  if (!(countAlternatives(glob) <= MAX_ALTERNATIVES)) {
+    const problem = `the pattern stands for more than the limit of ${MAX_ALTERNATIVES} alternatives`;
+    throw new SkeinError(`${problem}. Use a wildcard in place of some braces.`);
+  }
 
-  return micromatch.braces(glob, {expand: true}).flatMap(alternative => {
-    const segments = alternative.split(`/`).filter((segment, index, all) => !(GLOBSTAR.test(segment) && GLOBSTAR.test(all[index + 1] ?? ``)));
-    return segments.reduceRight((next, segment) => new Position({test: GLOBSTAR.test(segment) ? null : compileSegment(segment), next}), end).expand();
-  });
+  const end = new GlobPosition(null);
+  return micromatch.braces(glob, {expand: true}).flatMap(alternative => GlobPosition.chain(compileSegments(alternative), end));
 }

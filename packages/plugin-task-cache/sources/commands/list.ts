@@ -1,14 +1,15 @@
+import {formatSize} from '@yarn-skein/core/cache/sizes';
 import {formatDuration} from '@yarn-skein/core/output/formatDuration';
 import {formatTable} from '@yarn-skein/core/output/table';
 import {formatJsonLines} from '@yarn-skein/core/output/text';
 import {Command} from 'clipanion';
 
-import {decodeEntry, type Entry, isEntryKey, makeArchiveKey} from '../store/format';
+import {decodeEntry, type CacheEntry, isEntryKey, makeArchiveKey} from '../store/format';
 import {LocalStore} from '../store/LocalStore';
 
 import {StoreSubcommand} from './StoreSubcommand';
 
-function tryRead(store: LocalStore, key: string): Entry | null {
+function tryRead(store: LocalStore, key: string): CacheEntry | null {
   try {
     return decodeEntry(key, store.peek(key)!);
   } catch {
@@ -43,12 +44,12 @@ export class ListCommand extends StoreSubcommand {
     const table = formatTable(entries.map(({key, step, size, duration, lastUsed}) => [
       key.slice(0, 12),
       step ?? `(unreadable)`,
-      this.formatSize(size),
+      formatSize(this.configuration, size),
       duration === null ? `` : `took ${formatDuration(duration)}`,
       `used ${formatDuration(Math.max(0, Date.now() - lastUsed.getTime()))} ago`,
     ]));
 
-    const total = `${this.formatTotal(files)} of at most ${this.formatSize(store.maxSize)}, in ${store.label}\n`;
+    const total = `${this.formatTotal(files)} of at most ${formatSize(this.configuration, store.maxSize)}, in ${store.label}\n`;
 
     this.context.stdout.write(this.json ? formatJsonLines(entries) : table + total);
     return 0;

@@ -1,5 +1,4 @@
-import {parseNumberOption} from '@yarn-skein/core/commands/parseNumberOption';
-import {parseSize} from '@yarn-skein/core/config/settings';
+import {parsePruneFlags} from '@yarn-skein/core/cache/prune';
 import {formatJsonLines} from '@yarn-skein/core/output/text';
 import {Command, Option} from 'clipanion';
 
@@ -7,8 +6,6 @@ import {isEntryKey} from '../store/format';
 import {LocalStore} from '../store/LocalStore';
 
 import {StoreSubcommand} from './StoreSubcommand';
-
-const DAY = 24 * 60 * 60 * 1000;
 
 export class PruneCommand extends StoreSubcommand {
   static paths = [[`task-cache`, `prune`]];
@@ -30,13 +27,8 @@ export class PruneCommand extends StoreSubcommand {
   async execute(): Promise<number> {
     const store = new LocalStore(this.configuration);
 
-    const maxSize = this.maxSize === undefined ? store.maxSize : parseSize(this.maxSize, `--max-size`);
-    const maxDays = parseNumberOption(`--max-days`, this.maxDays, {min: 0});
-
-    const removed = store.trim({
-      maxSize: this.all ? -1 : maxSize,
-      usedSince: maxDays === undefined ? undefined : new Date(Date.now() - maxDays * DAY),
-    });
+    const {all, maxSize, maxDays} = this;
+    const removed = store.prune(parsePruneFlags({all, maxSize, maxDays}, store.maxSize));
 
     const text = `Removed ${this.formatTotal(removed)}. Kept ${this.formatTotal(store.list())}.\n`;
 

@@ -1,10 +1,15 @@
-import {digestText} from './Digests';
+import {digestText} from './digests';
 
 export interface FileState {
   /** Stands for the content, and for whether the file is executable or a link. */
   digest: string;
   /** The time of its last change of any kind. */
   changedAt: number;
+}
+
+/** The digest of a plain file's state, from that of its content. Of the mode, only the bit that git keeps counts. */
+export function addMode(contentDigest: string, mode: number): string {
+  return mode & 0o100 ? `${contentDigest}x` : contentDigest;
 }
 
 /** Some files as they were at one moment, by name. */
@@ -14,12 +19,22 @@ export class FileSet {
   constructor(readonly files: Map<string, FileState> = new Map()) {}
 
   get digest(): string {
-    const describe = (name: string): string => `${name}\0${this.files.get(name)!.digest}\0`;
-    return this.knownDigest ??= digestText([...this.files.keys()].sort().map(describe).join(``));
+    if (this.knownDigest === undefined) {
+      const lines = [...this.files.keys()].sort().map(name => `${name}\0${this.files.get(name)!.digest}\0`);
+      this.knownDigest = digestText(lines.join(``));
+    }
+
+    return this.knownDigest;
   }
 
   without(isLeftOut: (name: string) => boolean): FileSet {
-    const kept = [...this.files].filter(([name]) => !isLeftOut(name));
-    return kept.length === this.files.size ? this : new FileSet(new Map(kept));
+    const leftOut = [...this.files.keys()].filter(isLeftOut);
+    if (leftOut.length === 0)
+      return this;
+
+    const kept = new Map(this.files);
+    leftOut.forEach(name => kept.delete(name));
+
+    return new FileSet(kept);
   }
 }

@@ -1,6 +1,6 @@
-import {listAncestors, readText, toProjectPath} from '@yarn-skein/install-state/sources/files';
+import {listAncestors, readText, toProjectPath} from '@yarn-skein/core/files/portable';
+import {type PortablePath, ppath} from '@yarnpkg/fslib';
 import ignore, {type Ignore} from 'ignore';
-import path from 'path';
 
 import type {Repository} from './Repository';
 
@@ -14,9 +14,12 @@ function rebase(text: string, folder: string): Array<string> {
 
   return lines.map(line => {
     const [sign, pattern] = line.startsWith(`!`) ? [`!`, line.slice(1)] : [``, line];
-    const isAnchored = pattern.trimEnd().slice(0, -1).includes(`/`);
 
-    return `${sign}/${prefix}${isAnchored ? pattern.replace(/^\//, ``) : `**/${pattern.replace(/^\\(?=[#!])/, ``)}`}`;
+    // A slash anywhere but at the end ties a pattern to its folder. Any other matches at every depth.
+    const isAnchored = pattern.trimEnd().slice(0, -1).includes(`/`);
+    const fromFolder = isAnchored ? pattern.replace(/^\//, ``) : `**/${pattern.replace(/^\\(?=[#!])/, ``)}`;
+
+    return `${sign}/${prefix}${fromFolder}`;
   });
 }
 
@@ -26,18 +29,18 @@ export class IgnoreRules {
   private constructor(private readonly prefix: string, private readonly rules: Ignore | null) {}
 
   /** The rules that come from above the project's root. */
-  static above(root: string, {folders, excludeFiles}: Repository): IgnoreRules {
+  static above(root: PortablePath, {folders, excludeFiles}: Repository): IgnoreRules {
     const top = folders?.top ?? root;
-    const toPrefix = (folder: string): string => folder === top ? `` : `${toProjectPath(top, folder)}/`;
+    const toPrefix = (folder: PortablePath): string => folder === top ? `` : `${toProjectPath(top, folder)}/`;
 
     const ancestors = listAncestors(root).slice(1).filter(folder => folder.length >= top.length).reverse();
 
     const rules = new IgnoreRules(toPrefix(root), null).add([
       ...excludeFiles.flatMap(file => rebase(readText(file) ?? ``, ``)),
-      ...ancestors.flatMap(folder => rebase(readText(path.join(folder, `.gitignore`)) ?? ``, toPrefix(folder))),
+      ...ancestors.flatMap(folder => rebase(readText(ppath.join(folder, `.gitignore`)) ?? ``, toPrefix(folder))),
     ]);
 
-    // A project may lie in a repository that wants nothing to do with it, such as one of a home folder's settings.
+    // A repository of a home folder's settings may ignore the whole project. Its rules would then hide every source.
     return root !== top && rules.ignores(``) ? rules.reset() : rules;
   }
 
@@ -59,6 +62,7 @@ export class IgnoreRules {
     if (lines.length === 0)
       return this;
 
-    return new IgnoreRules(this.prefix, ignore({ignorecase: false, allowRelativePaths: true}).add(this.rules ?? []).add(lines));
+    const rules = ignore({ignorecase: false, allowRelativePaths: true}).add(this.rules ?? []).add(lines);
+    return new IgnoreRules(this.prefix, rules);
   }
 }

@@ -1,42 +1,57 @@
-import {listAncestors} from '@yarn-skein/install-state/sources/files';
+import {listParents} from '@yarn-skein/core/files/names';
+import {listAncestors} from '@yarn-skein/core/files/portable';
+import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import {execFile, spawnSync} from 'child_process';
-import fs from 'fs';
 import os from 'os';
-import path from 'path';
 
-/** Elsewhere, a file may be listed in another case or another Unicode form than git has for it. */
-const fold = process.platform === `linux` ? (name: string): string => name : (name: string): string => name.normalize().toLowerCase();
+const IS_LINUX = process.platform === `linux`;
 
 /** A git hook sets these for one folder and one index, and they are wrong in any other. */
 const HOOK_VARIABLES = {GIT_DIR: undefined, GIT_INDEX_FILE: undefined, GIT_WORK_TREE: undefined};
 
+/** On macOS and Windows, a file may be listed in another case or another Unicode form than git has for it. */
+function fold(name: string): string {
+  return IS_LINUX ? name : name.normalize().toLowerCase();
+}
+
+function getGitOptions(cwd: PortablePath): {cwd: string, env: NodeJS.ProcessEnv, windowsHide: boolean} {
+  return {cwd: npath.fromPortablePath(cwd), env: {...process.env, ...HOOK_VARIABLES}, windowsHide: true};
+}
+
+function getDefaultExcludeFile(): string {
+  return npath.join(process.env.XDG_CONFIG_HOME || npath.join(os.homedir(), `.config`), `git/ignore`);
+}
+
 /** Null if git fails, or isn't installed. */
-function runGit(cwd: string, args: Array<string>): Promise<string | null> {
-  const options = {cwd, env: {...process.env, ...HOOK_VARIABLES}, maxBuffer: Infinity, windowsHide: true};
+function runGit(cwd: PortablePath, args: Array<string>): Promise<string | null> {
+  const options = {...getGitOptions(cwd), maxBuffer: Infinity};
   return new Promise(resolve => execFile(`git`, args, options, (error, stdout) => resolve(error ? null : stdout)));
 }
 
 export interface RepositoryFolders {
   /** The top of the working tree. */
-  top: string;
+  top: PortablePath;
   /** The .git folder that all worktrees share. */
-  common: string;
+  common: PortablePath;
 }
 
 /** Reads what `git rev-parse` would tell, since starting git takes longer. Null outside a repository. */
-export function findRepositoryFolders(root: string): RepositoryFolders | null {
-  const top = listAncestors(root).find(folder => fs.existsSync(path.join(folder, `.git`)));
+export function findRepositoryFolders(root: PortablePath): RepositoryFolders | null {
+  const top = listAncestors(root).find(folder => xfs.existsSync(ppath.join(folder, `.git`)));
   if (top === undefined)
     return null;
 
-  const follow = (folder: string, pointer: string): string | null => {
-    const file = path.join(folder, pointer);
-    const isPointer = fs.statSync(file, {throwIfNoEntry: false})?.isFile();
+  // In a linked worktree or a submodule, these are files that hold the path of a folder.
+  const follow = (folder: PortablePath, pointer: `.git` | `commondir`): PortablePath | null => {
+    const file = ppath.join(folder, pointer);
+    if (!xfs.statSync(file, {throwIfNoEntry: false})?.isFile())
+      return null;
 
-    return isPointer ? path.resolve(folder, fs.readFileSync(file, `utf8`).replace(/^gitdir: /, ``).trim()) : null;
+    const target = xfs.readFileSync(file, `utf8`).replace(/^gitdir: /, ``).trim();
+    return ppath.resolve(folder, npath.toPortablePath(target));
   };
 
-  const own = follow(top, `.git`) ?? path.join(top, `.git`);
+  const own = follow(top, `.git`) ?? ppath.join(top, `.git`);
   return {top, common: follow(own, `commondir`) ?? own};
 }
 
@@ -45,15 +60,15 @@ export class Repository {
   private trackedFolders?: Set<string>;
 
   private constructor(
-    private readonly root: string,
+    private readonly root: PortablePath,
     readonly folders: RepositoryFolders | null,
     /** Null if there is a repository, but git can't read it. */
     private readonly tracked: Set<string> | null,
     /** The files of ignore rules that lie outside the working tree. */
-    readonly excludeFiles: Array<string>,
+    readonly excludeFiles: Array<PortablePath>,
   ) {}
 
-  static async read(root: string): Promise<Repository> {
+  static async read(root: PortablePath): Promise<Repository> {
     const folders = findRepositoryFolders(root);
     if (folders === null)
       return new Repository(root, null, new Set(), []);
@@ -63,10 +78,11 @@ export class Repository {
       runGit(root, [`config`, `--path`, `core.excludesFile`]),
     ]);
 
-    const usersRules = setting?.trim() ?? path.join(process.env.XDG_CONFIG_HOME || path.join(os.homedir(), `.config`), `git/ignore`);
+    const usersRules = npath.toPortablePath(setting?.trim() ?? getDefaultExcludeFile());
+    const excludeFiles = [ppath.resolve(folders.top, usersRules), ppath.join(folders.common, `info/exclude`)];
     const tracked = listing === null ? null : new Set(fold(listing).split(`\0`));
 
-    return new Repository(root, folders, tracked, [path.resolve(folders.top, usersRules), path.join(folders.common, `info/exclude`)]);
+    return new Repository(root, folders, tracked, excludeFiles);
   }
 
   get isUnreadable(): boolean {
@@ -78,13 +94,14 @@ export class Repository {
   }
 
   holdsTracked(folder: string): boolean {
-    return (this.trackedFolders ??= this.listTrackedFolders()).has(fold(folder));
+    this.trackedFolders ??= this.listTrackedFolders();
+    return this.trackedFolders.has(fold(folder));
   }
 
   /** What a step that runs git most likely asks for: the commit, its branch and its tags, and whether there are changes. */
   describeHead(): string {
     const ask = (...args: Array<string>): string => {
-      return spawnSync(`git`, args, {cwd: this.root, env: {...process.env, ...HOOK_VARIABLES}, encoding: `utf8`}).stdout ?? ``;
+      return spawnSync(`git`, args, {...getGitOptions(this.root), encoding: `utf8`}).stdout ?? ``;
     };
 
     return ask(`describe`, `--always`, `--tags`, `--long`, `--dirty`, `--abbrev=40`) + ask(`branch`, `--show-current`);
@@ -94,8 +111,10 @@ export class Repository {
     const folders = new Set<string>();
 
     for (const name of this.tracked ?? [])
-      for (let end = name.lastIndexOf(`/`); end > 0 && !folders.has(name.slice(0, end)); end = name.lastIndexOf(`/`, end - 1))
-        folders.add(name.slice(0, end));
+      folders.add(name.slice(0, Math.max(0, name.lastIndexOf(`/`))));
+
+    for (const folder of [...folders])
+      listParents(folder).forEach(parent => folders.add(parent));
 
     return folders;
   }

@@ -1,28 +1,26 @@
 import {makeWorkspaceMatcher, splitReference} from '@yarn-skein/core/config/workspaceGlob';
 import {SkeinError} from '@yarn-skein/core/errors';
+import {Globs} from '@yarn-skein/core/files/Globs';
+import {isOutside, isWithin, joinName} from '@yarn-skein/core/files/names';
 import type {PlannedStep} from '@yarn-skein/core/run/plannedSteps';
 import type {Workspace} from '@yarnpkg/core';
 
-import {Globs} from '../files/Globs';
-import {isOutside, isWithin, joinName} from '../files/names';
-import type {Tree} from '../files/Tree';
+import type {WorkTree} from '../files/WorkTree';
 
 /** What a step says about its files. */
 export class Declaration {
   /** The name of its workspace's folder. */
   readonly folder: string;
+  /** `folder#name`. It's the same wherever the run was started, unlike the step's label. */
+  readonly reference: string;
   readonly inputs: Globs;
   readonly outputs: Globs;
 
-  constructor(readonly step: PlannedStep, private readonly tree: Tree) {
+  constructor(readonly step: PlannedStep, private readonly tree: WorkTree) {
     this.folder = step.workspace.relativeCwd;
+    this.reference = `${this.folder}#${step.name}`;
     this.inputs = new Globs(this.folder, step.meta?.inputs ?? []);
     this.outputs = new Globs(this.folder, step.meta?.outputs ?? []);
-  }
-
-  /** It's the same wherever the run was started, unlike the step's label. */
-  get reference(): string {
-    return `${this.folder}#${this.step.name}`;
   }
 
   /** A file in node_modules is only an output if a glob names that folder. */
@@ -32,6 +30,11 @@ export class Declaration {
 
     const reserved = this.tree.findReserved(name);
     return reserved === undefined || this.outputs.bases.some(base => isWithin(base, reserved));
+  }
+
+  /** Whether a file stays out of the key, because the step makes it or a `!` in its `inputs` removes it. */
+  leavesOut(name: string): boolean {
+    return this.outputs.matches(name) || this.inputs.excludes(name);
   }
 
   /** The workspaces whose scripts it needs as services. */
@@ -49,7 +52,8 @@ export class Declaration {
     const {outputs, tree, folder} = this;
 
     const refuse = (problem: string): never => {
-      throw new SkeinError(`${this.step.locate(`outputs`)}: ${problem}. Name only what "${this.step.label}" makes, such as "dist/**".`);
+      const fix = `Name only what "${this.step.label}" makes, such as "dist/**"`;
+      throw new SkeinError(`${this.step.locate(`outputs`)}: ${problem}. ${fix}.`);
     };
 
     for (const base of outputs.bases) {
@@ -57,6 +61,7 @@ export class Declaration {
 
       if (isOutside(base))
         refuse(`${base} is outside the project`);
+      // A folder inside node_modules may be an output, as that of a generated client is.
       if (reserved !== undefined && (reserved === base || !reserved.endsWith(`node_modules`)))
         refuse(`${reserved} can't be an output`);
     }

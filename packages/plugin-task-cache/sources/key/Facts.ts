@@ -1,9 +1,10 @@
-import {createHash} from 'crypto';
 
+import {showName} from '@yarn-skein/core/files/names';
+
+import {digestToHex} from '../files/digests';
 import type {FileSet} from '../files/FileSet';
-import {showName} from '../files/names';
 
-/** What a result depends on. A label names the thing for people, and a text is its digest. */
+/** What a result depends on. Each key is a label for messages, such as `the command`. Each value is a digest, or some files. */
 export type Facts = Map<string, string | FileSet>;
 
 export type StoredFacts = Record<string, {digest: string, files?: Record<string, string>}>;
@@ -17,10 +18,10 @@ function getDigest(fact: string | FileSet): string {
 
 export function digestFacts(facts: Facts): string {
   const lines = [...facts].map(([label, fact]) => `${label}\0${getDigest(fact)}\0`);
-  return createHash(`sha256`).update(lines.sort().join(``)).digest(`hex`);
+  return digestToHex(lines.sort().join(``));
 }
 
-/** The first set of files is always kept whole. */
+/** The first set of files, which is the workspace's own, keeps its single digests however many there are. */
 export function storeFacts(facts: Facts): StoredFacts {
   const stored: StoredFacts = {};
   let count = 0;
@@ -38,8 +39,11 @@ export function storeFacts(facts: Facts): StoredFacts {
 }
 
 export function describeChange(subject: string, wasThere: boolean, isThere: boolean): string {
+  if (wasThere && isThere)
+    return `${subject} changed`;
+
   const [added, removed] = subject.startsWith(`$`) ? [`was set`, `was unset`] : [`was added`, `was removed`];
-  return `${subject} ${!wasThere ? added : !isThere ? removed : `changed`}`;
+  return `${subject} ${wasThere ? removed : added}`;
 }
 
 function explainFiles(before: Record<string, string>, {files}: FileSet, folder: string): string {
@@ -64,6 +68,10 @@ export function explainDifference(before: StoredFacts, now: Facts, folder: strin
 
   const dropped = Object.keys(before).find(label => !now.has(label));
   return dropped === undefined ? null : describeChange(dropped, true, false);
+}
+
+export function areSameFacts(a: Facts, b: Facts): boolean {
+  return digestFacts(a) === digestFacts(b);
 }
 
 export function listFileSets(facts: Facts): Array<FileSet> {

@@ -1,16 +1,16 @@
+import {areNested, isWithin, joinName} from '@yarn-skein/core/files/names';
 import {reachableFrom} from '@yarn-skein/core/graph/traverse';
 import type {PlannedStep} from '@yarn-skein/core/run/plannedSteps';
 import type {Project, Workspace} from '@yarnpkg/core';
 
-import {FileSet} from '../files/FileSet';
-import {Globs} from '../files/Globs';
-import {areNested, isWithin} from '../files/names';
-import {isBuildInfo, Tree} from '../files/Tree';
+import type {FileSet} from '../files/FileSet';
+import {SourceReader} from '../files/SourceReader';
+import {isBuildInfo, WorkTree} from '../files/WorkTree';
 
 import {Declaration} from './Declaration';
 import {PackageGraph} from './PackageGraph';
 
-/** What a step stands on. */
+/** The steps and the workspaces that a step depends on. */
 export interface Upstream {
   /** The steps that it depends on, however indirectly. */
   steps: Set<PlannedStep>;
@@ -23,18 +23,20 @@ export interface Upstream {
 /** Reads what the steps of one plan depend on, and shares the work among them. */
 export class Inputs {
   readonly packages: PackageGraph;
+  readonly sources: SourceReader;
 
   /** In a dry run: the outputs that steps would restore. */
   readonly expectedOutputs = new Map<PlannedStep, FileSet>();
 
   private readonly declarations = new Map<PlannedStep, Declaration>();
 
-  private constructor(readonly project: Project, readonly tree: Tree) {
+  private constructor(readonly project: Project, readonly tree: WorkTree) {
     this.packages = new PackageGraph(project);
+    this.sources = new SourceReader(tree);
   }
 
   static async open(project: Project): Promise<Inputs> {
-    return new Inputs(project, await Tree.open(project));
+    return new Inputs(project, await WorkTree.open(project));
   }
 
   declare(step: PlannedStep): Declaration {
@@ -62,7 +64,7 @@ export class Inputs {
         built.add(other.workspace);
     }
 
-    // A service isn't watched, so there is no knowing whether it runs from its sources.
+    // The observer doesn't see into a service, which may run from its sources. So its outputs can't stand for those.
     for (const other of reachableFrom(services, this.packages.getWorkspaceDependencies))
       built.delete(other);
 
@@ -72,10 +74,10 @@ export class Inputs {
   /** The files of a workspace that count for a step: not its own outputs, nor what its `inputs` remove. */
   readSources(declaration: Declaration, folder: string, options?: {isShallow: boolean}): FileSet {
     const {inputs, outputs} = declaration;
-    const {visible} = this.tree.readSources(folder, options);
+    const {visible} = this.sources.read(folder, options);
 
     const mayRemove = [...inputs.excluded, ...outputs.included].some(({base}) => areNested(base, folder));
-    return mayRemove ? visible.without(name => outputs.matches(name) || inputs.excludes(name)) : visible;
+    return mayRemove ? visible.without(name => declaration.leavesOut(name)) : visible;
   }
 
   /** The workspaces whose files aren't among those of the step's own. */
@@ -86,24 +88,20 @@ export class Inputs {
   readOutputs(step: PlannedStep): FileSet {
     const {outputs, reference} = this.declare(step);
 
-    return this.expectedOutputs.get(step) ?? this.tree.remember(`outputs ${reference}`, outputs.bases, () => {
+    return this.expectedOutputs.get(step) ?? this.tree.memory.remember(`outputs ${reference}`, outputs.bases, () => {
       return this.tree.readMatches(outputs, isBuildInfo);
     });
   }
 
   readManifest({relativeCwd}: Workspace): FileSet {
-    const name = `${relativeCwd}/package.json`;
-    return this.tree.remember(`manifest ${name}`, [name], () => this.tree.readMatches(new Globs(relativeCwd, [`package.json`])));
+    const name = joinName(relativeCwd, `package.json`);
+    return this.tree.memory.remember(`manifest ${name}`, [name], () => this.tree.readFiles([name]));
   }
 
   readRootEnvFiles(): FileSet {
-    return this.tree.remember(`env files`, [`.`], () => {
-      const names = this.tree.readFolder(`.`).map(({name}) => name).filter(name => name.startsWith(`.env`));
-
-      return new FileSet(new Map(names.flatMap(name => {
-        const state = this.tree.readState(name);
-        return state === null ? [] : [[name, state]];
-      })));
+    return this.tree.memory.remember(`env files`, [`.`], () => {
+      const names = this.tree.readFolder(`.`).map(({name}) => name);
+      return this.tree.readFiles(names.filter(name => name.startsWith(`.env`)));
     });
   }
 }

@@ -1,9 +1,8 @@
-import {digest} from '@yarn-skein/install-state/sources/digest';
-import {readText} from '@yarn-skein/install-state/sources/files';
-import fs from 'fs';
-import path from 'path';
+import {readText} from '@yarn-skein/core/files/portable';
+import {type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
-import type {Tree} from '../files/Tree';
+import {digestToHex} from '../files/digests';
+import type {WorkTree} from '../files/WorkTree';
 
 import type {Declaration} from './Declaration';
 import {explainDifference, type Facts, storeFacts} from './Facts';
@@ -12,10 +11,10 @@ const FORMAT_VERSION = 1;
 
 /** The facts of a step's last good result in this checkout. They only serve to say why the next run misses. */
 export class LastResult {
-  private readonly file: string;
+  private readonly file: PortablePath;
 
-  constructor(private readonly tree: Tree, private readonly declaration: Declaration) {
-    this.file = path.join(tree.stateFolder, `${digest(declaration.reference).slice(0, 20)}.json`);
+  constructor(private readonly tree: WorkTree, private readonly declaration: Declaration) {
+    this.file = ppath.join(tree.stateFolder, `${digestToHex(declaration.reference).slice(0, 20)}.json`);
   }
 
   explainMiss(facts: Facts): string {
@@ -31,12 +30,13 @@ export class LastResult {
   }
 
   record(key: string, facts: Facts): void {
+    // The key comes first, so that a hit can tell without parsing the file that there is nothing to write.
     const start = `{"version":${FORMAT_VERSION},"key":"${key}",`;
 
     try {
       if (!readText(this.file)?.startsWith(start)) {
         this.tree.makeStateFolder();
-        fs.writeFileSync(this.file, `${start}"facts":${JSON.stringify(storeFacts(facts))}}\n`);
+        xfs.writeFileSync(this.file, `${start}"facts":${JSON.stringify(storeFacts(facts))}}\n`);
       }
     } catch {
       // The next miss then has a poorer reason.

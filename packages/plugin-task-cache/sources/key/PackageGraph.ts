@@ -1,7 +1,7 @@
 import {reachableFrom} from '@yarn-skein/core/graph/traverse';
 import {type Package, type Project, structUtils, type Workspace} from '@yarnpkg/core';
 
-import {digestText} from '../files/Digests';
+import {digestText} from '../files/digests';
 
 function memoize<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
   const values = new Map<Key, Value>();
@@ -33,8 +33,15 @@ export class PackageGraph {
   /** Stands for all the third-party packages that a workspace reaches without passing through another. */
   readonly digestWorkspace = memoize((workspace: Workspace): string => {
     const {anchoredPackage} = workspace;
-    return digestText([this.describe(anchoredPackage), ...this.getThirdParties(anchoredPackage).map(this.digestClosure).sort()].join(`\n`));
+    const closures = this.getThirdParties(anchoredPackage).map(this.digestClosure).sort();
+
+    return digestText([this.describe(anchoredPackage), ...closures].join(`\n`));
   });
+
+  /** The same for several workspaces. */
+  digestWorkspaces(workspaces: Iterable<Workspace>): string {
+    return digestText([...workspaces].map(this.digestWorkspace).sort().join(``));
+  }
 
   listPackages(workspaces: Iterable<Workspace>): Set<Package> {
     return reachableFrom([...workspaces].map(({anchoredPackage}) => anchoredPackage), this.getThirdParties);
@@ -45,6 +52,10 @@ export class PackageGraph {
     return this.getInstalled().bySlug.get(slug);
   }
 
+  hasName(name: string): boolean {
+    return this.getInstalled().byName.has(name);
+  }
+
   /** Stands for every version of a package in the project, and for the one that the root has. Null if there is none. */
   digestName(name: string): string | null {
     const packages = this.getInstalled().byName.get(name);
@@ -52,21 +63,25 @@ export class PackageGraph {
       return null;
 
     const roots = this.getDependencies(this.project.topLevelWorkspace.anchoredPackage).filter(pkg => packages.includes(pkg));
-    return digestText([...new Set(packages.map(this.identify))].sort().concat(roots.map(this.identify)).join(`\n`));
+    const versions = [...new Set(packages.map(this.identify))].sort();
+
+    return digestText([...versions, ...roots.map(this.identify)].join(`\n`));
   }
 
   private readonly findWorkspace = memoize((pkg: Package): Workspace | null => this.project.tryWorkspaceByLocator(pkg));
 
   private readonly getDependencies = memoize((pkg: Package): Array<Package> => {
     const {storedPackages, storedResolutions} = this.project;
-    return [...pkg.dependencies.values()].flatMap(({descriptorHash}) => storedPackages.get(storedResolutions.get(descriptorHash)!) ?? []);
+    const locatorHashes = [...pkg.dependencies.values()].map(({descriptorHash}) => storedResolutions.get(descriptorHash)!);
+
+    return locatorHashes.flatMap(locatorHash => storedPackages.get(locatorHash) ?? []);
   });
 
   private readonly getThirdParties = memoize((pkg: Package): Array<Package> => {
     return this.getDependencies(pkg).filter(dependency => this.findWorkspace(dependency) === null);
   });
 
-  /** Which workspace lends its name to a virtual package depends on the rest of the project, so that name is dropped. */
+  /** The hash in a virtual package's name depends on the rest of the project, so it's dropped. */
   private readonly identify = memoize((pkg: Package): string => {
     const locator = structUtils.ensureDevirtualizedLocator(pkg);
     return `${structUtils.stringifyLocator(locator)} ${this.project.storedChecksums.get(locator.locatorHash) ?? ``}`;
@@ -77,7 +92,8 @@ export class PackageGraph {
   });
 
   private readonly digestClosure = memoize((pkg: Package): string => {
-    return digestText([...new Set([...reachableFrom([pkg], this.getThirdParties)].map(this.describe))].sort().join(``));
+    const descriptions = [...reachableFrom([pkg], this.getThirdParties)].map(this.describe);
+    return digestText([...new Set(descriptions)].sort().join(``));
   });
 
   private getInstalled(): NonNullable<PackageGraph[`installed`]> {

@@ -1,22 +1,23 @@
 import {SkeinError} from '@yarn-skein/core/errors';
+import type {Globs, GlobPattern} from '@yarn-skein/core/files/Globs';
+import {joinName, listParents} from '@yarn-skein/core/files/names';
 import {invertEdges} from '@yarn-skein/core/graph/traverse';
 import type {PlannedRun, PlannedStep} from '@yarn-skein/core/run/plannedSteps';
 
-import type {Globs, Pattern} from '../files/Globs';
-import {joinName, listParents} from '../files/names';
 import {isCached} from '../isCached';
 
 import type {Declaration} from './Declaration';
 
 /** Names that the first pattern matches, made so that they have a good chance to match the second too. */
-function listSamples(pattern: Pattern, other: Pattern): Array<string> {
+function listSamples(pattern: GlobPattern, other: GlobPattern): Array<string> {
   const otherName = (other.rest || other.base).split(`/`).at(-1)!;
   const fillers = [`x`, otherName.replace(/[*?]/g, ``) || `x`, otherName.split(/[*.]/)[0] || `x`];
 
-  return [pattern.base, other.base].flatMap(base => fillers.map(filler => {
-    const rest = (pattern.rest || `*`).replaceAll(`**/`, ``).replace(/\*+/g, filler).replaceAll(`?`, `x`).replace(/\[(.)[^\]]*\]/g, `$1`);
-    return joinName(base, rest);
-  }));
+  // Each wildcard is replaced by something that it matches: `**/` by nothing, `?` by a letter, and `[ab]` by its first.
+  const onlyStars = (pattern.rest || `*`).replaceAll(`**/`, ``).replaceAll(`?`, `x`).replace(/\[(.)[^\]]*\]/g, `$1`);
+  const rests = fillers.map(filler => onlyStars.replace(/\*+/g, filler));
+
+  return [pattern.base, other.base].flatMap(base => rests.map(rest => joinName(base, rest)));
 }
 
 /** A name that both lists match. Globs can't be intersected exactly, so likely names are tried. */

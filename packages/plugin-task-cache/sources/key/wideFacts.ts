@@ -1,12 +1,12 @@
+import {Globs} from '@yarn-skein/core/files/Globs';
 import type {Workspace} from '@yarnpkg/core';
 
 import {FileSet} from '../files/FileSet';
-import {Globs} from '../files/Globs';
-import {isBuildInfo} from '../files/Tree';
+import {isBuildInfo} from '../files/WorkTree';
 
 import type {Facts} from './Facts';
 import type {Inputs} from './Inputs';
-import type {Subject} from './staticFacts';
+import type {StepStart} from './staticFacts';
 
 /** Files of the project that no build is likely to read. */
 const DOCUMENTS = /\.md$|^\.(github|gitlab|circleci|buildkite|changeset|husky|vscode|idea)\/|^\.gitlab-ci\.yml$/;
@@ -19,19 +19,20 @@ const ENTRY_FIELDS = [`main`, `module`, `browser`, `types`, `typings`, `exports`
 
 function readIgnored({tree}: Inputs, names: Array<string>, isLeftOut: (name: string) => boolean): FileSet {
   const isLitter = (name: string): boolean => LITTER_FILE.test(name) || isBuildInfo(name);
-  const kept = names.filter(name => !isLeftOut(name) && !(LITTER_FOLDER.test(name) && tree.lstat(name)?.isDirectory()));
+  const isLitterFolder = (name: string): boolean => LITTER_FOLDER.test(name) && tree.lstat(name)?.isDirectory() === true;
 
+  const kept = names.filter(name => !isLeftOut(name) && !isLitterFolder(name));
   const sets = kept.map(name => tree.readMatches(new Globs(name, [`.`]), file => isLitter(file) || isLeftOut(file)));
   return new FileSet(new Map(sets.flatMap(({files}) => [...files])));
 }
 
-/** What git ignores of a dependency but its manifest points to: the result of a build that the plan knows nothing about. */
+/** The ignored files that a dependency's `main` or `exports` point to. They come from a build that isn't part of the plan. */
 function readEntryPoints(inputs: Inputs, {relativeCwd, manifest}: Workspace): FileSet {
-  return inputs.tree.remember(`entry points ${relativeCwd}`, [relativeCwd], () => {
+  return inputs.tree.memory.remember(`entry points ${relativeCwd}`, [relativeCwd], () => {
     const fields = JSON.stringify(ENTRY_FIELDS.map(field => manifest.raw[field])).replaceAll(`"./`, `"`);
     const start = relativeCwd === `.` ? 0 : relativeCwd.length + 1;
 
-    const {ignored} = inputs.tree.readSources(relativeCwd);
+    const {ignored} = inputs.sources.read(relativeCwd);
     return readIgnored(inputs, ignored.filter(name => fields.includes(`"${name.slice(start)}`)), () => false);
   });
 }
@@ -41,14 +42,14 @@ function readEntryPoints(inputs: Inputs, {relativeCwd, manifest}: Workspace): Fi
  *
  * @param isUnrelated Tells the outputs of the steps that don't come before this one.
  */
-export function readWideFacts(inputs: Inputs, {step, upstream}: Subject, isUnrelated: (name: string) => boolean): Facts {
-  const {tree, packages, project} = inputs;
+export function readWideFacts(inputs: Inputs, {step, upstream}: StepStart, isUnrelated: (name: string) => boolean): Facts {
+  const {sources, packages, project} = inputs;
   const declaration = inputs.declare(step);
-  const isLeftOut = (name: string): boolean => declaration.outputs.matches(name) || declaration.inputs.excludes(name) || isUnrelated(name);
+  const isLeftOut = (name: string): boolean => declaration.leavesOut(name) || isUnrelated(name);
 
   const facts: Facts = new Map();
 
-  facts.set(`an ignored file`, readIgnored(inputs, tree.readSources(declaration.folder).ignored, isLeftOut));
+  facts.set(`an ignored file`, readIgnored(inputs, sources.read(declaration.folder).ignored, isLeftOut));
   facts.set(`a dependency of the root in yarn.lock`, packages.digestWorkspace(project.topLevelWorkspace));
 
   const shared = inputs.readSources(declaration, `.`, {isShallow: true});

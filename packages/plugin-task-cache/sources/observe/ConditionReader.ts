@@ -1,14 +1,17 @@
-import {digestText} from '../files/Digests';
+import {Globs} from '@yarn-skein/core/files/Globs';
+import {isOutside, joinName, showName} from '@yarn-skein/core/files/names';
+
+import {digestText} from '../files/digests';
 import type {FileSet} from '../files/FileSet';
-import {Globs} from '../files/Globs';
-import {isOutside, joinName, showName} from '../files/names';
-import {isBuildInfo} from '../files/Tree';
+import {isBuildInfo} from '../files/WorkTree';
 import type {Declaration} from '../key/Declaration';
 import {describeChange, explainDifference, type Facts} from '../key/Facts';
 import type {Inputs} from '../key/Inputs';
-import type {Subject} from '../key/staticFacts';
+import type {StepStart} from '../key/staticFacts';
 import {readWideFacts} from '../key/wideFacts';
-import type {Condition, ConditionKind, Result} from '../store/format';
+import type {Condition, ConditionKind, SavedResult} from '../store/format';
+
+import {digestProgram} from './systemPrograms';
 
 /** What comes and goes in any folder, and means nothing to a step that lists it. */
 const LITTER = /^(\.DS_Store|Thumbs\.db|\.[\w-]*cache|\.turbo|node_modules)$/;
@@ -20,13 +23,13 @@ export class ConditionReader {
   private readonly declaration: Declaration;
   private readonly unrelated: Array<Globs>;
 
-  constructor(private readonly inputs: Inputs, private readonly subject: Subject, unrelated: Result[`unrelated`]) {
+  constructor(private readonly inputs: Inputs, private readonly subject: StepStart, unrelated: SavedResult[`unrelated`]) {
     this.declaration = inputs.declare(subject.step);
     this.unrelated = unrelated.map(([folder, globs]) => new Globs(folder, globs));
   }
 
   /** Says why a result doesn't hold now. Null if it does. */
-  static findUnmet(inputs: Inputs, subject: Subject, result: Pick<Result, `conditions` | `unrelated` | `wide`>): string | null {
+  static findUnmet(inputs: Inputs, subject: StepStart, result: Pick<SavedResult, `conditions` | `unrelated` | `wide`>): string | null {
     const reader = new ConditionReader(inputs, subject, result.unrelated);
 
     for (const condition of result.conditions) {
@@ -53,8 +56,8 @@ export class ConditionReader {
   listChildren(folder: string): Array<string> {
     const {tree} = this.inputs;
 
-    const children = tree.readFolder(folder).map(({name}) => name).filter(child => !LITTER.test(child) && !tree.isReserved(folder, child));
-    const names = children.map(child => joinName(folder, child)).filter(name => !this.isLeftOut(name));
+    const children = tree.readFolder(folder).filter(child => !LITTER.test(child.name) && !tree.isReserved(folder, child.name));
+    const names = children.map(child => joinName(folder, child.name)).filter(name => !this.isLeftOut(name));
 
     // Another step's outputs come and go. They only count for a step that has looked inside them.
     return this.isUnrelated(folder) ? names : names.filter(name => !this.isUnrelated(name) && !this.leadsToOutputs(name));
@@ -80,8 +83,12 @@ export class ConditionReader {
         return this.subject.variables.digest(name);
       case `package`:
         return packages.digestName(name);
+      case `packageFiles`:
+        return this.readPackageFiles(name);
+      case `program`:
+        return digestProgram(tree, name, this.subject.variables.searchPath);
       case `commit`:
-        return tree.remember(`commit`, [`.`], () => digestText(tree.repository.describeHead()));
+        return tree.memory.remember(`commit`, [`.`], () => digestText(tree.repository.describeHead()));
       case `root`:
         return digestText(tree.root);
       default:
@@ -105,10 +112,25 @@ export class ConditionReader {
         return files.get(name)!.digest;
 
     const stats = tree.stat(name);
-    return stats?.isDirectory() ? FOLDER : stats && (tree.readState(name, stats)?.digest ?? `special`);
+    if (stats === null)
+      return null;
+
+    return stats.isDirectory() ? FOLDER : tree.readState(name, stats)?.digest ?? `special`;
   }
 
-  /** A program may go by a file's size. Those that look for a manifest only want to know where a package starts. */
+  /** Null if the package isn't in that folder, as when a change elsewhere in the lockfile has hoisted it. */
+  private readPackageFiles(name: string): string | null {
+    const {tree} = this.inputs;
+    const [folder] = name.split(`\0`, 1);
+
+    // The steps that run one tool read the same files of it.
+    return tree.memory.remember(name, [folder], () => {
+      const [, ...files] = name.split(`\0`);
+      return tree.lstat(folder) && tree.readFiles(files.map(file => `${folder}/${file}`)).digest;
+    });
+  }
+
+  /** A program that asks about a file may use its size. One that asks about a package.json only looks for a package's folder. */
   private probe(name: string): string | null {
     const stats = this.inputs.tree.stat(name);
     if (stats === null || stats.isDirectory())
@@ -129,6 +151,10 @@ export class ConditionReader {
         return describeChange(`$${name}`, state !== null, current !== null);
       case `package`:
         return `${name} changed in yarn.lock`;
+      case `packageFiles`:
+        return `a file in ${showName(name.split(`\0`)[0], this.declaration.folder)} changed`;
+      case `program`:
+        return `the program ${name} changed`;
       case `commit`:
         return `it runs git, and the commit changed`;
       case `root`:

@@ -1,22 +1,30 @@
-import {readText} from '@yarn-skein/install-state/sources/files';
-import {structUtils} from '@yarnpkg/core';
+import {Globs} from '@yarn-skein/core/files/Globs';
+import {isOutside, isWithin, showName} from '@yarn-skein/core/files/names';
 
 import type {FileSet} from '../files/FileSet';
-import {isOutside, isWithin, showName} from '../files/names';
 import type {Declaration} from '../key/Declaration';
 import {type Facts, listFileSets} from '../key/Facts';
 import type {Inputs} from '../key/Inputs';
-import type {Subject} from '../key/staticFacts';
-import {isIncidentalVariable} from '../key/variables';
+import type {StepStart} from '../key/staticFacts';
+import {isIncidentalVariable, isPersonalVariable} from '../key/variables';
 import type {Condition, ConditionKind} from '../store/format';
 
+import {listRemoteHosts, readsOwnStdin} from './ambient';
 import type {ConditionReader} from './ConditionReader';
+import {judgePackages} from './judgePackages';
+import {isCommonProgram} from './systemPrograms';
 import type {FileUse, Usage} from './Usage';
 
 /** A tool's notes on its last run. It reads and rewrites them, but they don't change what it makes. */
 const TOOL_STATE = /\.tsbuildinfo$|(^|\/)\.[\w-]*cache(\/|$)/;
 
-export interface Findings {
+const HIDDEN_FOLDER = /(^|\/)\.[^/]+$/;
+const TOOL_FOLDER = /(^|\/)\.([\w-]*cache|gradle|idea|nx|tox|turbo|venv|vscode)$/;
+
+/** Shells, and the utilities that write files. A script's own name ends with its shell's. */
+const WRITING_PROGRAM = /sh$|^(awk|cp|gzip|ln|mv|sed|sort|tar|tee|xargs)$/;
+
+export interface StepFindings {
   conditions: Array<Condition>;
   /** Why the result can't be saved, if something forbids it. */
   objections: Array<string>;
@@ -24,6 +32,8 @@ export interface Findings {
   undeclaredOutputs: Array<string>;
   /** The files outside the key whose content it has read. */
   undeclaredInputs: Array<string>;
+  /** What it used that no hit can check, worded to follow "it". */
+  unchecked: Array<string>;
   readsOutputs: boolean;
 }
 
@@ -36,38 +46,105 @@ export interface Evidence {
 
 /** Turns what a step was seen to do into the conditions under which its result holds. */
 export class Judge {
-  private readonly findings: Findings;
+  private readonly findings: StepFindings;
   private readonly declaration: Declaration;
   private readonly keyedFiles: Array<FileSet>;
 
   constructor(
     private readonly inputs: Inputs,
-    private readonly subject: Subject,
+    private readonly subject: StepStart,
     private readonly reader: ConditionReader,
     private readonly evidence: Evidence,
   ) {
     this.declaration = inputs.declare(subject.step);
     this.keyedFiles = listFileSets(evidence.facts);
-    this.findings = {conditions: [], objections: [], undeclaredOutputs: [], undeclaredInputs: [], readsOutputs: evidence.usage.isNative};
+
+    const readsOutputs = evidence.usage.isNative;
+    this.findings = {conditions: [], objections: [], undeclaredOutputs: [], undeclaredInputs: [], unchecked: [], readsOutputs};
   }
 
-  judge(): Findings {
+  judge(): StepFindings {
     const {usage} = this.evidence;
 
     for (const [name, use] of usage.files)
       this.judgeFile(name, use);
 
-    if (usage.installed.size > 0 || usage.slugs.size > 0)
-      this.judgePackages();
-
-    for (const name of [...usage.variables].sort())
-      if (!isIncidentalVariable(name) && !this.subject.variables.isInKey(name))
-        this.require(`variable`, name);
-
-    if (usage.unseen.some(({name}) => name === `git`))
-      this.require(`commit`, ``);
+    this.judgePackages();
+    this.judgeVariables();
+    this.judgePrograms();
+    this.judgeAmbient();
 
     return this.findings;
+  }
+
+  private judgePackages(): void {
+    const {conditions, objections, unknownFiles} = judgePackages(this.inputs, this.subject.upstream, this.evidence.usage);
+
+    this.findings.objections.push(...objections);
+    unknownFiles.forEach((use, name) => this.judgeFile(name, use));
+
+    for (const [kind, name] of conditions)
+      this.require(kind, name);
+  }
+
+  private judgeVariables(): void {
+    const {variables, mentionedVariables} = this.evidence.usage;
+
+    for (const name of [...variables].sort()) {
+      const isIncidental = isPersonalVariable(name) ? !mentionedVariables.has(name) : isIncidentalVariable(name);
+
+      if (!isIncidental && !this.subject.variables.isInKey(name))
+        this.require(`variable`, name);
+    }
+  }
+
+  private judgePrograms(): void {
+    const {unseen} = this.evidence.usage;
+
+    const programs = new Set(unseen.filter(({kind}) => kind === `program`).map(({name}) => name));
+    const fromPath = [...programs].filter(name => unseen.some(({program}) => program === name));
+    const compilers = fromPath.filter(name => !isCommonProgram(name) && this.reader.read(`program`, name) !== null);
+
+    for (const name of compilers)
+      this.require(`program`, name);
+
+    if (compilers.length > 0 && this.subject.step.meta?.inputEnv === undefined)
+      this.findings.unchecked.push(`ran ${compilers.join(`, `)}, whose variables only count if "inputEnv" lists them`);
+
+    if (programs.has(`git`))
+      this.require(`commit`, ``);
+
+    // The addons and programs of packages, such as Jest's and esbuild, run beside dev servers, whose writes would be taken for theirs.
+    const mayWriteAnywhere = compilers.length > 0 || [...programs].some(name => WRITING_PROGRAM.test(name));
+
+    if (mayWriteAnywhere || unseen.some(({kind}) => kind === `shell`))
+      this.judgeHiddenFolders();
+  }
+
+  private judgeAmbient(): void {
+    const {findings, evidence: {usage: {ambient}}} = this;
+
+    if (readsOwnStdin(ambient))
+      findings.objections.push(`it read its standard input`);
+
+    const hosts = listRemoteHosts(ambient);
+    if (hosts.length > 0)
+      findings.unchecked.push(`connected to ${hosts.join(`, `)}, which a hit doesn't do`);
+  }
+
+  /** Ignored hidden folders are too large and too busy to count as inputs. But what changed in one may be the step's work. */
+  private judgeHiddenFolders(): void {
+    const {declaration, reader, inputs: {sources, tree}, evidence: {startedAt}} = this;
+    const folders = sources.read(declaration.folder).ignored.filter(name => HIDDEN_FOLDER.test(name) && !TOOL_FOLDER.test(name));
+
+    for (const folder of folders.filter(name => !reader.leadsToOutputs(name))) {
+      for (const [name, stats] of tree.list(new Globs(folder, [`.`]), {areInputs: true})) {
+        if (!stats.isDirectory() && stats.ctimeMs > startedAt && !TOOL_STATE.test(name) && !declaration.isOutput(name)) {
+          this.findings.undeclaredOutputs.push(name);
+          this.require(`file`, name);
+        }
+      }
+    }
   }
 
   private judgeFile(name: string, use: FileUse): void {
@@ -135,8 +212,9 @@ export class Judge {
     if (this.isKeyed(name) || this.declaration.outputs.liesBelow(name))
       return;
 
-    // Outside the project, it may have been a native program's scratch file.
-    const hasVanished = changedAt === null && existed === true && !(this.evidence.usage.isNative && isOutside(name));
+    // A file outside the project that has gone may have been a native program's temporary one.
+    const mayBeScratch = this.evidence.usage.isNative && isOutside(name);
+    const hasVanished = changedAt === null && existed === true && !mayBeScratch;
 
     if (hasVanished || (changedAt ?? 0) > this.evidence.startedAt)
       this.noteChange(name);
@@ -168,59 +246,15 @@ export class Judge {
     this.require(`tree`, name);
   }
 
-  /** The key has the packages that the workspace depends on. A step may also use the root's, or whatever is hoisted. */
-  private judgePackages(): void {
-    const {inputs: {packages, tree}, evidence: {usage}} = this;
-
-    const keyed = new Set([...packages.listPackages(this.subject.upstream.workspaces)].map(pkg => {
-      return `${structUtils.stringifyIdent(pkg)}@${pkg.version}`;
-    }));
-
-    const otherNames = new Set<string>();
-
-    for (const slug of usage.slugs) {
-      const pkg = packages.findBySlug(slug);
-
-      if (pkg === undefined)
-        this.findings.objections.push(`it used ${slug}, which isn't in yarn.lock; run "yarn install"`);
-      else if (!keyed.has(`${structUtils.stringifyIdent(pkg)}@${pkg.version}`))
-        otherNames.add(structUtils.stringifyIdent(pkg));
-    }
-
-    for (const [folder, files] of usage.installed) {
-      const {name = ``, version} = this.readManifest(folder);
-
-      if (tree.lstat(folder) === null) {
-        this.require(`probe`, folder);
-      } else if (packages.digestName(name) === null) {
-        files.forEach((use, file) => this.judgeFile(file, use));
-      } else if (!keyed.has(`${name}@${version}`)) {
-        otherNames.add(name);
-        this.require(`file`, `${folder}/package.json`);
-      }
-    }
-
-    for (const name of otherNames)
-      this.require(`package`, name);
-  }
-
-  private readManifest(folder: string): {name?: string, version?: string} {
-    try {
-      return JSON.parse(readText(this.inputs.tree.toPath(`${folder}/package.json`)) ?? `{}`) ?? {};
-    } catch {
-      return {};
-    }
-  }
-
   private require(kind: ConditionKind, name: string): void {
     const {conditions} = this.findings;
     const state = this.reader.read(kind, name);
 
-    conditions.push([kind, name, state]);
+    conditions.push(kind === `packageFiles` ? [kind, name, state, true] : [kind, name, state]);
 
-    const twin = kind === `file` || kind === `probe` ? this.evidence.usage.places.findTwin(name) : null;
-    if (twin !== null)
-      conditions.push(twin.isLikely ? [kind, twin.name, state] : [kind, twin.name, state, true]);
+    const relative = kind === `file` || kind === `probe` ? this.evidence.usage.places.findRelativeName(name) : null;
+    if (relative !== null)
+      conditions.push(relative.isLikely ? [kind, relative.name, state] : [kind, relative.name, state, true]);
   }
 
   private noteChange(name: string): void {

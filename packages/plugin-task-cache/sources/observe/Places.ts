@@ -1,80 +1,88 @@
+import {HOME, isOutside, isWithin} from '@yarn-skein/core/files/names';
+import {ifPresent, listAncestors, toProjectPath} from '@yarn-skein/core/files/portable';
 import type {Access} from '@yarn-skein/core/observer/events';
-import {ifPresent, listAncestors, toProjectPath} from '@yarn-skein/install-state/sources/files';
 import type {Project} from '@yarnpkg/core';
-import {npath, type PortablePath, VirtualFS} from '@yarnpkg/fslib';
-import fs from 'fs';
+import {npath, type PortablePath, ppath, VirtualFS, xfs} from '@yarnpkg/fslib';
+// eslint-disable-next-line no-restricted-imports -- fslib has no realpathSync.native, which takes one system call for a whole path
+import {realpathSync} from 'fs';
 import os from 'os';
-import path from 'path';
 
-import {HOME, isOutside, isWithin} from '../files/names';
-import type {Tree} from '../files/Tree';
+import type {WorkTree} from '../files/WorkTree';
 
 /** Where a path leads. Null is a place that no result depends on, such as the system's files or a tool's own cache. */
 export type Place =
   | {kind: `file`, name: string}
   /** In node_modules. `folder` is the package's. */
   | {kind: `installed`, name: string, folder: string}
-  /** In an archive of Yarn's cache, in its store or in an unplugged folder, each of which is named by a slug. */
-  | {kind: `stored`, slug: string}
+  /** In a folder that is named by a package's slug: an unplugged one, or one in the store of the pnpm linker. */
+  | {kind: `unpacked`, name: string, slug: string}
+  /** In an archive of Yarn's cache. */
+  | {kind: `zipped`, slug: string}
   | null;
 
 const SYSTEM = process.platform === `win32`
-  ? /^\w:\/(Windows|Program Files[^/]*)(\/|$)|^\/\/\.\//i
+  ? /^\/\w:\/(Windows|Program Files[^/]*)(\/|$)|^\/unc\/\.dot\//i
   : /^\/(bin|dev|etc|lib(32|64)?|Library|nix|private\/etc|proc|run|sbin|sys|System|usr(?!\/src\/))(\/|$)/;
 
 /** Each is refilled on demand, and checked by the tool that keeps it. */
 const TOOL_CACHE = /\/(\.cache|Caches|\.npm|npm-cache|jest(_\w+)?|(node|v8)-compile-cache[^/]*|(tsx|xfs)-\w+|node-jiti|jiti)(\/|$)/;
 const TOOL_FOLDER = /^\.(bin|cache|store|tmp|vite.*|yarn-.*|package-.*)$/;
 
-const PACKAGE_FOLDER = /^.*(^|\/)node_modules\/(@[^/]+\/)?[^/@][^/]*/;
+const SETTINGS_FOLDER = /\/(AppData|Library)\//;
+const PACKAGE_LOOKUP = /\/(node_modules|\.pnp\.c?js)(\/|$)/;
+
+const SLUGGED_ARCHIVE = /([^/]+)-\w+\.zip(\/|$)/;
 const SLUGGED_FOLDER = /(?:\/unplugged|\/node_modules\/\.store)\/([^/]+)/;
 
-function toSlashes(file: string): string {
-  return file.replaceAll(path.sep, `/`);
+/** The start of a path, up to the folder of the innermost package that it leads into. */
+const PACKAGE_FOLDER = /^.*(^|\/)node_modules\/(@[^/]+\/)?[^/@][^/]*/;
+
+function isWrite(access: Access): boolean {
+  return access !== `probe` && access !== `read`;
 }
 
-function toRealPath(file: string): string {
-  return toSlashes(ifPresent(() => fs.realpathSync.native(file)) ?? file);
+function toRealPath(file: PortablePath): PortablePath {
+  return ifPresent(() => npath.toPortablePath(realpathSync.native(npath.fromPortablePath(file)))) ?? file;
 }
 
 /** Tells what kind of place each path that a step has used is. Make one for each step, once it has ended. */
 export class Places {
-  private readonly root: string;
-  private readonly writtenRoot: string;
-  private readonly top: string;
-  private readonly home = toSlashes(os.homedir());
-  private readonly temps = [toSlashes(os.tmpdir()), toRealPath(os.tmpdir())];
-  private readonly archiveFolder: string;
-  private readonly neutralFolders: Array<string>;
-  private readonly programFolders = new Set((process.env.PATH ?? ``).split(path.delimiter).map(toSlashes));
-  /** The folders that one passes on the way to the project, the home folder, the temporary one and Yarn's. */
-  private readonly corridors: Set<string>;
-  private readonly realFolders = new Map<string, string>();
+  private readonly root: PortablePath;
+  /** The root as Yarn has it, which may lead through links. */
+  private readonly writtenRoot: PortablePath;
+  private readonly top: PortablePath;
+  private readonly home = npath.toPortablePath(os.homedir());
+  private readonly temps: Array<PortablePath>;
+  private readonly archiveFolder: PortablePath;
+  private readonly neutralFolders: Array<PortablePath>;
+  private readonly programFolders = new Set((process.env.PATH ?? ``).split(npath.delimiter).map(npath.toPortablePath));
+  /** The parents of the project, of the home folder, of the temporary one and of Yarn's. Tools ask about them on their way down. */
+  private readonly parentFolders: Set<PortablePath>;
+  private readonly rootAndParents: Array<PortablePath>;
+  private readonly realFolders = new Map<string, PortablePath>();
 
-  constructor({cwd, configuration}: Project, private readonly tree: Tree, private readonly startedAt: number) {
-    const getFolder = (setting: string): string => toSlashes(npath.fromPortablePath(configuration.get(setting) as PortablePath));
+  constructor({cwd, configuration}: Project, private readonly tree: WorkTree, private readonly startedAt: number) {
+    this.root = tree.root;
+    this.writtenRoot = cwd;
+    this.top = tree.repository.folders?.top ?? tree.root;
+    this.archiveFolder = configuration.get(`cacheFolder`);
+    this.rootAndParents = listAncestors(this.root);
 
-    this.root = toSlashes(tree.root);
-    this.writtenRoot = toSlashes(npath.fromPortablePath(cwd));
-    this.top = toSlashes(tree.repository.folders?.top ?? tree.root);
-    this.archiveFolder = getFolder(`cacheFolder`);
+    const temp = npath.toPortablePath(os.tmpdir());
+    this.temps = [temp, toRealPath(temp)];
 
-    const nodeFiles = [process.execPath, path.resolve(process.execPath, `../../lib/node`), process.argv[1]].map(toSlashes);
-    this.neutralFolders = [this.archiveFolder, getFolder(`globalFolder`), ...nodeFiles];
+    const nodeFiles = [process.execPath, npath.resolve(process.execPath, `../../lib/node`), process.argv[1]].map(npath.toPortablePath);
+    this.neutralFolders = [this.archiveFolder, configuration.get(`globalFolder`), ...nodeFiles];
 
-    this.corridors = new Set([this.root, this.home, ...this.temps, ...this.neutralFolders].flatMap(listAncestors));
+    this.parentFolders = new Set([this.root, this.home, ...this.temps, ...this.neutralFolders].flatMap(listAncestors));
   }
 
-  find(nativePath: string, access: Access): Place {
-    const file = this.resolve(nativePath);
-    const isWrite = access !== `probe` && access !== `read`;
+  find(path: PortablePath, access: Access): Place {
+    const file = this.resolve(path);
 
-    const slug = isWithin(file, this.archiveFolder)
-      ? /([^/]+)-\w+\.zip(\/|$)/.exec(file)?.[1]
-      : isWithin(file, this.root) && !isWrite ? SLUGGED_FOLDER.exec(file)?.[1] : undefined;
-
-    if (slug !== undefined && slug !== `node_modules`)
-      return isWrite ? null : {kind: `stored`, slug};
+    const slug = isWithin(file, this.archiveFolder) ? SLUGGED_ARCHIVE.exec(file)?.[1] : undefined;
+    if (slug !== undefined)
+      return isWrite(access) ? null : {kind: `zipped`, slug};
 
     if (isWithin(file, this.root))
       return this.findInProject(file.slice(this.root.length + 1) || `.`, access);
@@ -83,38 +91,46 @@ export class Places {
   }
 
   /**
-   * A path outside the repository may have been written whole, or from the project's root, and in another checkout those
-   * are two files. This gives the second name. If only a common folder such as /tmp joins the two, it's unlikely to be meant.
+   * A step may have reached a file outside the repository by its absolute path, or by a relative one. In a checkout at
+   * another path those are two different files. This gives the relative name. If the file and the project only share a
+   * folder such as /tmp or the home folder, the relative one is unlikely to be meant.
    */
-  findTwin(name: string): {name: string, isLikely: boolean} | null {
+  findRelativeName(name: string): {name: string, isLikely: boolean} | null {
     if (!isOutside(name) || name.startsWith(`..`))
       return null;
 
-    const file = toSlashes(this.tree.toPath(name));
-    const junction = listAncestors(this.root).find(folder => isWithin(file, folder));
+    const file = this.tree.toPath(name);
+    const shared = this.findSharedFolder(file);
 
-    const isLikely = junction !== undefined && !listAncestors(this.home).includes(junction) && !this.temps.includes(junction);
+    const isLikely = shared !== undefined && !listAncestors(this.home).includes(shared) && !this.temps.includes(shared);
     return {name: toProjectPath(this.root, file), isLikely};
   }
 
-  /** Follows Plug'n'Play's virtual folders, and the links that lead from node_modules to workspaces. */
-  private resolve(nativePath: string): string {
-    const isVirtual = nativePath.includes(`__virtual__`);
-    const plain = toSlashes(isVirtual ? npath.fromPortablePath(VirtualFS.resolveVirtual(npath.toPortablePath(nativePath))) : nativePath);
+  /** The innermost folder that holds both the file and the project. */
+  private findSharedFolder(file: PortablePath): PortablePath | undefined {
+    return this.rootAndParents.find(folder => isWithin(file, folder));
+  }
 
+  /** Follows Plug'n'Play's virtual folders, and the links that lead from node_modules to workspaces. */
+  private resolve(path: PortablePath): PortablePath {
+    const plain = path.includes(`__virtual__`) ? VirtualFS.resolveVirtual(path) : path;
     const file = isWithin(plain, this.writtenRoot) ? this.root + plain.slice(this.writtenRoot.length) : plain;
 
     const folder = file.includes(`.zip/`) ? undefined : PACKAGE_FOLDER.exec(file)?.[0];
     if (folder === undefined)
-      return file;
+      return file as PortablePath;
 
     if (!this.realFolders.has(folder))
-      this.realFolders.set(folder, toRealPath(folder));
+      this.realFolders.set(folder, toRealPath(folder as PortablePath));
 
-    return this.realFolders.get(folder) + file.slice(folder.length);
+    return this.realFolders.get(folder) + file.slice(folder.length) as PortablePath;
   }
 
   private findInProject(name: string, access: Access): Place {
+    const slug = isWrite(access) ? undefined : SLUGGED_FOLDER.exec(`/${name}`)?.[1];
+    if (slug !== undefined && slug !== `node_modules`)
+      return {kind: `unpacked`, name, slug};
+
     const reserved = this.tree.findReserved(name);
     if (reserved === undefined)
       return {kind: `file`, name};
@@ -127,45 +143,45 @@ export class Places {
       return null;
 
     const folder = PACKAGE_FOLDER.exec(name)?.[0];
-    return folder !== undefined && (access === `probe` || access === `read`) ? {kind: `installed`, name, folder} : {kind: `file`, name};
+    return folder === undefined || isWrite(access) ? {kind: `file`, name} : {kind: `installed`, name, folder};
   }
 
-  private isNeutral(file: string, access: Access): boolean {
-    if (this.corridors.has(file) || this.neutralFolders.some(folder => isWithin(file, folder)))
+  private isNeutral(file: PortablePath, access: Access): boolean {
+    if (this.parentFolders.has(file) || this.neutralFolders.some(folder => isWithin(file, folder)))
       return true;
 
     // Node looks for packages in every parent folder, and tools look for the repository's top.
-    if (/\/(node_modules|\.pnp\.c?js)(\/|$)/.test(file) ? !fs.existsSync(file) : file.endsWith(`/.git`))
+    if (PACKAGE_LOOKUP.test(file) ? !xfs.existsSync(file) : file.endsWith(`/.git`))
       return true;
     if (isWithin(file, this.top))
       return false;
 
-    const isSetting = access !== `probe` && access !== `read` && (file.startsWith(`${this.home}/.`) || /\/(AppData|Library)\//.test(file));
-    if (access === `append` || isSetting || SYSTEM.test(file) || this.programFolders.has(path.posix.dirname(file)))
+    const savesSetting = isWrite(access) && (file.startsWith(`${this.home}/.`) || SETTINGS_FOLDER.test(file));
+    if (access === `append` || savesSetting || SYSTEM.test(file) || this.programFolders.has(ppath.dirname(file)))
       return true;
 
     // The project itself may lie in a folder that is called like a cache.
-    const junction = listAncestors(this.root).find(folder => isWithin(file, folder)) ?? ``;
-    return TOOL_CACHE.test(file.slice(junction.length)) || this.isScratch(file, access);
+    const ownPart = file.slice(this.findSharedFolder(file)?.length ?? 0);
+    return TOOL_CACHE.test(ownPart) || this.isScratch(file, access);
   }
 
-  /** What was in the temporary folder before the step may be someone's workplace. The rest is the step's own. */
-  private isScratch(file: string, access: Access): boolean {
+  /** Whether it's a temporary file of the step's own. A folder in /tmp that is older than the step may hold real inputs. */
+  private isScratch(file: PortablePath, access: Access): boolean {
     const temp = this.temps.find(folder => isWithin(file, folder));
     if (temp === undefined)
       return false;
 
-    const [entry] = file.slice(temp.length + 1).split(`/`);
-    const stats = ifPresent(() => fs.lstatSync(`${temp}/${entry}`));
-    const isWrite = access !== `probe` && access !== `read`;
+    const [child] = file.slice(temp.length + 1).split(`/`);
+    const outermost = ppath.join(temp, child as PortablePath);
+    const stats = ifPresent(() => xfs.lstatSync(outermost));
 
     if (stats === null)
-      return isWrite || file !== `${temp}/${entry}`;
+      return isWrite(access) || file !== outermost;
 
-    return stats.birthtimeMs > this.startedAt || (isWrite && !stats.isDirectory());
+    return stats.birthtimeMs > this.startedAt || (isWrite(access) && !stats.isDirectory());
   }
 
-  private nameOutside(file: string): string {
+  private nameOutside(file: PortablePath): string {
     if (isWithin(file, this.top))
       return toProjectPath(this.root, file);
 

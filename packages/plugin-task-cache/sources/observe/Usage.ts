@@ -1,9 +1,11 @@
-import type {FileEvent, ObservedEvent, UnseenEvent} from '@yarn-skein/core/observer/events';
-import path from 'path';
-
-import {listParents} from '../files/names';
+import {listParents} from '@yarn-skein/core/files/names';
+import type {AmbientEvent, FileEvent, ObservedEvent, UnseenEvent} from '@yarn-skein/core/observer/events';
+import {miscUtils} from '@yarnpkg/core';
+import {npath, type PortablePath} from '@yarnpkg/fslib';
 
 import type {Places} from './Places';
+
+export type StepEvent = ObservedEvent | AmbientEvent;
 
 export interface FileUse {
   isRead: boolean;
@@ -18,7 +20,10 @@ export interface FileUse {
 
 /** These tell a process about the machine, and read nothing of the project. */
 function isHarmless({kind, name, args}: UnseenEvent): boolean {
-  return kind === `addon` ? name === `fsevents.node` : /^(date|hostname|nproc|tput|stty|mkfifo)$/.test(name) && args.length === 0;
+  if (kind === `addon`)
+    return name === `fsevents.node`;
+
+  return /^(date|hostname|nproc|tput|stty|mkfifo)$/.test(name) && args.length === 0;
 }
 
 /** What a step did, by place. A file that it only asked about has a use with nothing set. */
@@ -26,16 +31,24 @@ export class Usage {
   readonly files = new Map<string, FileUse>();
   /** The files that it used in each folder of node_modules. */
   readonly installed = new Map<string, Map<string, FileUse>>();
+  /** The packages that it used from archives, from unplugged folders or from the pnpm linker's store. */
   readonly slugs = new Set<string>();
+  /** The files that it read from those of them that aren't archives, by slug. */
+  readonly unpacked = new Map<string, Set<string>>();
   readonly variables = new Set<string>();
+  /** The variables that the project's own code or the step's command spell out. */
+  readonly mentionedVariables = new Set<string>();
   readonly unseen: Array<UnseenEvent> = [];
+  readonly ambient: Array<AmbientEvent> = [];
 
-  constructor(readonly places: Places, events: ReadonlyArray<ObservedEvent>) {
+  constructor(readonly places: Places, events: ReadonlyArray<StepEvent>) {
     for (const event of events) {
       if (event.type === `file`)
-        this.addFile(event);
+        this.addFile(npath.toPortablePath(event.path), event);
       else if (event.type === `variable`)
         this.variables.add(event.name);
+      else if (event.type !== `unseen`)
+        this.ambient.push(event);
       else if (!isHarmless(event))
         this.unseen.push(event);
     }
@@ -50,21 +63,24 @@ export class Usage {
     return [name, ...listParents(name)].some(part => this.files.get(part)?.isWritten);
   }
 
-  addRead(file: string, isDeep = false): void {
-    this.addFile({type: `file`, access: `read`, path: path.resolve(file), isDeep});
+  addRead(file: PortablePath, isDeep = false): void {
+    this.addFile(file, {access: `read`, isDeep});
   }
 
-  private addFile({access, path: file, isDeep = false, existed}: FileEvent): void {
+  private addFile(file: PortablePath, {access, isDeep = false, existed}: Pick<FileEvent, `access` | `isDeep` | `existed`>): void {
     const place = this.places.find(file, access);
     if (place === null)
       return;
-    if (place.kind === `stored`)
-      return void this.slugs.add(place.slug);
 
-    if (place.kind === `installed` && !this.installed.has(place.folder))
-      this.installed.set(place.folder, new Map());
+    if (place.kind === `unpacked` && access === `read`)
+      miscUtils.getSetWithDefault(this.unpacked, place.slug).add(place.name);
 
-    const uses = place.kind === `installed` ? this.installed.get(place.folder)! : this.files;
+    if (place.kind === `unpacked` || place.kind === `zipped`) {
+      this.slugs.add(place.slug);
+      return;
+    }
+
+    const uses = place.kind === `installed` ? miscUtils.getMapWithDefault(this.installed, place.folder) : this.files;
     const use = uses.get(place.name) ?? {isRead: false, isDeep: false, isWritten: false, isReadFirst: false, isProbedFirst: false};
 
     use.isReadFirst ||= access === `read` && !use.isWritten;

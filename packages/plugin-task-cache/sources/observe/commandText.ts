@@ -1,8 +1,7 @@
 /** Yarn's shell expands variables and globs itself, where no preload can see it. So they are read from a command's text. */
 import type {ObservedEvent} from '@yarn-skein/core/observer/events';
 import {formatJsonLines} from '@yarn-skein/core/output/text';
-import fs from 'fs';
-import path from 'path';
+import {npath, type PortablePath, xfs} from '@yarnpkg/fslib';
 
 const VARIABLE = /\$\{?([A-Za-z_]\w*)/g;
 
@@ -21,15 +20,15 @@ export function listExpandedVariables(command: string): Array<ObservedEvent> {
 
 export function listExpandedGlobs(command: string, cwd: string): Array<ObservedEvent> {
   const globs = [...command.matchAll(GLOB)].flatMap(([, glob]) => glob === undefined || glob.includes(`$`) ? [] : [glob]);
-  return globs.map(glob => ({type: `file`, access: `read`, path: path.resolve(cwd, glob.replaceAll(`?`, `*`))}));
+  return globs.map(glob => ({type: `file`, access: `read`, path: npath.resolve(cwd, glob.replaceAll(`?`, `*`))}));
 }
 
-/** Node reads these before any preload has run. */
+/** Node reads the files of `--env-file` before any preload has run. */
 export function listEnvFiles(command: string, cwd: string): Array<ObservedEvent> {
-  return [...command.matchAll(ENV_FILE)].map(([, file]) => ({type: `file`, access: `read`, path: path.resolve(cwd, file)}));
+  return [...command.matchAll(ENV_FILE)].map(([, file]) => ({type: `file`, access: `read`, path: npath.resolve(cwd, file)}));
 }
 
 /** In a Yarn that a cached step has started, tells that step's observer of a script that is about to run. */
-export function reportNestedScript(log: string, command: string): void {
-  fs.appendFileSync(log, formatJsonLines(listExpandedVariables(command)));
+export function reportNestedScript(log: PortablePath, command: string): void {
+  xfs.appendFileSync(log, formatJsonLines(listExpandedVariables(command)));
 }

@@ -1,25 +1,29 @@
 /** Adds to a step's usage what the observer can't see, but what follows from the things that it saw. */
-import {readText} from '@yarn-skein/install-state/sources/files';
-import {npath} from '@yarnpkg/fslib';
-import path from 'path';
+import {getParent, isOutside, isWithin, joinName, listParents} from '@yarn-skein/core/files/names';
+import {readText} from '@yarn-skein/core/files/portable';
+import {npath, ppath} from '@yarnpkg/fslib';
 
-import {getParent, isOutside, isWithin, joinName, listParents} from '../files/names';
-import type {Tree} from '../files/Tree';
+import type {WorkTree} from '../files/WorkTree';
 import type {Declaration} from '../key/Declaration';
+import type {Inputs} from '../key/Inputs';
+import {isPersonalVariable} from '../key/variables';
 
 import {listVariableNames} from './commandText';
+import {listMentionedVariables} from './mentionedVariables';
 import type {Usage} from './Usage';
 
 const MODULE = /\.[cm]?[jt]sx?$/;
-const VARIABLE_IN_SOURCE = /\b(?:process|import\.meta)\.env(?:\??\.|\[['"`])(\w+)/g;
+
+const OPTION_NAME = /^-[\w:-]*=/;
+const MAY_BE_PATH = /^[^-\0\n][^\0\n*]{0,200}$/;
 
 const MAX_SCRIPT_SIZE = 1024 * 1024;
 
-/** These give each test a copy of the environment. */
+/** These give each test a copy of the environment, whose reads the observer can't see. */
 const TEST_RUNNER = /(^|\/)(jest-runtime|vitest)(-npm-|-virtual-|$)/;
 
 /** Node reads the nearest manifest of each module natively, for its `type` and its `imports`. */
-function addManifests(usage: Usage, tree: Tree, modules: Array<string>): void {
+function addManifests(usage: Usage, tree: WorkTree, modules: Array<string>): void {
   for (const folder of new Set(modules.map(getParent))) {
     const owner = [folder, ...listParents(folder), `.`].find(parent => tree.stat(joinName(parent, `package.json`)) !== null);
 
@@ -28,16 +32,21 @@ function addManifests(usage: Usage, tree: Tree, modules: Array<string>): void {
   }
 }
 
-function addVariablesOfTests(usage: Usage, tree: Tree, modules: Array<string>): void {
-  if (![...usage.slugs, ...usage.installed.keys()].some(name => TEST_RUNNER.test(name)))
+function addVariablesOfModules(usage: Usage, tree: WorkTree, modules: Array<string>): void {
+  const runsTests = [...usage.slugs, ...usage.installed.keys()].some(name => TEST_RUNNER.test(name));
+  const mayReadCopy = runsTests || usage.ambient.some(({type}) => type === `environmentCopy`);
+
+  if (!mayReadCopy && ![...usage.variables].some(isPersonalVariable))
     return;
 
   for (const name of modules)
-    for (const [, variable] of readText(tree.toPath(name))?.matchAll(VARIABLE_IN_SOURCE) ?? [])
-      usage.variables.add(variable);
+    listMentionedVariables(readText(tree.toPath(name)) ?? ``).forEach(variable => usage.mentionedVariables.add(variable));
+
+  if (mayReadCopy)
+    usage.mentionedVariables.forEach(variable => usage.variables.add(variable));
 }
 
-function addVariablesOfShellScript(usage: Usage, tree: Tree, name: string): void {
+function addVariablesOfShellScript(usage: Usage, tree: WorkTree, name: string): void {
   const text = readText(tree.toPath(name)) ?? ``;
 
   if (/\.(ba|z)?sh$/.test(name) || /^#!.*sh\b/.test(text))
@@ -45,19 +54,17 @@ function addVariablesOfShellScript(usage: Usage, tree: Tree, name: string): void
 }
 
 /** A native program probably reads the files that its arguments name, and follows the workspace's links. */
-function addNativeReads(usage: Usage, tree: Tree, {step, folder}: Declaration): void {
-  const cwd = npath.fromPortablePath(step.cwd);
-
+function addNativeReads(usage: Usage, {tree, sources}: Inputs, {step, folder}: Declaration): void {
   // A program that is started by its path is only reported by its name.
   const paths = step.command.split(/\s+/).filter(word => usage.unseen.some(({name}) => word.endsWith(`/${name}`)));
-  const words = [...paths, ...usage.unseen.flatMap(({args}) => args).map(arg => arg.replace(/^-[\w:-]*=/, ``))];
+  const values = usage.unseen.flatMap(({args}) => args).map(arg => arg.replace(OPTION_NAME, ``));
 
   for (const {name, args} of usage.unseen)
     for (const variable of name === `printenv` ? args : listVariableNames([name, ...args].join(` `)))
       usage.variables.add(variable);
 
-  for (const word of new Set(words.filter(text => /^[^-\0\n][^\0\n*]{0,200}$/.test(text)))) {
-    const place = usage.places.find(path.resolve(cwd, word), `read`);
+  for (const word of new Set([...paths, ...values].filter(text => MAY_BE_PATH.test(text)))) {
+    const place = usage.places.find(ppath.resolve(step.cwd, npath.toPortablePath(word)), `read`);
     if (place?.kind !== `file`)
       continue;
 
@@ -70,16 +77,20 @@ function addNativeReads(usage: Usage, tree: Tree, {step, folder}: Declaration): 
       addVariablesOfShellScript(usage, tree, place.name);
   }
 
-  for (const link of tree.readSources(folder).links)
+  for (const link of sources.read(folder).links)
     usage.addRead(tree.toPath(link), true);
 }
 
-export function inferUsage(usage: Usage, tree: Tree, declaration: Declaration): void {
-  const modules = [...usage.files].filter(([name, {isRead}]) => isRead && MODULE.test(name) && !isOutside(name)).map(([name]) => name);
+export function inferUsage(usage: Usage, inputs: Inputs, declaration: Declaration): void {
+  const read = [...usage.files].filter(([, {isRead}]) => isRead).map(([name]) => name);
+  const modules = read.filter(name => MODULE.test(name) && !isOutside(name));
 
-  addManifests(usage, tree, modules);
-  addVariablesOfTests(usage, tree, modules);
+  addManifests(usage, inputs.tree, modules);
+  addVariablesOfModules(usage, inputs.tree, modules);
+
+  for (const variable of listVariableNames(declaration.step.command))
+    usage.mentionedVariables.add(variable);
 
   if (usage.isNative)
-    addNativeReads(usage, tree, declaration);
+    addNativeReads(usage, inputs, declaration);
 }

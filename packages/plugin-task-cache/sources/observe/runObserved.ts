@@ -1,18 +1,18 @@
-import type {ObservedEvent} from '@yarn-skein/core/observer/events';
+import {remove} from '@yarn-skein/core/files/remove';
 import type {Observer} from '@yarn-skein/core/observer/Observer';
 import type {ExecutorOverrides, StepExecution, StepExecutor} from '@yarn-skein/core/run/plannedSteps';
 import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
-import {npath} from '@yarnpkg/fslib';
-import fs from 'fs';
+import {npath, xfs} from '@yarnpkg/fslib';
 
-import type {Subject} from '../key/staticFacts';
+import type {StepStart} from '../key/staticFacts';
 
 import {listEnvFiles, listExpandedGlobs, listExpandedVariables} from './commandText';
+import type {StepEvent} from './Usage';
 
 export interface Observation {
   exitCode: number;
   /** Null if the command wasn't seen to its end, as when another plugin ran something in its place. */
-  events: Array<ObservedEvent> | null;
+  events: Array<StepEvent> | null;
 }
 
 const BLOCK_SIZE = 4096;
@@ -23,13 +23,14 @@ const ARGUMENT_VARIABLE = /\$\{?[@#*\d]/;
 /** Runs a step, and tells what it did. A Yarn that it starts gets the preload like any other Node, and so does all below that. */
 export async function runObserved(
   executor: StepExecutor,
-  {step, args, variables}: Subject,
+  {step, args, variables}: StepStart,
   {stdout, stderr}: Pick<StepExecution, `stdout` | `stderr`>,
   observer: Observer,
 ): Promise<Observation> {
   const env = {NODE_OPTIONS: variables.nodeOptions, SKEIN_OBSERVER_LOG: ``};
   observer.addTo(env);
 
+  const log = npath.toPortablePath(env.SKEIN_OBSERVER_LOG);
   let events: Observation[`events`] = null;
 
   const afterCommand: ExecutorOverrides[`afterCommand`] = (portableCwd, fullEnv) => {
@@ -37,12 +38,14 @@ export async function runObserved(
     const cwd = npath.fromPortablePath(portableCwd);
 
     try {
-      // A process that can't write to the log says nothing. If this can't either, events may be missing.
-      fs.accessSync(env.SKEIN_OBSERVER_LOG);
-      fs.appendFileSync(env.SKEIN_OBSERVER_LOG, `\n`.repeat(BLOCK_SIZE));
+      // A process that couldn't write to the log had no way to tell. If the log is gone or can't grow, events may be missing.
+      xfs.accessSync(log);
+      xfs.appendFileSync(log, `\n`.repeat(BLOCK_SIZE));
 
       observer.noteCommand([command, ...args.map(quoteArgument)].join(` `), cwd, fullEnv);
-      events = [...listExpandedVariables(command), ...listExpandedGlobs(command, cwd), ...listEnvFiles(command, cwd), ...observer.collect()];
+
+      const fromText = [...listExpandedVariables(command), ...listExpandedGlobs(command, cwd), ...listEnvFiles(command, cwd)];
+      events = [...fromText, ...observer.collect(), ...observer.collectAmbient()];
 
       if (args.length > 0 && ARGUMENT_VARIABLE.test(command))
         events.push({type: `unseen`, kind: `shell`, name: command, args, startedBy: null});
@@ -56,7 +59,7 @@ export async function runObserved(
     const exitCode = await executor({env, stdout, stderr, afterCommand});
     return {exitCode, events};
   } finally {
-    // What the step has left running, such as a background script, then knows that nobody is watching.
-    fs.rmSync(env.SKEIN_OBSERVER_LOG, {force: true});
+    // The step may have left something running, such as a background script. Without the log, that stops reporting.
+    remove(log);
   }
 }

@@ -1,32 +1,35 @@
 import {hasErrorCode} from '@yarn-skein/core/errors';
+import {isWithin, listParents} from '@yarn-skein/core/files/names';
 import {remove} from '@yarn-skein/core/files/remove';
 import {rename} from '@yarn-skein/core/files/rename';
-import fs from 'fs';
-import path from 'path';
+import {npath, type PortablePath, ppath, type Stats, xfs} from '@yarnpkg/fslib';
+// eslint-disable-next-line no-restricted-imports -- fslib has no COPYFILE_EXCL, and drops the slash that ends a link's target
+import {constants, symlinkSync} from 'fs';
 
-import {isWithin, listParents} from '../files/names';
-import {listFiles, type Output, type Result} from '../store/format';
+import {listFiles, type SavedOutput, type SavedResult} from '../store/format';
 
 import type {Outputs} from './Outputs';
 
 const TYPES = [`file`, `folder`, `link`];
 
+const PLAIN_PART = process.platform === `win32` ? /^(?![. ]+$)[^\\:]+$/ : /^(?!\.{0,2}$)/;
+
 /** A name with no `..`, and nothing else that some system would read as a way out of its folder. */
 function isPlainName(name: string): boolean {
-  return name.split(`/`).every(part => process.platform === `win32` ? /^(?![. ]+$)[^\\:]+$/.test(part) : !/^\.{0,2}$/.test(part));
+  return name.split(`/`).every(part => PLAIN_PART.test(part));
 }
 
 /** Makes a step's outputs exactly those of a result, and touches none that is right already. */
 export class Restoration {
-  private readonly present: Map<string, fs.Stats>;
-  private readonly wanted: Map<string, Output>;
+  private readonly present: Map<string, Stats>;
+  private readonly wanted: Map<string, SavedOutput>;
   /** The outputs that are missing, or have the wrong content. */
-  private readonly stale: Array<Output>;
+  private readonly stale: Array<SavedOutput>;
   private readonly staleNames: Set<string>;
   /** The files that the result has checked as inputs. */
   private readonly checked: Set<string>;
 
-  constructor(private readonly outputs: Outputs, private readonly result: Result) {
+  constructor(private readonly outputs: Outputs, private readonly result: SavedResult) {
     this.present = outputs.list();
     this.wanted = new Map(result.outputs.map(output => [output[0], output]));
     this.checked = new Set(result.conditions.filter(([kind]) => kind === `file`).map(([, name]) => name));
@@ -45,22 +48,23 @@ export class Restoration {
 
   /** Says why the result can't be restored here. Null if it can. */
   findObstacle(): {name: string, problem: string} | null {
-    const {tree} = this.outputs;
+    const {tree, sources} = this.outputs;
 
     for (const [name, stats] of this.result.readsOutputs ? this.present : []) {
       const isUnexpected = !this.checked.has(name) && (!this.wanted.has(name) || this.staleNames.has(name));
 
-      if (isUnexpected && !stats.isDirectory() && tree.mayBeTracked(name))
+      if (isUnexpected && !stats.isDirectory() && sources.mayBeTracked(name))
         return {name, problem: this.wanted.has(name) ? `changed` : `was added`};
     }
 
     const parents = new Set(this.stale.flatMap(([name]) => listParents(name)));
+    const staleFolders = this.stale.filter(([, type]) => type === `folder`).map(([name]) => name);
 
-    for (const name of [...parents, ...this.stale.filter(([, type]) => type === `folder`).map(([folder]) => folder)]) {
+    for (const name of [...parents, ...staleFolders]) {
       const isFolder = isWithin(this.outputs.declaration.folder, name) || (tree.lstat(name)?.isDirectory() ?? true);
       const isBelowStray = listParents(name).some(parent => this.present.get(parent)?.isDirectory() === false);
 
-      if (!isFolder && !isBelowStray && (!this.present.has(name) || tree.mayBeTracked(name)))
+      if (!isFolder && !isBelowStray && (!this.present.has(name) || sources.mayBeTracked(name)))
         return {name, problem: `is in the way of the outputs`};
     }
 
@@ -81,22 +85,23 @@ export class Restoration {
    * @param staging Has the files, named by their position, if any is needed.
    * @returns Whether anything has changed.
    */
-  apply(staging: string | null): boolean {
+  apply(staging: PortablePath | null): boolean {
     const {outputs: {tree}, staleNames} = this;
 
     const isKept = (name: string): boolean => this.wanted.has(name) ? !staleNames.has(name) : this.checked.has(name);
     const hasRemoved = this.outputs.removeAllBut(this.present, isKept);
 
-    const positions = new Map(listFiles(this.stale.length === 0 ? [] : this.result.outputs).map(([name], position) => [name, position]));
+    const archived = staging === null ? [] : listFiles(this.result.outputs);
+    const positions = new Map(archived.map(([name], position) => [name, position]));
 
     for (const [name, type, , content] of this.stale) {
       const file = tree.toPath(name);
-      fs.mkdirSync(type === `folder` ? file : path.dirname(file), {recursive: true});
+      xfs.mkdirSync(type === `folder` ? file : ppath.dirname(file), {recursive: true});
 
       if (type === `file`)
-        this.moveIn(path.join(staging!, `${positions.get(name)}`), file);
+        this.moveIn(ppath.join(staging!, `${positions.get(name)}`), file);
       else if (type === `link`)
-        this.link(content, file);
+        this.link(content as PortablePath, file);
     }
 
     // A folder's mode comes last, since it may forbid writing.
@@ -105,13 +110,13 @@ export class Restoration {
     });
 
     for (const [name, , mode] of wrongModes.reverse())
-      fs.chmodSync(tree.toPath(name), mode & 0o777);
+      xfs.chmodSync(tree.toPath(name), mode & 0o777);
 
     return hasRemoved || this.stale.length > 0 || wrongModes.length > 0;
   }
 
   /** Renaming replaces a link, where writing would follow it. */
-  private moveIn(source: string, file: string): void {
+  private moveIn(source: PortablePath, file: PortablePath): void {
     try {
       rename(source, file);
     } catch (error) {
@@ -119,20 +124,20 @@ export class Restoration {
         throw error;
 
       this.unlink(file);
-      fs.copyFileSync(source, file, fs.constants.COPYFILE_EXCL);
+      xfs.copyFileSync(source, file, constants.COPYFILE_EXCL);
     }
   }
 
-  private link(target: string, file: string): void {
+  private link(target: PortablePath, file: PortablePath): void {
     this.unlink(file);
 
-    const isFolder = fs.statSync(path.resolve(file, `..`, target), {throwIfNoEntry: false})?.isDirectory();
-    fs.symlinkSync(target, file, isFolder ? `junction` : `file`);
+    const isFolder = xfs.statSync(ppath.resolve(file, `..`, target), {throwIfNoEntry: false})?.isDirectory();
+    symlinkSync(npath.fromPortablePath(target), npath.fromPortablePath(file), isFolder ? `junction` : `file`);
   }
 
-  /** A folder that is still there holds something that has to stay. */
-  private unlink(file: string): void {
-    if (!fs.lstatSync(file, {throwIfNoEntry: false})?.isDirectory())
+  /** Strays have been removed by now. So a folder that is still there holds a file that git tracks, and is left alone. */
+  private unlink(file: PortablePath): void {
+    if (!xfs.lstatSync(file, {throwIfNoEntry: false})?.isDirectory())
       remove(file);
   }
 }

@@ -1,9 +1,8 @@
+import {isOutside, isWithin, showName} from '@yarn-skein/core/files/names';
 import {formatCount} from '@yarn-skein/core/output/text';
 
-import {isOutside, isWithin, showName} from '../files/names';
-
 import type {Lookup} from './Lookup';
-import type {Report} from './Recording';
+import type {StepRecord} from './Recording';
 
 /** Node, Yarn and most tools read these in passing. The cache checks them all the same. */
 const PLUMBING = /(^|\/)(package\.json|yarn\.lock|\.yarnrc\.yml|\.gitignore|\.git\/.*|node_modules\/.*)$/;
@@ -17,11 +16,11 @@ export class Audit {
   private stepCount = 0;
   private faultCount = 0;
 
-  add({inputs, subject, declaration}: Lookup, report: Report, isTraced: boolean): void {
+  add({inputs, subject, declaration}: Lookup, report: StepRecord, isTraced: boolean): void {
     const {step, upstream} = subject;
     const {folder} = declaration;
 
-    // These count where the step reads them, and no declaration is needed for that.
+    // The files of the steps and the workspaces that it depends on need no declaration.
     const isUpstream = (name: string): boolean => {
       return [...upstream.steps].some(other => inputs.declare(other).outputs.matches(name))
         || [...upstream.built].some(({relativeCwd}) => inputs.readSources(declaration, relativeCwd).files.has(name));
@@ -32,9 +31,9 @@ export class Audit {
     const written = [...report.undeclaredOutputs, ...isTraced ? [] : report.changed].filter(name => !isOutside(name));
     const read = report.undeclaredInputs.filter(name => !isOutside(name) && !PLUMBING.test(name) && !isUpstream(name));
 
-    // Tools ask for dozens of variables that nobody sets.
-    const variables = report.conditions.filter(([kind]) => kind === `variable`).map(([, name]) => name);
-    const inputEnv = variables.filter(name => name !== `INIT_CWD` && subject.variables.isSet(name));
+    // Tools ask for dozens of variables that nobody sets, so only those with a value are listed.
+    const variables = report.conditions.filter(([kind, , state]) => kind === `variable` && state !== null);
+    const inputEnv = variables.map(([, name]) => name).filter(name => name !== `INIT_CWD`);
 
     const fields = {inputs: read.map(toGlob), inputEnv, outputs: written.map(toGlob)};
     const missing = Object.entries(fields).filter(([, values]) => values.length > 0);
@@ -63,8 +62,9 @@ export class Audit {
       notify(`Native code ran in ${this.blindSteps.join(`, `)}. What it reads can only be seen with strace, on Linux.`);
 
     const steps = formatCount(this.stepCount, `cached step`);
-    notify(`Audit: ${this.faultCount === 0 ? `nothing is missing in` : `something is missing in ${this.faultCount} of`} ${steps}.`);
+    const finding = this.faultCount === 0 ? `nothing is missing in` : `something is missing in ${this.faultCount} of`;
 
+    notify(`Audit: ${finding} ${steps}.`);
     return this.faultCount === 0;
   }
 }

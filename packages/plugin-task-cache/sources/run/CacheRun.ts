@@ -1,16 +1,17 @@
+import {areNested} from '@yarn-skein/core/files/names';
 import {untilAborted} from '@yarn-skein/core/process/untilAborted';
 import type {PlannedRun, PlannedStep, StepExecution, StepExecutor} from '@yarn-skein/core/run/plannedSteps';
+import {npath} from '@yarnpkg/fslib';
 
-import {areNested} from '../files/names';
 import {isCached} from '../isCached';
 import type {Declaration} from '../key/Declaration';
 import {Inputs} from '../key/Inputs';
 import {findOverlaps} from '../key/overlaps';
-import type {Subject} from '../key/staticFacts';
+import {isInherited, type StepStart} from '../key/staticFacts';
 import {Variables} from '../key/variables';
 import {Outputs} from '../outputs/Outputs';
 import {countEndedScripts} from '../scriptCount';
-import type {Result} from '../store/format';
+import type {SavedResult} from '../store/format';
 import {Storage, type Warn} from '../store/Storage';
 import {noteResult} from '../watch/results';
 
@@ -30,6 +31,10 @@ function makeWarn({notify}: PlannedRun): Warn {
 
     topics.add(topic);
   };
+}
+
+function describeUnchecked({unchecked}: SavedResult): string {
+  return unchecked.length === 0 ? `` : `, though it ${unchecked.join(`, and `)}`;
 }
 
 /** The cache's part in one run of a plan. */
@@ -101,7 +106,7 @@ export class CacheRun {
     this.planClosing(execution);
 
     const subject = this.describe(step, args, env);
-    const outputs = new Outputs(this.inputs.tree, this.inputs.declare(step));
+    const outputs = new Outputs(this.inputs, this.inputs.declare(step));
 
     try {
       const link = outputs.explainLinkInTheWay();
@@ -168,7 +173,7 @@ export class CacheRun {
     execution.reportCache({status: `hit`, timeSaved: verdict.result.duration});
 
     if (outputLogs !== `errors`)
-      execution.stderr.write(`cache hit\n`);
+      execution.stderr.write(`cache hit${describeUnchecked(verdict.result)}\n`);
     if (outputLogs === `all`)
       replayLog(project.configuration, verdict.result.log, execution);
 
@@ -180,23 +185,28 @@ export class CacheRun {
     stderr.write(`cache miss: ${reason}\n`);
   }
 
-  private clean(outputs: Outputs, {step, inherited}: Subject, {isForced = false} = {}): void {
-    if (isForced || step.meta!.clean !== false)
-      outputs.removeAllBut(outputs.list(), name => inherited.some(globs => globs.matches(name)));
+  private clean(outputs: Outputs, subject: StepStart, {isForced = false} = {}): void {
+    if (isForced || subject.step.meta!.clean !== false)
+      outputs.removeAllBut(outputs.list(), name => isInherited(subject, name));
 
     outputs.removeUndeclaredBuildInfo(name => this.producers.some(other => other.outputs.matches(name)));
-    this.inputs.tree.forget(outputs.declaration.outputs.bases);
+    this.inputs.tree.memory.forget(outputs.declaration.outputs.bases);
   }
 
-  private describe(step: PlannedStep, args: Array<string>, env: Record<string, string>): Subject {
+  private describe(step: PlannedStep, args: Array<string>, env: Record<string, string>): StepStart {
     const {inputs, run} = this;
 
     const upstream = inputs.findUpstream(step);
-    const variables = new Variables(run.project.configuration.env, env, step.meta?.inputEnv ?? [], inputs.tree.root);
+    const nativeRoot = npath.fromPortablePath(inputs.tree.root);
+    const variables = new Variables(run.project.configuration.env, env, step.meta?.inputEnv ?? [], nativeRoot);
 
     const isEarlier = (other: PlannedStep): boolean => {
-      const isWrittenFirst = run.steps.indexOf(other) < run.steps.indexOf(step);
-      return upstream.steps.has(other) || this.ended.has(other) || ((this.omitted.has(other) || run.isDryRun) && isWrittenFirst);
+      if (upstream.steps.has(other) || this.ended.has(other))
+        return true;
+
+      // A step that this run leaves out never ends, so the written order has to tell.
+      const neverEnds = this.omitted.has(other) || run.isDryRun;
+      return neverEnds && run.steps.indexOf(other) < run.steps.indexOf(step);
     };
 
     const inherited = this.getOverlaps(step).filter(isEarlier).map(other => inputs.declare(other).outputs);
@@ -204,7 +214,7 @@ export class CacheRun {
   }
 
   /** A pre script, or any step that declares nothing, may have put files there. Cleaning would lose them. */
-  private findLeftByEarlierSteps(outputs: Outputs): Subject[`inherited`] {
+  private findLeftByEarlierSteps(outputs: Outputs): StepStart[`inherited`] {
     const present = countEndedScripts() === this.start.scriptCount ? [] : [...outputs.list()];
     const names = new Set(present.filter(([, {ctimeMs}]) => ctimeMs > this.start.time).map(([name]) => name));
 
@@ -212,7 +222,7 @@ export class CacheRun {
   }
 
   /** The outputs, in and around the step's workspace, of the steps that don't come before it. */
-  private listUnrelated({step, upstream}: Subject): Result[`unrelated`] {
+  private listUnrelated({step, upstream}: StepStart): SavedResult[`unrelated`] {
     const comesBefore = (other: PlannedStep): boolean => {
       return upstream.steps.has(other) || (this.ended.has(other) && this.run.areOrdered(other, step));
     };

@@ -1,4 +1,5 @@
 import {findColorLevel} from '@yarn-skein/core/output/colors';
+import type {StreamName} from '@yarn-skein/core/output/Spool';
 import {setColorLevel} from '@yarn-skein/core/process/forcedColors';
 import type {Configuration} from '@yarnpkg/core';
 import {Transform, type Writable} from 'stream';
@@ -6,12 +7,11 @@ import {stripVTControlCharacters} from 'util';
 
 import type {StoredLog} from '../store/format';
 
-export const MAX_LOG_SIZE = 32 * 1024 * 1024;
+const MAX_LOG_SIZE = 32 * 1024 * 1024;
 
-type StreamName = `stdout` | `stderr`;
-type Streams = Record<StreamName, Writable>;
+type LogStreams = Record<StreamName, Writable>;
 
-export function replayLog(configuration: Configuration, {hasColors, chunks}: StoredLog, streams: Streams): void {
+export function replayLog(configuration: Configuration, {hasColors, chunks}: StoredLog, streams: LogStreams): void {
   const losesColors = hasColors && findColorLevel(configuration, streams.stdout) === undefined;
 
   for (const [name, base64] of chunks) {
@@ -21,7 +21,7 @@ export function replayLog(configuration: Configuration, {hasColors, chunks}: Sto
 }
 
 /** Stands between a step and its two streams, and keeps what goes through. */
-export class LogRecorder implements Streams {
+export class LogRecorder implements LogStreams {
   readonly stdout: Transform;
   readonly stderr: Transform;
 
@@ -30,7 +30,7 @@ export class LogRecorder implements Streams {
   private size = 0;
 
   /** @param isHeldBack Nothing is passed on until `release`. */
-  constructor(configuration: Configuration, private readonly targets: Streams, private isHeldBack: boolean) {
+  constructor(configuration: Configuration, private readonly targets: LogStreams, private isHeldBack: boolean) {
     this.stdout = this.makeStream(`stdout`);
     this.stderr = this.makeStream(`stderr`);
 
@@ -44,8 +44,11 @@ export class LogRecorder implements Streams {
 
   /** Null if the log is too long to keep. */
   get stored(): StoredLog | null {
-    const chunks = this.chunks.map(([name, parts]): StoredLog[`chunks`][number] => [name, Buffer.concat(parts).toString(`base64`)]);
-    return this.size > MAX_LOG_SIZE ? null : {hasColors: this.hasColors, chunks};
+    if (this.size > MAX_LOG_SIZE)
+      return null;
+
+    const chunks: StoredLog[`chunks`] = this.chunks.map(([name, parts]) => [name, Buffer.concat(parts).toString(`base64`)]);
+    return {hasColors: this.hasColors, chunks};
   }
 
   async flush(): Promise<void> {

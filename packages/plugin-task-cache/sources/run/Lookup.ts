@@ -1,27 +1,26 @@
+import {showName} from '@yarn-skein/core/files/names';
 import {remove} from '@yarn-skein/core/files/remove';
-import {digest} from '@yarn-skein/install-state/sources/digest';
-import fs from 'fs';
-import path from 'path';
+import {type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
-import {showName} from '../files/names';
+import {digestToHex} from '../files/digests';
 import type {Declaration} from '../key/Declaration';
 import {digestFacts, type Facts} from '../key/Facts';
 import type {Inputs} from '../key/Inputs';
 import {LastResult} from '../key/LastResult';
-import {readStaticFacts, type Subject} from '../key/staticFacts';
+import {readStaticFacts, type StepStart} from '../key/staticFacts';
 import {ConditionReader} from '../observe/ConditionReader';
 import {Outputs} from '../outputs/Outputs';
 import {Restoration} from '../outputs/Restoration';
-import {makeEntryKey, type Result} from '../store/format';
+import {makeEntryKey, type SavedResult} from '../store/format';
 import type {Storage} from '../store/Storage';
 
-export interface Hit {
-  result: Result;
+export interface CacheHit {
+  result: SavedResult;
   restoration: Restoration;
 }
 
 /** Either a hit, or the reason for a miss. */
-export type Verdict = Hit | string;
+export type LookupVerdict = CacheHit | string;
 
 export const FILES_ARE_GONE = `its outputs are no longer in the cache`;
 
@@ -34,19 +33,19 @@ export class Lookup {
 
   private readonly lastResult: LastResult;
 
-  constructor(readonly inputs: Inputs, private readonly storage: Storage, readonly subject: Subject) {
+  constructor(readonly inputs: Inputs, private readonly storage: Storage, readonly subject: StepStart) {
     this.declaration = inputs.declare(subject.step);
-    this.outputs = new Outputs(inputs.tree, this.declaration);
+    this.outputs = new Outputs(inputs, this.declaration);
     this.lastResult = new LastResult(inputs.tree, this.declaration);
 
     this.facts = readStaticFacts(inputs, subject);
     this.key = makeEntryKey(digestFacts(this.facts));
   }
 
-  async find(): Promise<Verdict> {
+  async find(): Promise<LookupVerdict> {
     const reasons: Array<string> = [];
 
-    const choose = (results: Array<Result>): Hit | null => {
+    const choose = (results: Array<SavedResult>): CacheHit | null => {
       for (const result of results) {
         const verdict = this.check(result);
         if (typeof verdict !== `string`)
@@ -63,20 +62,20 @@ export class Lookup {
   }
 
   /** Resolves with false if no store has the files, and nothing has been touched then. */
-  async restore({result, restoration}: Hit): Promise<boolean> {
+  async restore({result, restoration}: CacheHit): Promise<boolean> {
     const {inputs: {tree}, storage, declaration} = this;
 
     restoration.validate();
 
     const workplace = restoration.needsFiles ? this.makeWorkplace() : null;
-    const staging = workplace && path.join(workplace, `files`);
+    const staging = workplace && ppath.join(workplace, `files`);
 
     try {
       if (staging !== null && !await storage.fetchFiles(result.outputs, staging))
         return false;
 
       if (restoration.apply(staging))
-        tree.forget(declaration.outputs.bases);
+        tree.memory.forget(declaration.outputs.bases);
     } finally {
       if (workplace !== null)
         remove(workplace);
@@ -88,30 +87,32 @@ export class Lookup {
     return true;
   }
 
-  async save(result: Result): Promise<void> {
+  async save(result: SavedResult): Promise<void> {
     if (await this.storage.save(this.key, this.declaration.reference, result))
       this.lastResult.record(this.key, this.facts);
   }
 
-  /** The step's lock is held, so whatever is under this name was left by a Yarn that was killed. */
-  private makeWorkplace(): string {
-    const name = digest(JSON.stringify([this.declaration.reference, this.subject.args])).slice(0, 20);
-    const folder = path.join(this.inputs.tree.makeStateFolder(), `restoring-${name}`);
+  /** An empty folder to unpack into. This run holds the step's lock, so what is there already was left by a Yarn that was killed. */
+  private makeWorkplace(): PortablePath {
+    const name = digestToHex(JSON.stringify([this.declaration.reference, this.subject.args])).slice(0, 20);
+    const folder = ppath.join(this.inputs.tree.makeStateFolder(), `restoring-${name}`);
 
     remove(folder);
-    fs.mkdirSync(folder);
+    xfs.mkdirSync(folder);
 
     return folder;
   }
 
-  private check(result: Result): Verdict {
+  private check(result: SavedResult): LookupVerdict {
     const unmet = ConditionReader.findUnmet(this.inputs, this.subject, result);
     if (unmet !== null)
       return unmet;
 
     const restoration = new Restoration(this.outputs, result);
     const obstacle = restoration.findObstacle();
+    if (obstacle !== null)
+      return `${showName(obstacle.name, this.declaration.folder)} ${obstacle.problem}`;
 
-    return obstacle === null ? {result, restoration} : `${showName(obstacle.name, this.declaration.folder)} ${obstacle.problem}`;
+    return {result, restoration};
   }
 }

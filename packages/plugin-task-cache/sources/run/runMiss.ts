@@ -1,42 +1,44 @@
+import {showName} from '@yarn-skein/core/files/names';
 import type {ObservedEvent} from '@yarn-skein/core/observer/events';
 import {Observer} from '@yarn-skein/core/observer/Observer';
 import type {StepExecution, StepExecutor} from '@yarn-skein/core/run/plannedSteps';
-import {npath} from '@yarnpkg/fslib';
 
-import {showName} from '../files/names';
 import {runObserved} from '../observe/runObserved';
 import {canTrace, withStrace} from '../observe/strace';
+import type {StepEvent} from '../observe/Usage';
 import {noteEndedScript} from '../scriptCount';
-import type {Result} from '../store/format';
+import type {SavedResult} from '../store/format';
 import {noteResult} from '../watch/results';
 
 import type {Audit} from './Audit';
 import {LogRecorder} from './Log';
 import type {Lookup} from './Lookup';
-import {Recording, type Report} from './Recording';
+import {Recording, type StepRecord} from './Recording';
 
 const MAX_NAMED_FILES = 3;
 
-export interface Miss {
+export interface CacheMiss {
   lookup: Lookup;
-  unrelated: Result[`unrelated`];
+  unrelated: SavedResult[`unrelated`];
   /** If there is one, it gets the findings, and nothing is saved. */
   audit: Audit | null;
   /** Prints a line among the step's output. */
   note(line: string): void;
 }
 
-function tellOfUndeclaredOutputs({lookup, note}: Miss, {undeclaredOutputs}: Report): void {
+function tellOfUndeclaredOutputs({lookup, note}: CacheMiss, {undeclaredOutputs}: StepRecord): void {
   const names = [...new Set(undeclaredOutputs)].map(name => showName(name, lookup.declaration.folder));
   if (names.length === 0)
     return;
 
   const more = names.length > MAX_NAMED_FILES ? ` and ${names.length - MAX_NAMED_FILES} more` : ``;
-  note(`cache: it wrote ${names.slice(0, MAX_NAMED_FILES).join(`, `)}${more}, which "outputs" doesn't declare and a hit can't restore`);
+  const list = names.slice(0, MAX_NAMED_FILES).join(`, `) + more;
+
+  note(`cache: it wrote ${list}, which "outputs" doesn't declare and a hit can't restore`);
 }
 
-async function save(miss: Miss, report: Report, log: LogRecorder, duration: number): Promise<void> {
-  const {conditions, wide, unrelated, readsOutputs, outputs, objections: [objection]} = report;
+async function save(miss: CacheMiss, report: StepRecord, log: LogRecorder, duration: number): Promise<void> {
+  const {conditions, wide, unrelated, readsOutputs, outputs, unchecked, objections: [objection]} = report;
   const {stored} = log;
 
   tellOfUndeclaredOutputs(miss, report);
@@ -47,12 +49,13 @@ async function save(miss: Miss, report: Report, log: LogRecorder, duration: numb
   } else if (stored === null) {
     miss.note(`cache: not saved, as its log is too long`);
   } else {
-    await miss.lookup.save({conditions, wide, unrelated, readsOutputs, outputs, log: stored, duration});
+    unchecked.forEach(text => miss.note(`cache: it ${text}`));
+    await miss.lookup.save({conditions, wide, unrelated, readsOutputs, outputs, unchecked, log: stored, duration});
   }
 }
 
 /** Gives the function that runs a cached step for real, and saves its result if that is safe. Only the preparation may throw. */
-export function prepareMiss(miss: Miss, execution: StepExecution): (executor: StepExecutor) => Promise<number> {
+export function prepareMiss(miss: CacheMiss, execution: StepExecution): (executor: StepExecutor) => Promise<number> {
   const {lookup, audit, note} = miss;
   const {run: {project: {configuration}, options}, step, signal} = execution;
 
@@ -62,7 +65,7 @@ export function prepareMiss(miss: Miss, execution: StepExecution): (executor: St
 
   const isTraced = audit !== null && canTrace();
 
-  const conclude = async (events: Array<ObservedEvent> | null, duration: number): Promise<void> => {
+  const conclude = async (events: Array<StepEvent> | null, duration: number): Promise<void> => {
     try {
       if (events === null)
         throw new Error(`it couldn't be watched`);
@@ -82,7 +85,7 @@ export function prepareMiss(miss: Miss, execution: StepExecution): (executor: St
 
   return async executor => {
     const traced: Array<ObservedEvent> = [];
-    const start: StepExecutor = isTraced ? given => withStrace(npath.fromPortablePath(step.cwd), traced, () => executor(given)) : executor;
+    const start: StepExecutor = isTraced ? overrides => withStrace(step.cwd, traced, () => executor(overrides)) : executor;
 
     const startedAt = performance.now();
     let hasPassed = false;

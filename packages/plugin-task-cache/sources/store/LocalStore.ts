@@ -1,12 +1,10 @@
-import {FolderStore, type StoredArchive} from '@yarn-skein/core/cache/stores/FolderStore';
+import {FolderStore} from '@yarn-skein/core/cache/stores/FolderStore';
 import {Signer} from '@yarn-skein/core/cache/stores/Signer';
 import type {StoreSettings} from '@yarn-skein/core/cache/stores/Store';
 import {getSizeSetting} from '@yarn-skein/core/config/settings';
-import {ifPresent} from '@yarn-skein/install-state/sources/files';
+import {ifPresent} from '@yarn-skein/core/files/portable';
 import type {Configuration} from '@yarnpkg/core';
-import {npath} from '@yarnpkg/fslib';
-import fs from 'fs';
-import path from 'path';
+import {type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import {buffer} from 'stream/consumers';
 
 import {findRepositoryFolders} from '../files/Repository';
@@ -21,18 +19,22 @@ export const STORE_SETTINGS: StoreSettings = {
 };
 
 /** By default, a linked worktree uses the folder of the main one. A bare repository has none, and holds the folder itself. */
-function findFolder(configuration: Configuration): string {
-  const folder = npath.fromPortablePath(configuration.get(`taskCacheFolder`));
+function findFolder(configuration: Configuration): PortablePath {
+  const folder = configuration.get(`taskCacheFolder`);
+  if (configuration.sources.has(`taskCacheFolder`))
+    return folder;
 
-  const repository = findRepositoryFolders(npath.fromPortablePath(configuration.projectCwd!));
-  if (configuration.sources.has(`taskCacheFolder`) || repository === null || !fs.existsSync(path.join(repository.common, `worktrees`)))
+  const repository = findRepositoryFolders(configuration.projectCwd!);
+  if (repository === null || !xfs.existsSync(ppath.join(repository.common, `worktrees`)))
     return folder;
 
   const {top, common} = repository;
-  return path.join(path.basename(common) === `.git` ? path.dirname(common) : common, path.relative(top, folder));
+  const mainTop = ppath.basename(common) === `.git` ? ppath.dirname(common) : common;
+
+  return ppath.join(mainTop, ppath.relative(top, folder));
 }
 
-/** The task cache's folder. A run uses it hundreds of times, so it has shortcuts. */
+/** The task cache's folder. A run reads hundreds of small entries from it, so it can read one without a stream. */
 export class LocalStore extends FolderStore {
   private readonly isSigned: boolean;
 
@@ -42,6 +44,7 @@ export class LocalStore extends FolderStore {
     super(findFolder(configuration), {
       maxSize: getSizeSetting(configuration, `taskCacheMaxSize`),
       isReadOnly: false,
+      prunesOnSave: false,
       signer: secret ? new Signer(secret, ``) : null,
       settings: STORE_SETTINGS,
     });
@@ -51,7 +54,7 @@ export class LocalStore extends FolderStore {
 
   /** It doesn't count as a use, and checks no signature. */
   peek(key: string): Buffer | null {
-    return ifPresent(() => fs.readFileSync(this.locate(key)));
+    return ifPresent(() => xfs.readFileSync(this.getPath(key)));
   }
 
   async read(key: string): Promise<Buffer | null> {
@@ -63,27 +66,6 @@ export class LocalStore extends FolderStore {
   }
 
   has(key: string): boolean {
-    return fs.existsSync(this.locate(key));
-  }
-
-  markUsed(key: string): void {
-    try {
-      fs.utimesSync(this.locate(key), new Date(), new Date());
-    } catch {
-      // It's gone, or is another user's, which only makes it age sooner.
-    }
-  }
-
-  /** Each `put` asks for this, and it lists the whole folder. A run calls `trim` once instead. */
-  prune(): Array<StoredArchive> {
-    return [];
-  }
-
-  trim(limits: Parameters<FolderStore[`prune`]>[0] = {maxSize: this.maxSize}): Array<StoredArchive> {
-    return super.prune(limits);
-  }
-
-  private locate(key: string): string {
-    return path.join(this.label, `${key}.tgz`);
+    return xfs.existsSync(this.getPath(key));
   }
 }

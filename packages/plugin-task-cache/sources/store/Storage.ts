@@ -1,15 +1,17 @@
+import {readChunks} from '@yarn-skein/core/cache/readChunks';
 import type {Store} from '@yarn-skein/core/cache/stores/Store';
+import {hasErrorCode} from '@yarn-skein/core/errors';
 import {remove} from '@yarn-skein/core/files/remove';
 import type {Configuration} from '@yarnpkg/core';
-import fs from 'fs';
-import path from 'path';
+import {type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+import pLimit from 'p-limit';
 import {Readable} from 'stream';
 import {buffer} from 'stream/consumers';
 import {pipeline} from 'stream/promises';
 
-import type {Tree} from '../files/Tree';
+import type {WorkTree} from '../files/WorkTree';
 
-import {decodeEntry, encodeEntry, listFiles, makeArchiveKey, type Output, type Result} from './format';
+import {decodeEntry, encodeEntry, listFiles, makeArchiveKey, type SavedOutput, type SavedResult} from './format';
 import {LocalStore, STORE_SETTINGS} from './LocalStore';
 
 const PARALLEL_UPLOADS = 4;
@@ -21,22 +23,23 @@ function ignoreProgress(): void {}
 
 /** The folder and the server together. Whatever goes wrong with either is a warning and a miss. */
 export class Storage {
-  private readonly uploads = Array.from({length: PARALLEL_UPLOADS}, () => Promise.resolve());
-  private readonly remoteResults = new Map<string, Array<Result>>();
+  private readonly limitUploads = pLimit(PARALLEL_UPLOADS);
+  private readonly uploads: Array<Promise<void>> = [];
+  private readonly remoteResults = new Map<string, Array<SavedResult>>();
   private mayUpload: boolean;
   private hasGrown = false;
 
   private constructor(
-    private readonly tree: Tree,
+    private readonly tree: WorkTree,
     private readonly local: LocalStore,
-    /** Null again once it has failed to answer, lest each step wait for it. */
+    /** Set to null once it has failed to answer, so that the other steps don't wait for it too. */
     private server: Store | null,
     private readonly options: {isReadOnly: boolean, warn: Warn},
   ) {
     this.mayUpload = !options.isReadOnly;
   }
 
-  static async open(configuration: Configuration, tree: Tree, warn: Warn): Promise<Storage> {
+  static async open(configuration: Configuration, tree: WorkTree, warn: Warn): Promise<Storage> {
     let server = null;
 
     if (configuration.get(`taskCacheServer`)) {
@@ -47,7 +50,7 @@ export class Storage {
     return new Storage(tree, new LocalStore(configuration), server, {isReadOnly: configuration.get(`taskCacheReadOnly`), warn});
   }
 
-  async readLocal(key: string): Promise<Array<Result>> {
+  async readLocal(key: string): Promise<Array<SavedResult>> {
     try {
       const content = await this.local.read(key);
       return content === null ? [] : decodeEntry(key, content).results;
@@ -57,7 +60,7 @@ export class Storage {
     }
   }
 
-  async readRemote(key: string): Promise<Array<Result>> {
+  async readRemote(key: string): Promise<Array<SavedResult>> {
     const results = await this.download(key, async chunks => decodeEntry(key, await buffer(chunks)).results);
 
     this.remoteResults.set(key, results ?? []);
@@ -65,18 +68,18 @@ export class Storage {
   }
 
   /** Whether a dry run can count on the files. It doesn't ask the server, which has an archive for each of its entries. */
-  mayHaveFiles(outputs: Array<Output>): boolean {
+  mayHaveFiles(outputs: Array<SavedOutput>): boolean {
     return this.server !== null || this.local.has(makeArchiveKey(outputs));
   }
 
   /** Fills `folder` with the files, named by their position. Resolves with false if no store has them whole. */
-  async fetchFiles(outputs: Array<Output>, folder: string): Promise<boolean> {
+  async fetchFiles(outputs: Array<SavedOutput>, folder: PortablePath): Promise<boolean> {
     const {unpackOutputs} = await import(`./archives`);
     const key = makeArchiveKey(outputs);
 
     const unpack = async (chunks: AsyncIterable<Buffer>): Promise<true> => {
       remove(folder);
-      fs.mkdirSync(folder);
+      xfs.mkdirSync(folder);
 
       await unpackOutputs(chunks, outputs, folder);
       return true;
@@ -87,24 +90,28 @@ export class Storage {
       if (archive !== null)
         return await unpack(archive.chunks);
     } catch (error) {
+      // The archive is fine, and a download would find no more room.
+      if (hasErrorCode(error, `ENOSPC`, `EDQUOT`))
+        throw error;
+
       this.warnOfFolder(`read`, error);
     }
 
-    const copy = path.join(path.dirname(folder), `archive.tgz`);
+    const copy = ppath.join(ppath.dirname(folder), `archive.tgz`);
 
     const isFetched = await this.download(key, async chunks => {
-      await pipeline(chunks, fs.createWriteStream(copy));
-      return await unpack(fs.createReadStream(copy));
+      await pipeline(chunks, xfs.createWriteStream(copy));
+      return await unpack(readChunks(copy));
     });
 
     if (isFetched)
-      await this.put(key, () => fs.createReadStream(copy));
+      await this.put(key, () => readChunks(copy));
 
     return isFetched ?? false;
   }
 
   /** Notes a hit, and keeps a result that came from the server. */
-  async markUsed(key: string, step: string, result: Result): Promise<void> {
+  async markUsed(key: string, step: string, result: SavedResult): Promise<void> {
     if (this.remoteResults.get(key)?.includes(result))
       await this.addToEntry(key, step, result);
 
@@ -114,8 +121,8 @@ export class Storage {
       this.local.markUsed(makeArchiveKey(result.outputs));
   }
 
-  /** Resolves once the folder has the result, with whether it does. The upload goes on behind. */
-  async save(key: string, step: string, result: Result): Promise<boolean> {
+  /** Resolves once the folder has the result, with whether it does. The upload goes on beside later steps. */
+  async save(key: string, step: string, result: SavedResult): Promise<boolean> {
     const archiveKey = listFiles(result.outputs).length > 0 ? makeArchiveKey(result.outputs) : null;
 
     if (archiveKey !== null) {
@@ -128,7 +135,7 @@ export class Storage {
       return false;
 
     const entry = (): Buffer => encodeEntry(key, step, [result, ...this.remoteResults.get(key) ?? []]);
-    this.uploads.push(this.uploads.shift()!.then(() => this.upload(key, entry, archiveKey)));
+    this.uploads.push(this.limitUploads(() => this.upload(key, entry, archiveKey)));
 
     return true;
   }
@@ -143,13 +150,13 @@ export class Storage {
 
     try {
       if (this.hasGrown)
-        this.local.trim();
+        this.local.prune({maxSize: this.local.maxSize});
     } catch (error) {
       this.warnOfFolder(`prune`, error);
     }
   }
 
-  private async addToEntry(key: string, step: string, result: Result): Promise<boolean> {
+  private async addToEntry(key: string, step: string, result: SavedResult): Promise<boolean> {
     const results = [result, ...await this.readLocal(key)];
     return await this.put(key, () => Readable.from([encodeEntry(key, step, results)]));
   }
@@ -157,7 +164,8 @@ export class Storage {
   private async put(key: string, read: () => AsyncIterable<Buffer>): Promise<boolean> {
     try {
       await this.local.put(key, read());
-      return this.hasGrown = true;
+      this.hasGrown = true;
+      return true;
     } catch (error) {
       this.warnOfFolder(`save to`, error);
       return false;

@@ -1,20 +1,19 @@
 import {extractArchive} from '@yarn-skein/core/cache/archive/extract';
 import {makeSection, writeArchive} from '@yarn-skein/core/cache/archive/write';
-import fs from 'fs';
-import path from 'path';
+import {type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
-import {digestFile} from '../files/Digests';
-import type {Tree} from '../files/Tree';
+import {digestFile} from '../files/digests';
+import type {WorkTree} from '../files/WorkTree';
 
-import {FORMAT_VERSION, listFiles, makeArchiveKey, type Output} from './format';
+import {FORMAT_VERSION, listFiles, makeArchiveKey, type SavedOutput} from './format';
 
-export function packOutputs(tree: Tree, outputs: Array<Output>): AsyncIterable<Buffer> {
+export function packOutputs(tree: WorkTree, outputs: Array<SavedOutput>): AsyncIterable<Buffer> {
   const entries = listFiles(outputs).map(([name], position) => ({name: `${position}`, file: tree.toPath(name), type: `File` as const}));
   return writeArchive({version: FORMAT_VERSION, key: makeArchiveKey(outputs)}, [makeSection(entries)]);
 }
 
 /** Fills an empty folder with the files, each named by its position. It throws unless all have the content that is listed. */
-export async function unpackOutputs(archive: AsyncIterable<Buffer>, outputs: Array<Output>, folder: string): Promise<void> {
+export async function unpackOutputs(archive: AsyncIterable<Buffer>, outputs: Array<SavedOutput>, folder: PortablePath): Promise<void> {
   const files = listFiles(outputs);
 
   await extractArchive(archive, {
@@ -25,9 +24,9 @@ export async function unpackOutputs(archive: AsyncIterable<Buffer>, outputs: Arr
   });
 
   for (const [position, [name, , , content]] of files.entries()) {
-    const file = path.join(folder, `${position}`);
+    const file = ppath.join(folder, `${position}`);
 
-    if (!fs.lstatSync(file).isFile() || digestFile(file) !== content)
+    if (!xfs.lstatSync(file).isFile() || digestFile(file) !== content)
       throw new Error(`an archive has the wrong content for ${name}`);
   }
 }

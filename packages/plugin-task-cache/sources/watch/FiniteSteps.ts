@@ -1,15 +1,20 @@
+import {isOutside} from '@yarn-skein/core/files/names';
 import {invertEdges, reachableFrom} from '@yarn-skein/core/graph/traverse';
 import type {PlannedStep, WatchedPlan} from '@yarn-skein/core/run/plannedSteps';
 
-import {isOutside} from '../files/names';
 import {explainDifference, type Facts, type StoredFacts, storeFacts} from '../key/Facts';
 import {ConditionReader} from '../observe/ConditionReader';
 
 import {type Fingerprints, identify} from './fingerprints';
 import {followResults, type SeenResult} from './results';
 
-/** If a file changes during more rounds in a row than this, the steps are taken to write it. */
-const MAX_ECHOES = 2;
+/** If a file changes during more rounds in a row than this, a step is taken to write it, and it starts no further round. */
+const MAX_REPEATS = 2;
+
+interface RoundOptions {
+  signal: AbortSignal;
+  followsInstall: boolean;
+}
 
 interface StepState {
   /** As they were when it last started. */
@@ -21,10 +26,14 @@ interface StepState {
 }
 
 function explainChange({facts, seen}: StepState, current: Facts, {inputs}: Fingerprints): string | null {
-  return explainDifference(facts, current, `.`) ?? (seen ? ConditionReader.findUnmet(inputs, seen.subject, seen.result) : null);
+  const difference = explainDifference(facts, current, `.`);
+  if (difference !== null || seen === undefined)
+    return difference;
+
+  return ConditionReader.findUnmet(inputs, seen.subject, seen.result);
 }
 
-/** A step that has failed leaves no account of what it read, so its earlier one is brought up to date. */
+/** What a failed step has read isn't recorded. So the files that it read when it last passed are watched, from their present state. */
 function refresh(seen: SeenResult, {inputs}: Fingerprints): void {
   const {conditions, unrelated, wide} = seen.result;
   const reader = new ConditionReader(inputs, seen.subject, unrelated);
@@ -41,7 +50,8 @@ export class FiniteSteps {
   private readonly results = followResults();
   private readonly states = new Map<string, StepState>();
   private lastRound = new Set<PlannedStep>();
-  private echoes = new Map<string, number>();
+  /** For each change that happened during the last round: in how many rounds in a row it has. */
+  private repeats = new Map<string, number>();
 
   constructor(private readonly notify: (line: string) => void) {}
 
@@ -61,20 +71,26 @@ export class FiniteSteps {
     return files.map(([, name]) => name).filter(name => isOutside(name) || name.includes(`node_modules/`) || name.endsWith(`.log`));
   }
 
-  /** Runs the steps whose inputs have changed, those that depend on them, and those that haven't passed. Resolves with whether any ran. */
-  async runRound(plan: WatchedPlan, fingerprints: Fingerprints, signal: AbortSignal): Promise<boolean> {
+  /**
+   * Runs the steps whose inputs have changed, those that haven't passed, and those that depend on either. Resolves with
+   * whether any ran. An install changes no input, but may well mend a failure.
+   */
+  async runRound(plan: WatchedPlan, fingerprints: Fingerprints, {signal, followsInstall}: RoundOptions): Promise<boolean> {
     const steps = plan.steps.filter(step => !step.meta?.persistent);
     const facts = new Map(steps.map(step => [step, fingerprints.ofFinite(step)]));
 
     const reasons = this.findChanged(facts, fingerprints);
-    if (reasons.size === 0)
+    const failed = steps.filter(step => !this.hasPassed(step));
+
+    if (reasons.size === 0 && !(followsInstall && failed.length > 0))
       return false;
 
+    const [firstReason = `packages were installed`] = reasons.values();
     if (this.states.size > 0)
-      this.notify(`Running again: ${[...reasons.values()][0]}.`);
+      this.notify(`Running again: ${firstReason}.`);
 
     const getDependents = invertEdges(steps, step => step.dependencies);
-    const only = reachableFrom([...reasons.keys(), ...steps.filter(step => !this.hasPassed(step))], getDependents);
+    const only = reachableFrom([...reasons.keys(), ...failed], getDependents);
 
     const {passed} = await plan.execute({only, signal});
     this.lastRound = only;
@@ -92,7 +108,7 @@ export class FiniteSteps {
 
   /** Call it after each round, with fresh fingerprints. What differs already has changed while the steps ran. */
   settle(fingerprints: Fingerprints): void {
-    const echoes = new Map<string, number>();
+    const repeats = new Map<string, number>();
 
     for (const step of this.lastRound) {
       const state = this.states.get(identify(step))!;
@@ -105,15 +121,17 @@ export class FiniteSteps {
       if (reason === null)
         continue;
 
-      echoes.set(reason, (this.echoes.get(reason) ?? 0) + 1);
+      repeats.set(reason, (this.repeats.get(reason) ?? 0) + 1);
 
-      if (echoes.get(reason)! > MAX_ECHOES) {
-        this.notify(`Not running ${step.label} again, though ${reason}, as that happens each time. If a step writes it, declare it.`);
+      if (repeats.get(reason)! > MAX_REPEATS) {
+        const advice = `If a step writes it, declare it.`;
+
+        this.notify(`Not running ${step.label} again, though ${reason}, as that happens each time. ${advice}`);
         Object.assign(state, {facts: storeFacts(facts), seen: undefined});
       }
     }
 
-    this.echoes = echoes;
+    this.repeats = repeats;
   }
 
   private findChanged(facts: Map<PlannedStep, Facts>, fingerprints: Fingerprints): Map<PlannedStep, string> {

@@ -4,7 +4,7 @@ import {explainDifference, type Facts, type StoredFacts, storeFacts} from '../ke
 
 import {identify} from './fingerprints';
 
-interface Instance {
+interface PersistentRun {
   facts: StoredFacts;
   controller: AbortController;
   ended: Promise<void>;
@@ -13,7 +13,7 @@ interface Instance {
 
 /** Keeps the steps that never end running, each in a run of its own, which also holds its services. */
 export class PersistentSteps {
-  private readonly instances = new Map<string, Instance>();
+  private readonly instances = new Map<string, PersistentRun>();
 
   constructor(private readonly notify: (line: string) => void, private readonly onError: (error: unknown) => void) {}
 
@@ -59,7 +59,7 @@ export class PersistentSteps {
       instance.hasEnded = true;
     });
 
-    const instance: Instance = {facts: storeFacts(facts), controller, ended, hasEnded: false};
+    const instance: PersistentRun = {facts: storeFacts(facts), controller, ended, hasEnded: false};
     this.instances.set(identify(step), instance);
   }
 }

@@ -1,6 +1,7 @@
 import {Watcher} from '@yarn-skein/core/watch/Watcher';
+import type {NativePath} from '@yarnpkg/fslib';
 
-/** Tools write to these all the time, and changes would never settle. */
+/** Tools write to these all the time. The watcher waits for a quiet moment before it reports, and would never find one. */
 const BUSY = [`**/*.log`, `**/.{cache,next,nuxt,svelte-kit,turbo}`];
 
 const PROJECT_GLOBS = [`**`, `**/.*`, `**/.*/**/.*`, ...BUSY.map(glob => `!${glob}`)];
@@ -14,7 +15,7 @@ export class Prompter {
   private isPrompted = false;
   private wake = (): void => {};
 
-  constructor(private readonly root: string, private readonly onError: (error: Error) => void) {
+  constructor(private readonly root: NativePath, private readonly onError: (error: Error) => void) {
     this.watcher = this.watch(PROJECT_GLOBS);
   }
 
@@ -45,7 +46,9 @@ export class Prompter {
       await new Promise<void>(resolve => this.wake = resolve);
 
     const {changes} = this;
-    [this.changes, this.isPrompted] = [new Set(), false];
+
+    this.changes = new Set();
+    this.isPrompted = false;
 
     return changes;
   }

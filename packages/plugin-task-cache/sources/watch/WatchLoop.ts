@@ -1,13 +1,13 @@
 import {describeError} from '@yarn-skein/core/errors';
+import {isWithin} from '@yarn-skein/core/files/names';
+import {toProjectPath} from '@yarn-skein/core/files/portable';
 import {reachableFrom} from '@yarn-skein/core/graph/traverse';
 import {getSignalExitCode, onInterrupt} from '@yarn-skein/core/process/signals';
 import type {PlannedStep, WatchedPlan, WatchSession} from '@yarn-skein/core/run/plannedSteps';
 import {findProjectForScripts} from '@yarn-skein/core/scripts/fastRun';
-import {toProjectPath} from '@yarn-skein/install-state/sources/files';
 import type {Project} from '@yarnpkg/core';
 import {npath} from '@yarnpkg/fslib';
 
-import {isWithin} from '../files/names';
 import {Inputs} from '../key/Inputs';
 
 import {Fingerprints} from './fingerprints';
@@ -45,7 +45,7 @@ class WatchLoop {
       this.interruption ??= signal;
       this.prompter.prompt();
 
-      // A run that has begun hears the signal itself. This is for one that is still being prepared.
+      // A run that has begun gets the signal itself. This stops one that is still being prepared.
       setImmediate(() => this.controller.abort());
     });
 
@@ -69,13 +69,14 @@ class WatchLoop {
 
   private async update(changes: Set<string>, {isFirst = false} = {}): Promise<void> {
     const hadProblem = this.problem !== null;
+    const followsInstall = changes.has(this.getInstallStateName());
 
-    if (hadProblem || [...changes].some(name => SHAPES_THE_PLAN.test(name)))
+    if (hadProblem || followsInstall || [...changes].some(name => SHAPES_THE_PLAN.test(name)))
       await this.reload();
 
     let fingerprints = await this.readFingerprints();
 
-    const hasRun = await this.finite.runRound(this.plan, fingerprints, this.controller.signal);
+    const hasRun = await this.finite.runRound(this.plan, fingerprints, {signal: this.controller.signal, followsInstall});
     if (this.interruption !== null)
       return;
 
@@ -91,6 +92,12 @@ class WatchLoop {
 
     if (hasRun || isFirst || hadProblem)
       this.notify(`Watching for changes.`);
+  }
+
+  /** Yarn writes this file at the end of an install, under every linker. */
+  private getInstallStateName(): string {
+    const {cwd, configuration} = this.project;
+    return toProjectPath(cwd, configuration.get(`installStatePath`));
   }
 
   private async reload(): Promise<void> {
@@ -111,8 +118,9 @@ class WatchLoop {
 
     const declared = this.plan.steps.flatMap(step => inputs.declare(step).inputs.bases);
     const hidden = declared.filter(base => !isWithin(base, `.`) || tree.findReserved(base) !== undefined);
+    const paths = [...hidden, ...this.finite.listSeenFiles()].map(name => toProjectPath(tree.root, tree.toPath(name)));
 
-    this.prompter.watchToo([...hidden, ...this.finite.listSeenFiles()].map(name => toProjectPath(tree.root, tree.toPath(name))));
+    this.prompter.watchToo([...paths, this.getInstallStateName()]);
     tree.saveDigests();
   }
 
@@ -130,7 +138,7 @@ class WatchLoop {
     const facts = new Map(ready.map(step => [step, fingerprints.ofPersistent(step, other => finite.countRuns(other))]));
 
     const isRevived = ({workspace}: PlannedStep): boolean => {
-      const {files} = fingerprints.inputs.tree.readSources(workspace.relativeCwd).visible;
+      const {files} = fingerprints.inputs.sources.read(workspace.relativeCwd).visible;
       return [...changes].some(name => files.has(name) && !fingerprints.isOutput(name));
     };
 

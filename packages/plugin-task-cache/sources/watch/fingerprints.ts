@@ -1,16 +1,16 @@
 /** What has to change for a step to start again under `--watch`. It needs no declaration, and no cache. */
+import {areNested} from '@yarn-skein/core/files/names';
 import {reachableFrom} from '@yarn-skein/core/graph/traverse';
 import type {PlannedStep} from '@yarn-skein/core/run/plannedSteps';
 import type {Workspace} from '@yarnpkg/core';
 
-import {digestText} from '../files/Digests';
+import {digestText} from '../files/digests';
 import type {FileSet} from '../files/FileSet';
-import {areNested} from '../files/names';
 import type {Declaration} from '../key/Declaration';
 import type {Facts} from '../key/Facts';
 import type {Inputs} from '../key/Inputs';
 
-/** It names a step across plans. */
+/** An id that stays the same when the project is loaded and planned again. */
 export function identify({workspace, name, command, args}: PlannedStep): string {
   return JSON.stringify([workspace.relativeCwd, name, command, args]);
 }
@@ -23,7 +23,7 @@ export class Fingerprints {
     this.producers = steps.map(step => inputs.declare(step)).filter(({outputs}) => !outputs.isEmpty);
   }
 
-  /** For a step that ends: the files of its workspace and of those that it stands on, without the plan's outputs. */
+  /** For a step that ends: the files of its workspace and of those that it depends on, without the plan's outputs. */
   ofFinite(step: PlannedStep): Facts {
     const facts = this.ofDeclaration(step);
 
@@ -72,10 +72,12 @@ export class Fingerprints {
 
     for (const workspace of workspaces) {
       const files = this.readSources(workspace);
-      facts.set(`a file of ${workspace.relativeCwd}`, globs.excluded.length === 0 ? files : files.without(name => globs.excludes(name)));
+      const kept = globs.excluded.length === 0 ? files : files.without(name => globs.excludes(name));
+
+      facts.set(`a file of ${workspace.relativeCwd}`, kept);
     }
 
-    facts.set(`a dependency in yarn.lock`, digestText([...workspaces].map(this.inputs.packages.digestWorkspace).sort().join(``)));
+    facts.set(`a dependency in yarn.lock`, this.inputs.packages.digestWorkspaces(workspaces));
   }
 
   private readSources(workspace: Workspace): FileSet {
@@ -83,7 +85,7 @@ export class Fingerprints {
       const {relativeCwd} = workspace;
 
       const nearby = this.producers.filter(({outputs}) => outputs.bases.some(base => areNested(base, relativeCwd)));
-      const {visible} = this.inputs.tree.readSources(relativeCwd, {isShallow: true});
+      const {visible} = this.inputs.sources.read(relativeCwd, {isShallow: true});
 
       this.sources.set(workspace, visible.without(name => nearby.some(({outputs}) => outputs.matches(name))));
     }

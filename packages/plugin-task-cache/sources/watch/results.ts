@@ -1,11 +1,11 @@
 import type {PlannedStep} from '@yarn-skein/core/run/plannedSteps';
 
-import type {Subject} from '../key/staticFacts';
-import type {Result} from '../store/format';
+import type {StepStart} from '../key/staticFacts';
+import type {SavedResult} from '../store/format';
 
 export interface SeenResult {
-  subject: Subject;
-  result: Pick<Result, `conditions` | `unrelated` | `wide`>;
+  subject: StepStart;
+  result: Pick<SavedResult, `conditions` | `unrelated` | `wide`>;
 }
 
 let results: WeakMap<PlannedStep, SeenResult> | null = null;
@@ -15,6 +15,6 @@ export function followResults(): WeakMap<PlannedStep, SeenResult> {
   return results ??= new WeakMap();
 }
 
-export function noteResult(subject: Subject, {conditions, unrelated, wide}: SeenResult[`result`]): void {
+export function noteResult(subject: StepStart, {conditions, unrelated, wide}: SeenResult[`result`]): void {
   results?.set(subject.step, {subject, result: {conditions, unrelated, wide}});
 }

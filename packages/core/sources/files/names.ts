@@ -1,8 +1,8 @@
 /**
- * A *name* is the form in which the cache keeps a path: from the project's root, with forward slashes, and `.` for
- * the root itself. A path outside the project starts with `../` or with `HOME`, or is absolute.
+ * A *name* is the form in which globs and the task cache keep a path: from the project's root, with forward slashes, and `.` for
+ * the root itself. A path outside the project starts with `../` or with `HOME`, or is an absolute portable path.
  */
-import path from 'path';
+import {npath, type PortablePath, ppath} from '@yarnpkg/fslib';
 
 export const HOME = `<home>`;
 
@@ -11,11 +11,15 @@ export function joinName(folder: string, child: string): string {
 }
 
 export function getParent(name: string): string {
-  return path.posix.dirname(name);
+  return ppath.dirname(name as PortablePath);
+}
+
+export function getBaseName(name: string): string {
+  return name.slice(name.lastIndexOf(`/`) + 1);
 }
 
 export function isOutside(name: string): boolean {
-  return name === `..` || name.startsWith(`../`) || name.startsWith(HOME) || path.isAbsolute(name);
+  return name === `..` || name.startsWith(`../`) || name.startsWith(HOME) || name.startsWith(`/`);
 }
 
 /** A folder is within itself. */
@@ -40,7 +44,10 @@ export function listParents(name: string): Array<string> {
   return parents;
 }
 
-/** As it would be written in the workspace's `inputs` or `outputs`, but for the slash that leads a path from the root. */
+/** For messages. A name inside `folder` is shown from there, and any other from the project's root. */
 export function showName(name: string, folder: string): string {
-  return folder !== `.` && name !== folder && isWithin(name, folder) ? name.slice(folder.length + 1) : name.replace(HOME, `~`);
+  if (folder !== `.` && name !== folder && isWithin(name, folder))
+    return name.slice(folder.length + 1);
+
+  return name.startsWith(`/`) ? npath.fromPortablePath(name) : name.replace(HOME, `~`);
 }
