@@ -8,7 +8,7 @@ const OUTSIDE_YARN = [
   `packages/install-state/**`,
   `packages/core/sources/observer/preload.ts`,
   `packages/core/sources/watch/**`,
-  `packages/plugin-background-scripts/sources/supervisor/**`,
+  `packages/plugin-background-scripts/sources/{shared,supervisor}/**`,
   `packages/plugin-pnp-compat/sources/preload/**`,
 ];
 
