@@ -100,3 +100,34 @@ test(`fs.promises.watch sees an edit through a virtual path, and only Vite's wat
   expect(await project.output(`node watch.cjs`)).toBe(`ENOENT false\n`);
   expect(await project.output(`node watch.cjs`, {env: {YARN_PNP_WATCH_FIX: `1`}})).toBe(`index.js false\n`);
 });
+
+test(`a Vite whose watcher isn't recognized gets one warning, and no other watcher does`, async () => {
+  // Like Vite's watcher, this lists a folder through a method of the given name, and then watches it.
+  const watcher = `
+    const fs = require('fs');
+    const method = process.argv[2];
+    const crawler = {[method](callback) { fs.readdir('.yarn', {withFileTypes: false}, callback); }};
+
+    crawler[method]((error, names) => {
+      fs.watch('.yarn').close();
+      fs.watch('.yarn').close();
+      console.log(names.includes('__virtual__'));
+    });
+  `;
+
+  const project = await makePnpProject({dependencies: {...on(`lib`), ...v1(`dep`)}}, {
+    packages: PACKAGES,
+    settings: {pnpWatchFix: true},
+    workspaces: {lib: {peerDependencies: {dep: `*`}}},
+    files: {'vite/dist/watcher.cjs': watcher, 'other/dist/watcher.cjs': watcher},
+  });
+
+  expect(await project.yarn(`node vite/dist/watcher.cjs _exploreDir`)).toEqual({code: 0, stdout: `true\n`, stderr: ``});
+  expect(await project.yarn(`node other/dist/watcher.cjs _exploreDir`)).toEqual({code: 0, stdout: `false\n`, stderr: ``});
+
+  expect(await project.yarn(`node vite/dist/watcher.cjs renamed`)).toEqual({
+    code: 0,
+    stdout: `false\n`,
+    stderr: expect.stringMatching(/^Skein: pnpWatchFix doesn't recognize the watcher of this version of Vite, .*\n$/),
+  });
+});

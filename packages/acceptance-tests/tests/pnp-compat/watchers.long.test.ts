@@ -124,7 +124,11 @@ testOnLinux.each([`7.3.7`, `8.4.4`])(`Vite %s updates the module of a virtual wo
   const {stock, fixed} = await compare(project, `node serve.js`, async (watcher, isFixed) => {
     await watcher.printed(`loaded`);
     await watcher.printed(`watching`);
-    return await editBoth(project, watcher, {expected: isFixed ? /changed .*index\.js\n/ : null, control: /changed .*control\.js\n/});
+
+    const changed = await editBoth(project, watcher, {expected: isFixed ? /changed .*index\.js\n/ : null, control: /changed .*control\.js\n/});
+    expect(watcher.stderr).not.toContain(`Skein:`);
+
+    return changed;
   });
 
   expect(stock).toEqual([project.path(CONTROL)]);
