@@ -1,5 +1,5 @@
-import {scanImports} from '../sources/doctor/scanImports';
-import {listMentionedPackages} from '../sources/skim';
+import {timeImports} from '../sources/doctor/timeImports';
+import {listMentionedPackages} from '../sources/scanImports';
 import {getModuleNames, nameModule} from '../sources/view/moduleNames';
 
 test.each([
@@ -8,17 +8,23 @@ test.each([
   [`if (a) { b(); }\nexports.c = require('x');`, `eager`],
   [`export * from 'x';`, `eager`],
   [`const re = /['{]/, text = \`\${a}{\`; require('x');`, `eager`],
+  [`const quote = /'/, text = 'it\\'s', all = {...require(/* why */ 'x')};`, `eager`],
   [`function f() { return require('x'); }`, `lazy`],
   [`const a = b ? require('x') : null;`, `lazy`],
   [`if (a) require('x');`, `lazy`],
   [`try { if (a) { require('x'); } } catch {}`, `guarded`],
   [`await import('x');`, `guarded`],
 ])(`%j loads a package with %s timing`, (source, timing) => {
-  expect(scanImports(source)).toEqual([{specifier: `x`, timing}]);
+  expect(timeImports(source)).toEqual([{specifier: `x`, timing}]);
 });
 
 test(`what only looks like an import is none`, () => {
-  expect(scanImports(`// require('a')\n"require('b')"; loader.require('c'); require('d' + e); Array.from('f');`)).toEqual([]);
+  expect(timeImports(`// require('a')\n"require('b')"; loader.require('c'); require('d' + e); Array.from('f');`)).toEqual([]);
+});
+
+test(`the text of JSX and of templates is no import, and what only the compiler reads is never loaded`, () => {
+  const source = `declare module 'a' {}\nconst b = <p>Don't import 'b'</p>, c = \`\nimport 'c'\n\`; import 'x';`;
+  expect(timeImports(source, {jsx: true})).toEqual([{specifier: `x`, timing: `eager`}]);
 });
 
 test(`declarations mention packages by import, reference and augmentation, and not in comments`, () => {

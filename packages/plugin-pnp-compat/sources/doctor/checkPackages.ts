@@ -2,9 +2,9 @@ import {isBuiltin} from 'module';
 
 import {JAVASCRIPT_FILE, readManifest, withPackageFiles} from '../PackageFiles';
 import type {PnpGraph, PnpPackage} from '../PnpGraph';
-import {listMentionedPackages} from '../skim';
+import {listMentionedPackages} from '../scanImports';
 
-import {crawlPackage, listEntryPoints, type Use} from './crawlPackage';
+import {crawlPackage, listEntryPoints, type PackageUse} from './crawlPackage';
 import type {Examination, Finding} from './Finding';
 
 /** Plug'n'Play lets a package fall back on the root's dependencies, and in loose mode on all that is hoisted. */
@@ -16,7 +16,7 @@ function canLoad(graph: PnpGraph, pkg: PnpPackage, name: string): boolean {
   return configuration.get(`pnpFallbackMode`) !== `none` && (configuration.get(`pnpMode`) === `loose` ? graph.findHoisted(name) !== undefined : graph.root.dependencies.has(name));
 }
 
-function findFailingUses(graph: PnpGraph, instances: Array<PnpPackage>, subpaths: Array<string>): Array<[string, Use]> {
+function findFailingUses(graph: PnpGraph, instances: Array<PnpPackage>, subpaths: Array<string>): Array<[string, PackageUse]> {
   const fails = (name: string): boolean => instances.some(instance => !canLoad(graph, instance, name));
 
   return withPackageFiles(instances[0], files => {
@@ -28,7 +28,7 @@ function findFailingUses(graph: PnpGraph, instances: Array<PnpPackage>, subpaths
   });
 }
 
-function makeFinding(graph: PnpGraph, instances: Array<PnpPackage>, name: string, {file, timing}: Use): Finding | null {
+function makeFinding(graph: PnpGraph, instances: Array<PnpPackage>, name: string, {file, timing}: PackageUse): Finding | null {
   const [pkg] = instances;
   const installed = graph.findHoisted(name);
   const isPeer = pkg.peers.has(name);

@@ -12,7 +12,7 @@ import type {PnpGraph, PnpPackage} from '../PnpGraph';
 import {crawlPackage} from './crawlPackage';
 import type {Examination, Finding} from './Finding';
 import type {SourceImport} from './readSources';
-import {scanImports} from './scanImports';
+import {timeImports} from './timeImports';
 
 const FIRST_SAFE_NODE = 24;
 
@@ -39,7 +39,7 @@ function failsToBeRequired(pkg: PnpPackage, subpath: string): boolean {
     const isHidden = isZipped(pkg.location) || pkg.isVirtual;
     const needsLoader = (specifier: string): boolean => specifier.startsWith(`.`) ? isHidden : !isBuiltin(specifier);
 
-    return scanImports(files.read(file).toString()).some(({specifier, timing}) => timing === `eager` && needsLoader(specifier));
+    return timeImports(files.read(file).toString()).some(({specifier, timing}) => timing === `eager` && needsLoader(specifier));
   });
 }
 

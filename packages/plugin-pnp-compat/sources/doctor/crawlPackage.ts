@@ -3,14 +3,14 @@ import {posix} from 'path';
 import {getExports, JAVASCRIPT_FILE, listTargets, type PackageFiles, type RawManifest} from '../PackageFiles';
 import {getPackageName} from '../packageNames';
 
-import {combine, scanImports, type Timing} from './scanImports';
+import {combineTimings, type ImportTiming, timeImports} from './timeImports';
 
 const NODE_CONDITIONS = [`node`, `import`, `require`, `module-sync`, `default`];
 
-export interface Use {
+export interface PackageUse {
   file: string;
   specifier: string;
-  timing: Timing;
+  timing: ImportTiming;
 }
 
 function listNodeTargets(field: unknown): Array<string> {
@@ -31,12 +31,12 @@ export function listEntryPoints(manifest: RawManifest, subpaths: Array<string>):
 }
 
 /** Follows a package's own files from its entry points, and tells where they load other packages without a guard. */
-export function crawlPackage(files: PackageFiles, entryPoints: Array<string>): Map<string, Use> {
+export function crawlPackage(files: PackageFiles, entryPoints: Array<string>): Map<string, PackageUse> {
   const names = new Set(files.names);
-  const uses = new Map<string, Use>();
-  const reached = new Map<string, Timing>();
+  const uses = new Map<string, PackageUse>();
+  const reached = new Map<string, ImportTiming>();
 
-  const reach = (path: string, timing: Timing): void => {
+  const reach = (path: string, timing: ImportTiming): void => {
     const file = [``, `.js`, `/index.js`].map(suffix => posix.normalize(path + suffix)).find(name => names.has(name));
     if (file === undefined || (!JAVASCRIPT_FILE.test(file) && posix.extname(file) !== ``))
       return;
@@ -52,8 +52,8 @@ export function crawlPackage(files: PackageFiles, entryPoints: Array<string>): M
     reach(entryPoint, `eager`);
 
   for (const [file, fileTiming] of reached) {
-    for (const found of scanImports(files.read(file).toString())) {
-      const timing = combine(fileTiming, found.timing);
+    for (const found of timeImports(files.read(file).toString())) {
+      const timing = combineTimings(fileTiming, found.timing);
       const name = getPackageName(found.specifier);
 
       if (timing === `guarded`)

@@ -6,7 +6,7 @@ import type {LoadKind} from '../ModuleFinder';
 import {listFilesUnder} from '../PackageFiles';
 import {getPackageName} from '../packageNames';
 
-import {scanImports} from './scanImports';
+import {timeImports} from './timeImports';
 
 const SOURCE_FILE = /\.(?:[cm]?[jt]s|[jt]sx|vue|svelte|astro)$/;
 const PROMISES_WATCH = /\b(?:fsp|\w*[pP]romises)\.watch\(|\bwatch\b[\w\s,]*\}\s*(?:from|=\s*require\()\s*['"](?:node:)?fs\/promises/;
@@ -51,7 +51,7 @@ export function readSources({cwd, relativeCwd, project}: Workspace): WorkspaceSo
     const isTypeScript = /\.([cm]?ts|tsx)$/.test(name);
     const isCommonJs = /\.c?js$/.test(name) && !lexModule(source, {isEsModule: false}).isEsModule;
 
-    for (const {specifier, timing} of scanImports(source, {jsx: name.endsWith(`x`)})) {
+    for (const {specifier, timing} of timeImports(source, {jsx: name.endsWith(`x`)})) {
       const packageName = getPackageName(specifier);
       const kind = isCommonJs && timing !== `guarded` ? `require` : `import`;
 

@@ -6,7 +6,7 @@ import {ModuleFinder} from '../ModuleFinder';
 import {DECLARATION_FILE, JSON_FILE, listTargets, type PackageFiles, type RawManifest, TYPESCRIPT_FILE} from '../PackageFiles';
 import {getPackageName} from '../packageNames';
 import type {PnpPackage} from '../PnpGraph';
-import {listExtendedPackages, listMentionedModules} from '../skim';
+import {scanImports} from '../scanImports';
 
 import {listNamedModules, type Mentions} from './listNamedModules';
 import {getModuleNames, nameModule, toDeclaration} from './moduleNames';
@@ -73,6 +73,12 @@ function findImportedFile(finder: ModuleFinder, importer: string, specifier: str
   return isDescribed ? undefined : file;
 }
 
+/** The packages that a JSON file extends, should it be a tsconfig. It may have comments, so it isn't parsed. */
+function listExtendedPackages(source: string): Array<string> {
+  const value = /"extends"\s*:\s*("[^"]*"|\[[^\]]*)/.exec(source)?.[1] ?? ``;
+  return [...value.matchAll(/"([^"]*)"/g)].flatMap(([, specifier]) => getPackageName(specifier) ?? []);
+}
+
 /** Returns the packages that the files extend, as a tsconfig does. */
 function copyJson({files, manifest}: ModuleFinder, write: Write): Array<string> {
   return files.names.filter(name => JSON_FILE.test(name)).flatMap(name => {
@@ -97,7 +103,7 @@ function copyTypeScript(finder: ModuleFinder, write: Write, options: CopyOptions
     // Only ASCII is looked for, and this is the fastest way to decode.
     const source = content.toString(`latin1`);
 
-    for (const specifier of listMentionedModules(source)) {
+    for (const {specifier} of scanImports(source)) {
       const packageName = getPackageName(specifier);
       const file = specifier.startsWith(`.`) ? findImportedFile(finder, name, specifier) : undefined;
 

@@ -7,7 +7,7 @@ import type {ModuleFinder} from '../ModuleFinder';
 import {JAVASCRIPT_FILE, JSON_FILE} from '../PackageFiles';
 import {getPackageName} from '../packageNames';
 import type {PnpPackage} from '../PnpGraph';
-import {listPlainStrings} from '../skim';
+import {listPlainStrings} from '../scanImports';
 
 /** Configs are small, and to search the large packages would slow every install. */
 const MAX_FILES = 100;

@@ -7,9 +7,28 @@ import {posix} from 'path';
 
 import {DECLARATION_FILE, getExports, listTargets, type RawManifest} from '../PackageFiles';
 import {getImportName, getPackageName} from '../packageNames';
-import {hasTopLevelExport} from '../skim';
+import {COMMENT_OR_TEMPLATE, STRING} from '../scanImports';
 
 const EXPORT_ASSIGNMENT = /\bexport\s*=/;
+
+/** Comments and strings are matched too, so that the braces and words inside them don't count. */
+const BRACE_OR_EXPORT = new RegExp(String.raw`[{}]|\bexport\b|${COMMENT_OR_TEMPLATE}|${STRING}`, `g`);
+
+function hasTopLevelExport(source: string): boolean {
+  let depth = 0;
+
+  for (const [token] of source.matchAll(BRACE_OR_EXPORT)) {
+    if (token === `export` && depth === 0)
+      return true;
+
+    if (token === `{`)
+      depth++;
+    else if (token === `}`)
+      depth--;
+  }
+
+  return false;
+}
 
 export function toDeclaration(target: string): string {
   return posix.normalize(target).replace(/\.([cm]?)js$/, `.d.$1ts`);
