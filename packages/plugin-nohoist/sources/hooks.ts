@@ -1,13 +1,16 @@
 import type {InstallInputs, InstallOptions} from '@yarn-skein/core/hooks';
-import {type Hooks, InstallMode, MessageName, type Project} from '@yarnpkg/core';
+import {type Hooks, InstallMode, MessageName, type Project, type Workspace} from '@yarnpkg/core';
 
 import {getRecord} from './record';
 import {getWorkspacesField, isNohoistAll, isNohoistRequested} from './request';
 
-export const validateProject: Hooks[`validateProject`] = async (project, report) => {
-  const hasOtherFields = project.workspaces.some(workspace => Object.keys(getWorkspacesField(workspace)).some(key => key !== `packages`));
+/** Such a key is `nohoist`, or may be a misspelling of it. */
+function hasKeyBesidesPackages(workspace: Workspace): boolean {
+  return Object.keys(getWorkspacesField(workspace)).some(key => key !== `packages`);
+}
 
-  if (hasOtherFields || isNohoistRequested(project))
+export const validateProject: Hooks[`validateProject`] = async (project, report) => {
+  if (project.workspaces.some(hasKeyBesidesPackages) || isNohoistRequested(project))
     (await import(`./validate`)).validate(project, report);
 };
 

@@ -1,6 +1,6 @@
 import {registerLinkedPackage, withTreeBuilder} from '@yarn-skein/core/seams/bundledInstaller';
 import {type Installer, type LinkOptions, structUtils} from '@yarnpkg/core';
-// eslint-disable-next-line @typescript-eslint/no-require-imports -- an `import` would get a copy of the exports
+// eslint-disable-next-line @typescript-eslint/no-require-imports -- one export is replaced, and an `import` would get a copy of them
 import nm = require('@yarnpkg/nm');
 
 // Bundlers leave `@yarnpkg/plugin-nm` to the running Yarn, whose copy can't be given another tree.
@@ -10,7 +10,7 @@ import {NodeModulesLinker} from '#bundled-plugin-nm';
 import {buildTree} from './layout/buildTree';
 import type {NohoistRecord} from './record';
 
-/** Yarn's own installer, but for the tree that it writes. */
+/** Yarn's own installer, which is handed nohoist's tree in place of the one from Yarn's hoister. */
 export function makeInstaller(options: LinkOptions, customData: unknown): Installer {
   const {project} = options;
 
@@ -25,13 +25,13 @@ export function makeInstaller(options: LinkOptions, customData: unknown): Instal
     let record: NohoistRecord | undefined;
 
     const result = await withTreeBuilder(project.configuration, nm, (pnp, treeOptions) => {
-      const outcome = buildTree(project, pnp, treeOptions, buildStockTree);
-      record = outcome.record;
+      const built = buildTree(project, pnp, treeOptions, buildStockTree);
+      record = built.record;
 
-      for (const [locator, pkg] of outcome.linkedPackages ?? [])
+      for (const [locator, pkg] of built.linkedPackages ?? [])
         registerLinkedPackage(installer, structUtils.parseLocator(locator), pkg);
 
-      return outcome;
+      return built;
     }, finalizeInstall);
 
     return result && {...result, customData: {...result.customData, record}};

@@ -1,10 +1,9 @@
 // Yarn looks a binary up by its package alone, whoever asks. With a copy in each of several workspaces,
 // a script could get the copy of another, and with it that workspace's plugins and peers.
 import {hasErrorCode} from '@yarn-skein/core/errors';
-import {rename} from '@yarn-skein/core/files/rename';
+import {makeIgnoredFolder, rename} from '@yarn-skein/core/files/portable';
 import {findScriptWorkspace} from '@yarn-skein/core/scripts/findScriptWorkspace';
 import {addWrapper, type Wrappers} from '@yarn-skein/core/scripts/wrappers';
-import {makeIgnoredFolder} from '@yarn-skein/install-state/sources/files';
 import {hashUtils, type Locator, type Project, scriptUtils, structUtils, type Workspace} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
@@ -40,9 +39,13 @@ async function getCorrections(workspace: Workspace): Promise<Wrappers> {
 
   for (const [name, [locator, chosenPath, isNodeScript]] of binaries) {
     const copy = findCopy(workspace, locator);
-    const path = copy && npath.fromPortablePath(ppath.resolve(copy, workspace.project.storedPackages.get(locator.locatorHash)!.bin.get(name)!));
+    if (copy === null)
+      continue;
 
-    if (path !== null && path !== chosenPath)
+    const {bin} = workspace.project.storedPackages.get(locator.locatorHash)!;
+    const path = npath.fromPortablePath(ppath.resolve(copy, bin.get(name)!));
+
+    if (path !== chosenPath)
       addWrapper(wrappers, name, isNodeScript ? [process.execPath, path] : [path]);
   }
 
@@ -59,13 +62,13 @@ function storeWrappers(project: Project, wrappers: Wrappers): PortablePath {
   const draft = `${folder}.${process.pid}` as PortablePath;
 
   try {
-    makeIgnoredFolder(npath.fromPortablePath(home));
+    makeIgnoredFolder(home);
     xfs.mkdirSync(draft, {recursive: true});
 
     for (const [name, content] of wrappers)
       xfs.writeFileSync(ppath.join(draft, name), content, {mode: 0o755});
 
-    rename(npath.fromPortablePath(draft), npath.fromPortablePath(folder));
+    rename(draft, folder);
   } catch (error) {
     // Either another Yarn was first, or the project is read-only and the script is left with Yarn's choice.
     if (!hasErrorCode(error, `EEXIST`, `ENOTEMPTY`, `EPERM`, `EACCES`, `EROFS`))

@@ -17,11 +17,16 @@ export function getSetting({configuration, workspaces}: Project): Array<string> 
 }
 
 /** True for a field of the wrong type too, so that it gets reported. */
+function declaresPatterns(workspace: Workspace): boolean {
+  const patterns = getWorkspacesField(workspace).nohoist ?? [];
+  return !Array.isArray(patterns) || patterns.length > 0;
+}
+
 export function hasPatterns(project: Project): boolean {
-  return project.configuration.get(`enableNohoist`) && (getSetting(project).some(Boolean) || project.workspaces.some(workspace => {
-    const patterns = getWorkspacesField(workspace).nohoist ?? [];
-    return !Array.isArray(patterns) || patterns.length > 0;
-  }));
+  if (!project.configuration.get(`enableNohoist`))
+    return false;
+
+  return getSetting(project).some(Boolean) || project.workspaces.some(declaresPatterns);
 }
 
 export function isNohoistRequested(project: Project): boolean {

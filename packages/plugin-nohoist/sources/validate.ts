@@ -3,6 +3,7 @@ import {fieldPath, locateField} from '@yarn-skein/core/config/fields';
 import {describeError} from '@yarn-skein/core/errors';
 import {MessageName, type Project, type Report} from '@yarnpkg/core';
 
+import {describeOlderLinker} from './linkerVersion';
 import {readRules} from './patterns/rules';
 import {describeOtherLinker, getWorkspacesField, isNohoistAll, isNohoistRequested} from './request';
 
@@ -14,8 +15,10 @@ export function validate(project: Project, report: Pick<Report, `reportWarning` 
 
     for (const key of Object.keys(getWorkspacesField(workspace))) {
       const suggestion = didYouMean(key, [`nohoist`]);
+      const place = locateField(workspace, fieldPath(`workspaces`, key));
+
       if (suggestion !== ``)
-        report.reportWarning(MessageName.INVALID_MANIFEST, `${locateField(workspace, fieldPath(`workspaces`, key))}: unknown field.${suggestion}`);
+        report.reportWarning(MessageName.INVALID_MANIFEST, `${place}: unknown field.${suggestion}`);
     }
   }
 
@@ -26,6 +29,10 @@ export function validate(project: Project, report: Pick<Report, `reportWarning` 
   const notice = describeOtherLinker(project, subject);
   if (notice !== null)
     return report.reportWarning(MessageName.UNNAMED, notice);
+
+  const olderLinker = describeOlderLinker();
+  if (olderLinker !== null)
+    report.reportWarning(MessageName.UNNAMED, olderLinker);
 
   try {
     readRules(project);

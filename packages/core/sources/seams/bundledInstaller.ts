@@ -15,7 +15,7 @@ const PACKAGE_MAP_SETTING = `nodePackageMapType`;
 const PACKAGE_MAP_FILE = `.package-map.json`;
 
 /** What the installer knows of a package. */
-interface Slot {
+interface InstallerSlot {
   pkg: Package;
   customPackageData: {manifest: {scripts: Map<string, string>}, misc: {hasBindingGyp: boolean}};
 }
@@ -42,9 +42,12 @@ function disablePackageMap({values}: Configuration): Array<() => void> {
   ];
 }
 
-/** Has the installer link the binaries of a symlink to a package. The package itself is built where it really is. */
+/**
+ * The installer only links the binaries of packages that it knows. This enters a symlink as a twin of the package
+ * that it leads to, but without build scripts, since the package is built where it really is.
+ */
 export function registerLinkedPackage(installer: Installer, link: Locator, target: Locator): void {
-  const {localStore} = installer as unknown as {localStore: Map<LocatorHash, Slot>};
+  const {localStore} = installer as unknown as {localStore: Map<LocatorHash, InstallerSlot>};
 
   const slot = localStore.get(target.locatorHash)!;
   const {manifest, misc} = slot.customPackageData;
@@ -57,7 +60,12 @@ export function registerLinkedPackage(installer: Installer, link: Locator, targe
  * @param library The exports of the bundled `@yarnpkg/nm`, as `require` gives them.
  * @param build Stands in for the library's function while `finalize` runs.
  */
-export async function withTreeBuilder<Build, T>(configuration: Configuration, library: {buildNodeModulesTree: Build}, build: Build, finalize: () => Promise<T>): Promise<T> {
+export async function withTreeBuilder<Build, T>(
+  configuration: Configuration,
+  library: {buildNodeModulesTree: Build},
+  build: Build,
+  finalize: () => Promise<T>,
+): Promise<T> {
   const undos = configuration.settings.has(PACKAGE_MAP_SETTING) ? [] : disablePackageMap(configuration);
 
   if (Object.getOwnPropertyDescriptor(library, `buildNodeModulesTree`)?.configurable)

@@ -43,7 +43,7 @@ export function addManifestDialect(name: string, dialect: ManifestDialect): void
       return warnMissingSeam(`Manifest#load or Manifest#exportTo`, `its ${name} fields are off`);
 
     Manifest.prototype.load = function (written, options) {
-      // Yarn has its own error for this.
+      // Yarn has its own error for a manifest that isn't an object.
       if (typeof written !== `object` || written === null)
         return load.call(this, written, options);
 

@@ -9,14 +9,14 @@ import {PnpInstaller} from '@yarnpkg/plugin-pnp';
 
 import {processWide, warnMissingSeam} from './processWide';
 
-interface Installer {
+interface PnpInstallerInternals {
   locateNodeModules(...args: Array<unknown>): Promise<Array<PortablePath>>;
 }
 
 /** @param narrow Takes node_modules folders, or entries of them, and returns what is to be deleted. */
 export function narrowPnpCleanUp(narrow: (paths: Array<PortablePath>) => Promise<Array<PortablePath>>): void {
   processWide(`pnpCleanUp`, () => {
-    const prototype = PnpInstaller.prototype as unknown as Installer;
+    const prototype = PnpInstaller.prototype as unknown as PnpInstallerInternals;
     const {locateNodeModules} = prototype;
     if (typeof locateNodeModules !== `function`)
       return warnMissingSeam(`PnpInstaller#locateNodeModules`, `each install may warn about the links of the types view`);

@@ -19,7 +19,7 @@ type Resolve = (options: ResolutionOptions) => Promise<void>;
 
 declare module '@yarnpkg/core' {
   interface Hooks {
-    /** Gives what to run in place of Yarn's resolution. That has to end with a pass of `ResolutionPasses`. */
+    /** Returns a function to run in place of Yarn's resolution. It must leave the project resolved, by `ResolutionPasses#run`. */
     replaceResolution?: (previous: Resolve, project: Project) => Promise<Resolve>;
   }
 }
@@ -69,7 +69,10 @@ export class ResolutionPasses {
     const {project, options} = this;
     this.rollBack();
 
-    project.preparePackage = (original, context) => prepare(original, pkg => Project.prototype.preparePackage.call(project, pkg, context));
+    project.preparePackage = (original, context) => {
+      const prepareAsUsual: Prepare = pkg => Project.prototype.preparePackage.call(project, pkg, context);
+      return prepare(original, prepareAsUsual);
+    };
 
     try {
       await enableResolutionHook().call(project, {...options, report: this.holdBackChanges(options.report)});
@@ -84,6 +87,7 @@ export class ResolutionPasses {
       this.options.report.reportInfo(MessageName.UPDATED_RESOLUTION_RECORD, text);
   }
 
+  /** Each pass would print what it adds to the lockfile, and only the last one's list is true. */
   private holdBackChanges(report: Report): Report {
     return filterReport(report, `reportInfo`, (name, text) => {
       if (name === MessageName.UPDATED_RESOLUTION_RECORD)

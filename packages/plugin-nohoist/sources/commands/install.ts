@@ -3,6 +3,8 @@ import {Option} from 'clipanion';
 
 export function addNohoistAllFlag(InstallCommand: BuiltinCommand): BuiltinCommand {
   return class extends InstallCommand {
-    nohoistAll = Option.Boolean(`--nohoist-all`, false, {description: `Hoist nothing out of any workspace, to expose undeclared dependencies`});
+    nohoistAll = Option.Boolean(`--nohoist-all`, false, {
+      description: `Hoist nothing out of any workspace, to expose undeclared dependencies`,
+    });
   };
 }

@@ -5,7 +5,7 @@ import {getKeepKey} from '../patterns/Matcher';
 
 import type {PackageFolder} from './Folder';
 import {type Dependent, declares, getDeclaredDependencies, isSite, type PackageNode, type Site} from './graph';
-import type {Layout, Plan} from './Layout';
+import type {LayoutPlan, NohoistLayout} from './NohoistLayout';
 import {canStandIn} from './standIn';
 
 /** Apps that have one copy of a package, and load another through the workspaces that have it as a peer. */
@@ -32,19 +32,19 @@ function hasDependency({dependencies}: Package, name: string): boolean {
 export class SharedPeers {
   private readonly getDependents: (site: Site) => Array<Site>;
 
-  private readonly peerLinks: Plan[`peerLinks`] = new Map();
-  private readonly rootLinks: Plan[`rootLinks`] = new Map();
+  private readonly peerLinks: LayoutPlan[`peerLinks`] = new Map();
+  private readonly rootLinks: LayoutPlan[`rootLinks`] = new Map();
 
-  constructor(private readonly plan: Plan, private readonly layout: Layout) {
+  constructor(private readonly plan: LayoutPlan, private readonly layout: NohoistLayout) {
     const getLinkedSites = (site: Site): Array<Site> => getDeclaredDependencies(site).flatMap(([, node]) => node.site ?? []);
     this.getDependents = invertEdges(plan.graph.sites.values(), getLinkedSites);
   }
 
-  /** The links for the next layout. Each step follows the links of those before it. */
-  findLinks(): Pick<Plan, `peerLinks` | `rootLinks`> {
+  /** Finds the links for the next layout. The order matters, since each kind of link is chosen as if the earlier ones were there. */
+  findLinks(): Pick<LayoutPlan, `peerLinks` | `rootLinks`> {
     const sitesByPeer = this.groupByPeer();
 
-    // One package may only be linked once its own peer is.
+    // A package that has a peer can only be linked after that peer has been, so this repeats until no link is added.
     for (let count = -1; count !== this.rootLinks.size;) {
       count = this.rootLinks.size;
 
@@ -64,7 +64,7 @@ export class SharedPeers {
     return {peerLinks: this.peerLinks, rootLinks: this.rootLinks};
   }
 
-  /** Those that nohoist has no part in are left out: they come of versions that differ, as they do in stock Yarn. */
+  /** Finds the apps that still load two copies. Those that no pattern has caused are left out, as stock Yarn has them too. */
   findSplits(): Array<Split> {
     const splits = new Map<PackageFolder, Split>();
 
@@ -142,7 +142,7 @@ export class SharedPeers {
       this.rootLinks.set(name, keepers[0]);
   }
 
-  /** A devDependency only stands in for the peer while there is no dependent's copy to use. */
+  /** A library that has its peer as a devDependency too would load its own copy. If all its apps use one other, it's linked to that. */
   private linkDevCopy(site: Site, name: string): void {
     const apps = this.findApps(site, name);
     const identities = new Set(apps.map(app => this.findCopy(app, name)!.identity));
@@ -155,7 +155,7 @@ export class SharedPeers {
       this.link(site, name, app);
   }
 
-  /** A site that has no copy of its own, and finds that of none of its dependents, gets a link to that of the first. */
+  /** A site that only has a package as a peer may find a copy that none of its dependents uses. It then gets a link to one's copy. */
   private linkPeer(site: Site, name: string): void {
     const dependents = reachableFrom([site], current => current.peers.has(name) ? this.getDependents(current) : []);
     const declarers = [...dependents].filter(dependent => declares(dependent, name));
@@ -163,8 +163,11 @@ export class SharedPeers {
     const providers = declarers.length > 0 ? declarers : this.findApps(site, name);
     const found = this.findCopy(site, name)?.identity;
 
-    if (providers.length > 0 && !providers.some(provider => this.findCopy(provider, name)!.identity === found))
-      this.link(site, name, this.getProvider(providers.find(provider => !provider.devPeers.has(name)) ?? providers[0], name));
+    if (providers.length === 0 || providers.some(provider => this.findCopy(provider, name)!.identity === found))
+      return;
+
+    const provider = providers.find(({devPeers}) => !devPeers.has(name)) ?? providers[0];
+    this.link(site, name, this.getProvider(provider, name));
   }
 
   /** Whether a site that depends on a package would work the same with another's copy in place of the one that it has. */
@@ -175,7 +178,8 @@ export class SharedPeers {
     if (site === this.plan.graph.root || own.kind !== `copy` || own.version !== copy.dependent.version)
       return false;
 
-    // A peer that the site has as a peer too is linked, or warned of, in its turn. For those the version is enough.
+    // The package's own peers must be the same copies. Where the site has one as a peer too, the same version is enough,
+    // because that peer gets a link or a warning of its own.
     const hasSamePeer = (peer: string): boolean => {
       const [ours, theirs] = [this.findCopy(site, peer), this.follow(copy.resolve(peer))];
 

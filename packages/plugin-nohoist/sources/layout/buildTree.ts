@@ -12,7 +12,7 @@ import {isNohoistAll} from '../request';
 import {describeSplit} from './describeSplit';
 import {findPromotions} from './findPromotions';
 import {buildGraph, type Graph, lendDependency, type Site} from './graph';
-import {Layout, type Plan} from './Layout';
+import {type LayoutPlan, NohoistLayout} from './NohoistLayout';
 import {listCopies} from './listCopies';
 import {
   getSource, type LinkedPackages, listLinkedPackages, type PnpApi, readStockTree, registerLinks, writeTree,
@@ -21,7 +21,7 @@ import {SharedPeers} from './SharedPeers';
 
 type BuildStockTree = typeof buildNodeModulesTree;
 
-type Outcome = ReturnType<BuildStockTree> & {record?: NohoistRecord, linkedPackages?: LinkedPackages};
+type BuiltTree = ReturnType<BuildStockTree> & {record?: NohoistRecord, linkedPackages?: LinkedPackages};
 
 /** By the workspace's folder, from the project's root. */
 type Limits = Map<PortablePath, NodeModulesHoistingLimits>;
@@ -29,36 +29,48 @@ type Limits = Map<PortablePath, NodeModulesHoistingLimits>;
 const {NONE, WORKSPACES, DEPENDENCIES} = NodeModulesHoistingLimits;
 
 function getLimits({hoistingLimitsByCwd}: NodeModulesTreeOptions, nohoistAll: boolean): Limits {
-  return new Map([...hoistingLimitsByCwd ?? []].map(([cwd, limit]) => [cwd, nohoistAll && limit === NONE ? WORKSPACES : limit]));
+  const limits = [...hoistingLimitsByCwd ?? []];
+  return new Map(limits.map(([cwd, limit]) => [cwd, nohoistAll && limit === NONE ? WORKSPACES : limit]));
 }
 
-/** Makes what a site keeps for the workspaces that it links to its own dependencies, with their peers. */
+/**
+ * A site may keep a dependency of a workspace that it links to. Only what something depends on is laid out, so that
+ * package and its peers are added to the site's dependencies.
+ */
 function borrowDependencies(site: Site, keeps: Keeps): void {
   for (const {name, lender} of keeps.values()) {
-    for (const needed of reachableFrom(lender ? [name] : [], current => lender!.dependencies.get(current)?.peers ?? [])) {
-      const node = lender!.dependencies.get(needed);
+    if (lender === null)
+      continue;
+
+    for (const needed of reachableFrom([name], current => lender.dependencies.get(current)?.peers ?? [])) {
+      const node = lender.dependencies.get(needed);
       if (node && node.site !== site)
         lendDependency(site, needed, node);
     }
   }
 }
 
-function makePlan(graph: Graph, stock: Plan[`stock`], keeps: Map<Site, Keeps>, limits: Limits): Plan {
-  const getLimit = ({cwd}: Site): NodeModulesHoistingLimits => limits.get(ppath.relative(graph.root.cwd, cwd) || PortablePath.dot) ?? NONE;
+function makePlan(graph: Graph, stock: LayoutPlan[`stock`], keeps: Map<Site, Keeps>, limits: Limits): LayoutPlan {
+  const getLimit = ({cwd}: Site): NodeModulesHoistingLimits => {
+    return limits.get(ppath.relative(graph.root.cwd, cwd) || PortablePath.dot) ?? NONE;
+  };
 
   const sites = [...graph.sites.values()];
   const limited = sites.filter(site => getLimit(site) === DEPENDENCIES || (getLimit(site) === WORKSPACES && site !== graph.root));
 
-  // The innermost border comes last, and wins.
-  const borders = miscUtils.sortMap(limited, ({cwd}) => cwd).flatMap(border => {
-    return sites.filter(site => site === border || (border !== graph.root && site.cwd.startsWith(`${border.cwd}/`))).map(site => [site, border.cwd] as const);
-  });
+  // A limit also holds for the sites inside its folder. Outer folders sort first, so the innermost limit wins.
+  const borders: LayoutPlan[`borders`] = new Map();
+
+  for (const border of miscUtils.sortMap(limited, ({cwd}) => cwd))
+    for (const site of sites)
+      if (site === border || (border !== graph.root && site.cwd.startsWith(`${border.cwd}/`)))
+        borders.set(site, border.cwd);
 
   return {
     graph,
     stock,
     keeps,
-    borders: new Map(borders),
+    borders,
     sealed: new Set(sites.filter(site => getLimit(site) === DEPENDENCIES)),
     promotions: new Map(),
     peerLinks: new Map(),
@@ -66,20 +78,20 @@ function makePlan(graph: Graph, stock: Plan[`stock`], keeps: Map<Site, Keeps>, l
   };
 }
 
-/** What can only be told once there is a layout goes into the plan of the next. */
-function layOut(plan: Plan): Layout {
-  let layout = new Layout(plan);
+/** Promotions and links can only be found in a finished layout. Each that is found goes into the plan, which is then laid out again. */
+function layOut(plan: LayoutPlan): NohoistLayout {
+  let layout = new NohoistLayout(plan);
 
   plan.promotions = findPromotions(plan, layout);
   if (plan.promotions.size > 0)
-    layout = new Layout(plan);
+    layout = new NohoistLayout(plan);
 
   Object.assign(plan, new SharedPeers(plan, layout).findLinks());
-  return plan.peerLinks.size + plan.rootLinks.size > 0 ? new Layout(plan) : layout;
+  return plan.peerLinks.size + plan.rootLinks.size > 0 ? new NohoistLayout(plan) : layout;
 }
 
 /** Lets Yarn hoist as it always does, then moves what the patterns match back into the workspaces. */
-export function buildTree(project: Project, pnp: PnpApi, options: NodeModulesTreeOptions, buildStockTree: BuildStockTree): Outcome {
+export function buildTree(project: Project, pnp: PnpApi, options: NodeModulesTreeOptions, buildStockTree: BuildStockTree): BuiltTree {
   const nohoistAll = isNohoistAll(project);
   const limits = getLimits(options, nohoistAll);
 

@@ -3,10 +3,18 @@ import {miscUtils} from '@yarnpkg/core';
 import {getKeepKey} from '../patterns/Matcher';
 
 import type {PackageNode} from './graph';
-import type {Layout, Plan} from './Layout';
+import type {LayoutPlan, NohoistLayout} from './NohoistLayout';
 
-/** Where every user of the root's version keeps it, the most copied of the other versions takes its place. */
-export function findPromotions({graph, keeps, borders}: Plan, {sites, used}: Layout): Plan[`promotions`] {
+function findMostCopied(copiesByVersion: Map<string, Array<PackageNode>>): PackageNode {
+  const [node] = [...copiesByVersion.values()].reduce((most, copies) => copies.length > most.length ? copies : most);
+  return node;
+}
+
+/**
+ * When all the users of a hoisted version keep their own copy, its place in the root is free.
+ * The other version that has the most copies is hoisted there instead.
+ */
+export function findPromotions({graph, keeps, borders}: LayoutPlan, {sites, used}: NohoistLayout): LayoutPlan[`promotions`] {
   const root = sites.get(graph.root)!;
   const copies = new Map<string, Map<string, Array<PackageNode>>>();
 
@@ -18,5 +26,5 @@ export function findPromotions({graph, keeps, borders}: Plan, {sites, used}: Lay
       miscUtils.getArrayWithDefault(miscUtils.getMapWithDefault(copies, name), dependent.version).push(dependent);
   }
 
-  return new Map([...copies].map(([name, byVersion]) => [name, [...byVersion.values()].reduce((most, nodes) => nodes.length > most.length ? nodes : most)[0]]));
+  return new Map([...copies].map(([name, byVersion]) => [name, findMostCopied(byVersion)]));
 }

@@ -1,12 +1,12 @@
 import {type IdentHash, LinkType, miscUtils, type Package, type Project, structUtils, type Workspace} from '@yarnpkg/core';
 import {type PortablePath, ppath} from '@yarnpkg/fslib';
 
-/** Whatever has dependencies. They go by the name that it requires them by. */
+/** A package or a site. Its dependencies are listed by the name that it requires them by, which may be an alias. */
 export interface Dependent {
   dependencies: Map<string, PackageNode>;
   /** What it must get from its parent, whether or not the parent has it. */
   peers: Set<string>;
-  /** The dependencies that it doesn't declare, and only has for another's sake. */
+  /** The dependencies that it doesn't declare, and has because a portal, a peer or a linked workspace must find them here. */
   lent: Set<string>;
   /** Dependencies that are for another platform. */
   skipped: Array<string>;
@@ -89,7 +89,8 @@ function findPeers(project: Project, pkg: Package, parent: Package | null): Set<
   const {peerDependencies} = project.storedPackages.get(structUtils.ensureDevirtualizedLocator(pkg).locatorHash) ?? pkg;
   const isProvided = (hash: IdentHash): boolean => parent !== null && (parent.dependencies.has(hash) || parent.identHash === hash);
 
-  return new Set([...peerDependencies.values()].filter(({identHash}) => isProvided(identHash) || !pkg.dependencies.has(identHash)).map(structUtils.stringifyIdent));
+  const peers = [...peerDependencies.values()].filter(({identHash}) => isProvided(identHash) || !pkg.dependencies.has(identHash));
+  return new Set(peers.map(structUtils.stringifyIdent));
 }
 
 function makeSite(project: Project, pkg: Package, cwd: PortablePath, peers: Set<string>): Site {
@@ -125,7 +126,10 @@ export function buildGraph(project: Project, getSource: (pkg: Package) => Portab
       return node;
 
     if (pkg.linkType === LinkType.HARD || ppath.contains(project.cwd, node.source) === null) {
-      dependents.set(Object.assign(node, {peers, kind: pkg.linkType === LinkType.HARD ? `copy` : `portal`}), node);
+      node.kind = pkg.linkType === LinkType.HARD ? `copy` : `portal`;
+      node.peers = peers;
+
+      dependents.set(node, node);
       return node;
     }
 
@@ -148,7 +152,13 @@ export function buildGraph(project: Project, getSource: (pkg: Package) => Portab
     const peers = findPeers(project, pkg, parent);
     const known = variants.find(node => node.kind === `link` || `${[...node.peers]}` === `${[...peers]}`);
 
-    return known ?? variants[variants.push(addNode(pkg, peers)) - 1];
+    if (known)
+      return known;
+
+    const node = addNode(pkg, peers);
+    variants.push(node);
+
+    return node;
   };
 
   // The workspaces come first, so that they win over their virtual twins and over portals to their folders.

@@ -6,13 +6,15 @@ import type {KeptCopy} from '../record';
 
 import type {PackageFolder} from './Folder';
 import type {Site} from './graph';
-import type {Layout} from './Layout';
+import type {NohoistLayout} from './NohoistLayout';
 
 type Explanation = Pick<KeptCopy, `reason` | `cause`> & {keep?: Keep};
 
 /** Lists what is inside a site because of nohoist, and why. Copies that Yarn would put there anyway are left out, unless they match. */
-export function listCopies({used}: Layout, root: Site, keeps: Map<Site, Keeps>, nohoistAll: boolean): Array<KeptCopy> {
-  const findKeep = ({site, name, dependent, provider}: PackageFolder): Keep | undefined => keeps.get(provider ?? site)?.get(getKeepKey(name, dependent));
+export function listCopies({used}: NohoistLayout, root: Site, keeps: Map<Site, Keeps>, nohoistAll: boolean): Array<KeptCopy> {
+  const findKeep = ({site, name, dependent, provider}: PackageFolder): Keep | undefined => {
+    return keeps.get(provider ?? site)?.get(getKeepKey(name, dependent));
+  };
 
   const explain = (folder: PackageFolder): Explanation | null => {
     const {dependent, provider, site} = folder;
@@ -39,11 +41,12 @@ export function listCopies({used}: Layout, root: Site, keeps: Map<Site, Keeps>, 
       return [];
 
     const {reason, cause, keep} = explanation;
+    const {version} = folder.dependent.site?.workspace?.manifest ?? folder.dependent.pkg;
 
     return {
       workspace: folder.site.name,
       name: folder.name,
-      version: folder.dependent.site?.workspace ? folder.dependent.site.workspace.manifest.version : folder.dependent.pkg.version,
+      version,
       location: ppath.relative(root.cwd, folder.location),
       reason,
       cause,

@@ -1,4 +1,4 @@
-// From and to the format that Yarn's installer works with: a map from locations to packages.
+// Converts between a layout and the format that Yarn's installer works with: a map from locations to packages.
 import {splitLocator} from '@yarn-skein/install-state/sources/locators';
 import {miscUtils, type Package, structUtils} from '@yarnpkg/core';
 import {npath, type PortablePath, ppath} from '@yarnpkg/fslib';
@@ -6,7 +6,7 @@ import type {buildNodeModulesTree, NodeModulesPackageNode, NodeModulesTree} from
 
 import type {PackageFolder} from './Folder';
 import type {Graph, PackageNode} from './graph';
-import type {Layout, Plan} from './Layout';
+import type {LayoutPlan, NohoistLayout} from './NohoistLayout';
 
 export type PnpApi = Parameters<typeof buildNodeModulesTree>[0];
 
@@ -20,11 +20,13 @@ const LINK_MARK = `::skein=nohoist`;
 
 export function getSource(pnp: PnpApi, pkg: Package): PortablePath {
   const {packageLocation} = pnp.getPackageInformation({name: structUtils.stringifyIdent(pkg), reference: pkg.reference})!;
-  return npath.toPortablePath((structUtils.isVirtualLocator(pkg) && pnp.resolveVirtual?.(packageLocation)) || packageLocation);
+  const realLocation = structUtils.isVirtualLocator(pkg) ? pnp.resolveVirtual?.(packageLocation) : null;
+
+  return npath.toPortablePath(realLocation ?? packageLocation);
 }
 
-export function readStockTree({nodes, root}: Graph, tree: NodeModulesTree): Plan[`stock`] {
-  const stock: Plan[`stock`] = new Map();
+export function readStockTree({nodes, root}: Graph, tree: NodeModulesTree): LayoutPlan[`stock`] {
+  const stock: LayoutPlan[`stock`] = new Map();
 
   for (const [location, entry] of tree) {
     const index = location.lastIndexOf(SEPARATOR);
@@ -33,11 +35,14 @@ export function readStockTree({nodes, root}: Graph, tree: NodeModulesTree): Plan
 
     // Of the nodes that share the folder, the one with the most peers can stand in for the most others.
     const {name} = splitLocator(entry.locator);
-    const sharers = [entry.locator, ...entry.aliases.map(reference => `${name}@${reference}`)].flatMap(locator => nodes.get(locator) ?? []);
+    const locators = [entry.locator, ...entry.aliases.map(reference => `${name}@${reference}`)];
+    const sharers = locators.flatMap(locator => nodes.get(locator) ?? []);
     const [node] = sharers.sort((a, b) => b.peers.size - a.peers.size);
 
+    const parent = location.slice(0, index) as PortablePath;
+
     if (node)
-      miscUtils.getMapWithDefault(stock, location.slice(0, index) as PortablePath).set(location.slice(index + SEPARATOR.length), node);
+      miscUtils.getMapWithDefault(stock, parent).set(location.slice(index + SEPARATOR.length), node);
   }
 
   return stock;
@@ -50,7 +55,9 @@ function listReferences(nodes: Iterable<PackageNode>): Array<string> {
 /** @param linked The nodes of the links to the copy. Yarn finds a workspace's binaries by those. */
 function describePackage({pkg, source}: PackageNode, nodes: Set<PackageNode>, linked: Array<PackageNode>): NodeModulesPackageNode {
   const [reference, ...aliases] = new Set([...listReferences(nodes), ...listReferences(linked)]);
-  return {locator: `${structUtils.stringifyIdent(pkg)}@${reference}`, aliases, target: source, linkType: pkg.linkType as string as LinkType, nodePath: ``};
+  const locator = `${structUtils.stringifyIdent(pkg)}@${reference}`;
+
+  return {locator, aliases, target: source, linkType: pkg.linkType as string as LinkType, nodePath: ``};
 }
 
 /** Yarn links no binaries of a `link:`. A link that takes the place of a dependency has to bring them, so it gets another protocol. */
@@ -67,12 +74,12 @@ function describeLink(root: PortablePath, link: PackageFolder, target: PackageFo
   return {locator, aliases: [], target: source, linkType: `SOFT` as LinkType, nodePath: ``};
 }
 
-export function listLinkedPackages({root}: Graph, layout: Layout): LinkedPackages {
+export function listLinkedPackages({root}: Graph, layout: NohoistLayout): LinkedPackages {
   const links = [...layout.used.keys()].filter(bringsBinaries);
   return new Map(links.map(link => [describeLink(root.cwd, link, layout.followLink(link)).locator, link.dependent.pkg]));
 }
 
-/** The installer treats the layout's own links as `link:` dependencies, and looks each up for the package map. */
+/** The installer looks up each entry of the tree for its package map. Yarn doesn't know the layout's links, so this answers for them. */
 export function registerLinks(pnp: PnpApi): void {
   const {getPackageInformation} = pnp;
   const link = {...getPackageInformation(pnp.topLevel)!, packageDependencies: new Map()};
@@ -80,7 +87,7 @@ export function registerLinks(pnp: PnpApi): void {
   pnp.getPackageInformation = locator => locator.reference?.endsWith(LINK_MARK) ? link : getPackageInformation(locator);
 }
 
-export function writeTree({root}: Graph, layout: Layout, stockTree: NodeModulesTree): NodeModulesTree {
+export function writeTree({root}: Graph, layout: NohoistLayout, stockTree: NodeModulesTree): NodeModulesTree {
   const linked = new Map<PackageFolder, Array<PackageNode>>();
 
   for (const [folder, nodes] of layout.used)

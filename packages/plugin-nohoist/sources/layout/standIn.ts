@@ -23,9 +23,12 @@ export function canStandIn(folder: PackageFolder, node: PackageNode): boolean {
   if (dependent === node)
     return true;
 
+  if ([...node.peers].some(name => !dependent.peers.has(name)))
+    return false;
+
   const compared = new Map();
 
-  return [...node.peers].every(name => dependent.peers.has(name)) && [...node.dependencies].every(([name, dependency]) => {
+  return [...node.dependencies].every(([name, dependency]) => {
     if (!dependent.peers.has(name))
       return areAlike(dependency, dependent.dependencies.get(name), compared);
 

@@ -4,29 +4,29 @@ import {miscUtils} from '@yarnpkg/core';
 import {type Dependent, getDeclaredDependencies, type Graph, isSite, type PackageNode, type Site} from '../layout/graph';
 
 import type {Position} from './glob';
-import type {Rule} from './rules';
+import type {NohoistRule} from './rules';
 
 /** A package at a place in a pattern. However many chains lead to it, it is visited once. */
-interface State {
+interface MatchState {
   dependent: Dependent;
   position: Position;
-  edges: Array<Edge>;
+  edges: Array<MatchEdge>;
   /** For a link to a workspace, the state of that workspace. */
-  behindLink: State | null;
+  behindLink: MatchState | null;
   /** The name of a match that it leads to without leaving the workspace. */
   goal: string | null;
 }
 
-interface Edge {
+interface MatchEdge {
   name: string;
   node: PackageNode;
-  state: State;
+  state: MatchState;
 }
 
 export interface Keep {
   name: string;
   node: PackageNode;
-  rule: Rule;
+  rule: NohoistRule;
   /** For a package that only leads to a match, the name of that match. */
   leadsTo: string | null;
   /** The linked workspace whose direct dependency this is. */
@@ -41,7 +41,7 @@ export function getKeepKey(name: string, {version}: PackageNode): string {
 }
 
 /** The sites in which a rule's chains begin, and how far the pattern has come there. */
-function* findStarts(graph: Graph, {workspace, start}: Rule): Iterable<[Site, Array<Position>]> {
+function* findStarts(graph: Graph, {workspace, start}: NohoistRule): Iterable<[Site, Array<Position>]> {
   const declarer = graph.sites.get(workspace.cwd);
   if (declarer && declarer !== graph.root)
     yield [declarer, start];
@@ -55,19 +55,21 @@ function* findStarts(graph: Graph, {workspace, start}: Rule): Iterable<[Site, Ar
 
 /** Matches patterns against every chain of the graph, in a time that is linear in the graph's size. */
 export class Matcher {
-  private readonly states = new Map<Position, Map<Dependent, State>>();
+  private readonly states = new Map<Position, Map<Dependent, MatchState>>();
 
   /** Every state, with the first rule that reached it. */
-  private readonly reached = new Map<State, Rule>();
+  private readonly reached = new Map<MatchState, NohoistRule>();
 
   /** The states in which each site is entered: at the start of a chain, or through a link. */
-  private readonly entries = new Map<Site, Map<State, Rule>>();
+  private readonly entries = new Map<Site, Map<MatchState, NohoistRule>>();
 
-  private readonly starts = new Map<Rule, Array<State>>();
+  private readonly starts = new Map<NohoistRule, Array<MatchState>>();
 
-  constructor(private readonly graph: Graph, rules: Array<Rule>) {
-    for (const rule of rules)
-      this.starts.set(rule, [...findStarts(graph, rule)].flatMap(([site, positions]) => positions.map(position => this.enter(site, position, rule))));
+  constructor(private readonly graph: Graph, rules: Array<NohoistRule>) {
+    for (const rule of rules) {
+      const starts = [...findStarts(graph, rule)];
+      this.starts.set(rule, starts.flatMap(([site, positions]) => positions.map(position => this.enter(site, position, rule))));
+    }
 
     for (const [state, rule] of this.reached)
       this.expand(state, rule);
@@ -75,27 +77,30 @@ export class Matcher {
     this.findGoals();
   }
 
-  /** A match that is only installed on other platforms counts as a match. */
-  findUnmatched(): Array<Rule> {
+  /** The rules that match nothing. A package that is only installed on other platforms counts as a match. */
+  findUnmatched(): Array<NohoistRule> {
     const states = [...this.reached.keys()];
 
     const matching = states.filter(({goal, dependent, position}) => {
       return goal !== null || dependent.skipped.some(name => position.advance(name).some(({isEnd}) => isEnd));
     });
 
-    const fruitful = reachableFrom(matching, invertEdges(states, ({edges, behindLink}) => behindLink ? [behindLink] : edges.map(({state}) => state)));
-    return [...this.starts].filter(([, starts]) => !starts.some(state => fruitful.has(state))).map(([rule]) => rule);
+    const getParents = invertEdges(states, ({edges, behindLink}) => behindLink ? [behindLink] : edges.map(({state}) => state));
+    const leadingToMatch = reachableFrom(matching, getParents);
+
+    const unmatched = [...this.starts].filter(([, starts]) => !starts.some(state => leadingToMatch.has(state)));
+    return unmatched.map(([rule]) => rule);
   }
 
-  /** The matches, and the packages that lead to them: hoisted, those would resolve another copy. */
+  /** What a site must keep: the matches, and the packages that lead to them, which would load another copy if they were hoisted. */
   findKeeps(site: Site): Keeps {
     const keeps: Keeps = new Map();
     const queue = new Map(this.entries.get(site));
 
     /** By key, the states behind each link, which only count here if the link comes to be kept. */
-    const behindLinks = new Map<string, Array<[State, Rule]>>();
+    const behindLinks = new Map<string, Array<[MatchState, NohoistRule]>>();
 
-    const visit = (state: State, rule: Rule): void => {
+    const visit = (state: MatchState, rule: NohoistRule): void => {
       if (!queue.has(state))
         queue.set(state, rule);
     };
@@ -107,8 +112,10 @@ export class Matcher {
         const key = getKeepKey(name, node);
 
         if (state.position.isEnd || state.goal !== null) {
+          // The first reason to keep a package stands, except that being a match beats leading to one.
           const known = keeps.get(key);
-          const best = known && (known.leadsTo === null || state.goal !== null) ? known : {name, node, rule, leadsTo: state.goal};
+          const isBetter = known === undefined || (known.leadsTo !== null && state.goal === null);
+          const best = isBetter ? {name, node, rule, leadsTo: state.goal} : known;
 
           keeps.set(key, {...best, lender: known?.lender ?? lender});
           visit(state, rule);
@@ -131,11 +138,11 @@ export class Matcher {
   }
 
   /** Where the patterns of a workspace's own package.json start. */
-  private getOwnEntries(site: Site): Array<[State, Rule]> {
+  private getOwnEntries(site: Site): Array<[MatchState, NohoistRule]> {
     return [...this.entries.get(site) ?? []].filter(([, rule]) => rule.workspace === site.workspace);
   }
 
-  private reach(dependent: Dependent, position: Position, rule: Rule): State {
+  private reach(dependent: Dependent, position: Position, rule: NohoistRule): MatchState {
     return miscUtils.getFactoryWithDefault(miscUtils.getMapWithDefault(this.states, position), dependent, () => {
       const state = {dependent, position, edges: [], behindLink: null, goal: null};
       this.reached.set(state, rule);
@@ -143,7 +150,7 @@ export class Matcher {
     });
   }
 
-  private enter(site: Site, position: Position, rule: Rule): State {
+  private enter(site: Site, position: Position, rule: NohoistRule): MatchState {
     const state = this.reach(site, position, rule);
     const entries = miscUtils.getMapWithDefault(this.entries, site);
 
@@ -153,7 +160,7 @@ export class Matcher {
     return state;
   }
 
-  private expand({dependent, position, edges}: State, rule: Rule): void {
+  private expand({dependent, position, edges}: MatchState, rule: NohoistRule): void {
     for (const [name, node] of getDeclaredDependencies(dependent)) {
       for (const next of position.advance(name)) {
         const state = this.reach(node, next, rule);
@@ -168,7 +175,7 @@ export class Matcher {
 
   private findGoals(): void {
     const getParents = invertEdges(this.reached.keys(), ({edges}) => edges.map(({state}) => state));
-    const leading = new Set<State>();
+    const leading = new Set<MatchState>();
 
     for (const state of this.reached.keys()) {
       state.goal = state.edges.find(edge => edge.state.position.isEnd)?.name ?? null;

@@ -6,9 +6,9 @@ import type {Dependent, Graph} from '../layout/graph';
 
 import {compileGlob, compileSegment} from './glob';
 import {Matcher} from './Matcher';
-import {describeRule, type Rule} from './rules';
+import {describeRule, type NohoistRule} from './rules';
 
-/** Drops what only makes sense in a path. */
+/** Users often write a pattern as a path. This drops `./`, `node_modules` and spare slashes from it. */
 function tidy(pattern: string): string {
   return pattern.trim().split(/[/\\]/).filter(segment => ![``, `.`, `node_modules`].includes(segment)).join(`/`);
 }
@@ -20,13 +20,14 @@ function isWorkspaceName({sites}: Graph, segments: Array<string>): boolean {
 }
 
 /** The pattern with a workspace's name in place of the folder that it starts with. */
-function replaceFolder(graph: Graph, {workspace}: Rule, pattern: string): Array<string> {
+function replaceFolder(graph: Graph, {workspace}: NohoistRule, pattern: string): Array<string> {
   const {sites, root} = graph;
   const segments = pattern.split(`/`);
 
   return [...sites.values()].filter(site => site !== root).flatMap(({name, cwd}) => {
     const folders = [ppath.relative(workspace.cwd, cwd).split(`/`), [ppath.basename(cwd)], [`**`, ppath.basename(cwd)]];
-    const folder = folders.find(parts => parts.every((part, index) => part === segments[index] || (index > 0 && segments[index] === `*`)));
+    const isWritten = (part: string, index: number): boolean => part === segments[index] || (index > 0 && segments[index] === `*`);
+    const folder = folders.find(parts => parts.every(isWritten));
 
     if (folder === undefined || isWorkspaceName(graph, segments.slice(0, folder.length)))
       return [];
@@ -35,8 +36,8 @@ function replaceFolder(graph: Graph, {workspace}: Rule, pattern: string): Array<
   });
 }
 
-/** Each usual mistake undone, with a sentence that names it. */
-function* proposeFixes(graph: Graph, rule: Rule): Iterable<[pattern: string, explanation: string]> {
+/** For each usual mistake, the pattern as it would be without it, and a sentence that names the mistake. */
+function* proposeFixes(graph: Graph, rule: NohoistRule): Iterable<[pattern: string, explanation: string]> {
   const pattern = tidy(rule.pattern);
   const site = graph.sites.get(rule.workspace.cwd);
 
@@ -61,31 +62,40 @@ function* proposeFixes(graph: Graph, rule: Rule): Iterable<[pattern: string, exp
 /** The parts of the names of everything that the dependents lead to. */
 function listSegments(dependents: Iterable<Dependent>): Array<string> {
   const reached = reachableFrom(dependents, ({dependencies}) => dependencies.values());
-  return [...new Set([...reached].flatMap(({dependencies, skipped}) => [...dependencies.keys(), ...skipped]).flatMap(name => name.split(`/`)))];
+  const names = [...reached].flatMap(({dependencies, skipped}) => [...dependencies.keys(), ...skipped]);
+
+  return [...new Set(names.flatMap(name => name.split(`/`)))];
 }
 
 /** A part of the pattern that no name answers to. Braces may hold slashes, so a pattern with some isn't judged. */
 function findUnknownSegment(pattern: string, known: Array<string>): string | undefined {
-  return pattern.includes(`{`) ? undefined : pattern.split(`/`).find(segment => !segment.includes(`**`) && !known.some(compileSegment(segment)));
+  if (pattern.includes(`{`))
+    return undefined;
+
+  return pattern.split(`/`).find(segment => !segment.includes(`**`) && !known.some(compileSegment(segment)));
 }
 
-function isFruitful(graph: Graph, rule: Rule, pattern: string, known: Array<string>): boolean {
+function wouldMatch(graph: Graph, rule: NohoistRule, pattern: string, known: Array<string>): boolean {
   try {
-    return findUnknownSegment(pattern, known) === undefined && new Matcher(graph, [{...rule, start: compileGlob(pattern)}]).findUnmatched().length === 0;
+    if (findUnknownSegment(pattern, known) !== undefined)
+      return false;
+
+    const matcher = new Matcher(graph, [{...rule, start: compileGlob(pattern)}]);
+    return matcher.findUnmatched().length === 0;
   } catch {
-    // A proposal may be beyond a limit that the pattern was just within.
+    // The proposal is longer than the user's pattern, and may exceed a limit on length or on wildcards.
     return false;
   }
 }
 
-function explain(graph: Graph, rule: Rule, known: Array<string>): string {
+function explain(graph: Graph, rule: NohoistRule, known: Array<string>): string {
   if (/^!(?!\()/.test(rule.pattern))
     return `A pattern can't take back another. Leave a name out with "!(name)".`;
   if (rule.pattern.split(`{`).length !== rule.pattern.split(`}`).length)
     return `Its braces don't pair up. Yarn splits a setting that isn't a list at every comma.`;
 
   for (const [pattern, explanation] of proposeFixes(graph, rule))
-    if (pattern !== rule.pattern && isFruitful(graph, rule, pattern, known))
+    if (pattern !== rule.pattern && wouldMatch(graph, rule, pattern, known))
       return `${explanation} Did you mean "${pattern}"?`;
 
   const unknown = findUnknownSegment(tidy(rule.pattern), known);
@@ -98,7 +108,7 @@ function explain(graph: Graph, rule: Rule, known: Array<string>): string {
 }
 
 /** A warning for each pattern that matches nothing, with the likely fix. */
-export function explainUnmatched(graph: Graph, rules: Array<Rule>): Array<string> {
+export function explainUnmatched(graph: Graph, rules: Array<NohoistRule>): Array<string> {
   if (rules.length === 0)
     return [];
 

@@ -13,8 +13,8 @@ const SETTING = `nmNohoist`;
 
 const isPatterns = isListOf(`an array of patterns, such as ["**/react-native"]`, isText);
 
-/** A pattern where it was written. */
-export interface Rule {
+/** A pattern, with the place where it was written. */
+export interface NohoistRule {
   pattern: string;
   /** The file and the field, as messages show them. */
   origin: string;
@@ -23,12 +23,12 @@ export interface Rule {
   start: Array<Position>;
 }
 
-export function describeRule({origin, pattern}: Rule): string {
+export function describeRule({origin, pattern}: NohoistRule): string {
   return `${origin}: "${pattern}"`;
 }
 
 /** The patterns of the project's workspaces and of the setting. Those of other packages are never read. */
-export function readRules(project: Project): Array<Rule> {
+export function readRules(project: Project): Array<NohoistRule> {
   const {configuration, workspaces, topLevelWorkspace} = project;
   if (!configuration.get(`enableNohoist`))
     return [];
@@ -36,7 +36,7 @@ export function readRules(project: Project): Array<Rule> {
   // Workspaces often repeat a pattern. With the same positions, it is matched only once.
   const globs = new Map<string, Array<Position>>();
 
-  const makeRule = (workspace: Workspace, pattern: string, origin: string): Rule => {
+  const makeRule = (workspace: Workspace, pattern: string, origin: string): NohoistRule => {
     try {
       return {pattern, origin, workspace, start: miscUtils.getFactoryWithDefault(globs, pattern, () => compileGlob(pattern))};
     } catch (error) {
@@ -51,8 +51,10 @@ export function readRules(project: Project): Array<Rule> {
 
   const source = getSettingSource(configuration, SETTING);
 
-  // An empty variable is how CI clears the setting.
-  const added = getSetting(project).flatMap((pattern, index) => pattern ? makeRule(topLevelWorkspace, pattern, `${source}, ${fieldPath(SETTING, index)}`) : []);
+  const added = getSetting(project).flatMap((pattern, index) => {
+    // CI clears the setting with an empty variable, which Yarn reads as one empty pattern.
+    return pattern ? makeRule(topLevelWorkspace, pattern, `${source}, ${fieldPath(SETTING, index)}`) : [];
+  });
 
   return [...declared, ...added];
 }

@@ -2,26 +2,27 @@ import {reachableFrom} from '@yarn-skein/core/graph/traverse';
 import {MessageName, miscUtils, ReportError} from '@yarnpkg/core';
 import {type PortablePath, ppath} from '@yarnpkg/fslib';
 
-import {getKeepKey, type Keeps} from '../patterns/Matcher';
+import {getKeepKey, type Keep, type Keeps} from '../patterns/Matcher';
 
 import {type Folder, PackageFolder, SiteFolder} from './Folder';
 import {type Dependent, getDeclaredDependencies, type Graph, type PackageNode, type Site} from './graph';
 import {canStandIn} from './standIn';
 
-/** A package that recurs this often among its own ancestors, each time with other peers, is linked all the same. */
+/** In a cycle, a package may need other peers at every turn. After this many nested copies it becomes a link anyway, to end the tree. */
 const MAX_REPEATS = 3;
 
-export interface Plan {
+/** What a layout starts from. */
+export interface LayoutPlan {
   graph: Graph;
   /** The children of each folder in the tree of Yarn's hoister. */
   stock: Map<PortablePath, Map<string, PackageNode>>;
-  /** What no site may resolve from outside itself. */
+  /** The packages that each site must have inside its own folder. */
   keeps: Map<Site, Keeps>;
   /** For a site that `nmHoistingLimits` confines, the folder that nothing may be hoisted out of. */
   borders: Map<Site, PortablePath>;
   /** Sites whose limit is `dependencies`: everything stays below the dependency that brings it. */
   sealed: Set<Site>;
-  /** Versions to put in the root, whose places there were left by packages that are kept. */
+  /** The versions to hoist to the root, where the version that Yarn put there has moved into the workspaces. */
   promotions: Map<string, PackageNode>;
   /** For each site, the peers to link to the copies of other sites. */
   peerLinks: Map<Site, Map<string, Site>>;
@@ -33,19 +34,31 @@ function provides({dependencies, peers}: Dependent, name: string): boolean {
   return dependencies.has(name) || peers.has(name);
 }
 
+/** The nearest site that holds a site's folder. Null for the root. */
+function findEnclosingSite({root, sites}: Graph, site: Site): Site | null {
+  if (site === root)
+    return null;
+
+  let path = ppath.dirname(site.cwd);
+  while (!sites.has(path))
+    path = ppath.dirname(path);
+
+  return sites.get(path)!;
+}
+
 /**
  * Places the packages from the top down. Each folder starts from what the patterns and Yarn's hoister
  * suggest for it, then nests whichever dependency it would otherwise resolve wrongly. Its ancestors are
  * final by then, so nothing that was right can become wrong: suggestions make the tree small and
  * familiar, but its validity doesn't rest on them. A folder that nothing resolves to is dropped.
  */
-export class Layout {
+export class NohoistLayout {
   /** The folders in use, with the nodes that each stands for. */
   readonly used = new Map<PackageFolder, Set<PackageNode>>();
 
   readonly sites = new Map<Site, SiteFolder>();
 
-  constructor(private readonly plan: Plan) {
+  constructor(private readonly plan: LayoutPlan) {
     const queue: Array<[Folder, Dependent]> = [...plan.graph.sites.values()].map(site => [this.getSiteFolder(site), site]);
 
     const use = (folder: PackageFolder, node: PackageNode): void => {
@@ -70,7 +83,7 @@ export class Layout {
       for (const [name, node] of dependent.dependencies)
         use(folder.resolve(name)!, node);
 
-    // Nothing declares these, but Yarn lets every workspace be found by its name.
+    // Links stay even if nothing depends on them: those for peers, and those by which Yarn lets any workspace be found.
     for (const {children} of this.sites.values())
       for (const child of children.values())
         if (child.provider || child.dependent.site?.workspace)
@@ -80,7 +93,7 @@ export class Layout {
       this.replaceWithLink(this.sites.get(plan.graph.root)!.children.get(name)!, provider);
   }
 
-  /** The copy that a link to another site's leads to. Any other folder is its own. */
+  /** Follows links between sites to the real copy. A folder that is no such link is returned as it is. */
   followLink(folder: PackageFolder): PackageFolder {
     return folder.provider ? this.followLink(this.sites.get(folder.provider)!.resolve(folder.name)!) : folder;
   }
@@ -98,15 +111,16 @@ export class Layout {
     return miscUtils.getFactoryWithDefault(this.sites, site, () => {
       const {graph, stock} = this.plan;
 
-      let parent: Site | undefined;
-      for (let path = site.cwd; site !== graph.root && !parent;)
-        parent = graph.sites.get(path = ppath.dirname(path));
-
-      const folder = new SiteFolder(parent ? this.getSiteFolder(parent) : null, site);
+      const parent = findEnclosingSite(graph, site);
+      const folder = new SiteFolder(parent && this.getSiteFolder(parent), site);
       folder.stockChildren = stock.get(site.cwd) ?? folder.stockChildren;
 
-      for (const [name, provider] of this.plan.peerLinks.get(site) ?? [])
-        folder.children.set(name, Object.assign(new PackageFolder(folder, name, provider.dependencies.get(name)!), {provider}));
+      for (const [name, provider] of this.plan.peerLinks.get(site) ?? []) {
+        const link = new PackageFolder(folder, name, provider.dependencies.get(name)!);
+
+        link.provider = provider;
+        folder.children.set(name, link);
+      }
 
       this.fill(folder);
       return folder;
@@ -140,7 +154,7 @@ export class Layout {
     this.closeCycles(folder);
   }
 
-  /** The best claim to a name comes first. */
+  /** The packages that would be good to have in a folder. Where two have the same name, the earlier one gets the place. */
   private* suggest(folder: Folder): Iterable<[string, PackageNode]> {
     const {graph, keeps, sealed, promotions} = this.plan;
 
@@ -148,10 +162,13 @@ export class Layout {
       yield* promotions;
 
     if (folder instanceof SiteFolder && !sealed.has(folder.site)) {
-      // Of two versions that match, the one that the hoister put within sight is the more widely used.
-      const rank = (name: string, node: PackageNode): number => Number(this.findInStock(folder, name)?.version !== node.version);
+      // Matches come before what only leads to one. Of two versions, the one that Yarn's hoister made visible here is the more used.
+      const rank = ({name, node, leadsTo}: Keep): string => {
+        const isVisibleInStock = this.findInStock(folder, name)?.version === node.version;
+        return `${leadsTo === null ? 0 : 1}${isVisibleInStock ? 0 : 1}`;
+      };
 
-      for (const {name, node} of miscUtils.sortMap(keeps.get(folder.site)?.values() ?? [], keep => `${Number(keep.leadsTo !== null)}${rank(keep.name, keep.node)}`))
+      for (const {name, node} of miscUtils.sortMap(keeps.get(folder.site)?.values() ?? [], rank))
         yield [name, node];
     }
 
@@ -164,7 +181,7 @@ export class Layout {
     return folder?.stockChildren.get(name) ?? (folder?.parent ? this.findInStock(folder.parent, name) : undefined);
   }
 
-  /** A package that now has a place higher up is only nested again if it has to be. */
+  /** Whether to leave a package where Yarn's hoister nested it. One that is now kept or promoted has a place higher up instead. */
   private staysAsInStock(folder: Folder, name: string): boolean {
     const node = folder.stockChildren.get(name);
     if (!node)
@@ -179,7 +196,8 @@ export class Layout {
   }
 
   private isVacant(folder: Folder, name: string): boolean {
-    return !folder.children.has(name) && !folder.dependent.peers.has(name) && !(folder instanceof PackageFolder && folder.name === name);
+    const isOwnName = folder instanceof PackageFolder && folder.name === name;
+    return !folder.children.has(name) && !folder.dependent.peers.has(name) && !isOwnName;
   }
 
   private place(parent: Folder, name: string, node: PackageNode): void {
@@ -190,6 +208,7 @@ export class Layout {
       folder.stockChildren = this.plan.stock.get(folder.location) ?? folder.stockChildren;
   }
 
+  /** The folder and those of its ancestors that are themselves a usable copy of the node, nearest first. */
   private findRepeats(folder: Folder, node: PackageNode): Array<PackageFolder> {
     const repeats = [];
     for (let current = folder; current instanceof PackageFolder; current = current.parent)
@@ -201,7 +220,8 @@ export class Layout {
 
   /**
    * `a@1 → b@1 → a@2 → b@2 → a@1` has no finite tree of copies. As with npm, a package that would be
-   * nested inside itself becomes a link. So does the real name of an alias, where a peer asks for it.
+   * nested inside itself becomes a link. So does a package that is installed under an alias, when one
+   * of its dependencies has it as a peer under its real name.
    */
   private closeCycles(folder: Folder): void {
     const candidates = [...folder.children.values()].filter(({isStock}) => !isStock);
@@ -212,7 +232,9 @@ export class Layout {
 
       for (const child of candidates.filter(({original}) => original === null)) {
         const repeats = this.findRepeats(folder, child.dependent);
-        const fitting = child.dependent === folder.dependent ? repeats.at(0) : repeats.find(repeat => this.sharesPeers(folder, repeat, child.dependent));
+        const fitting = child.dependent === folder.dependent
+          ? repeats.at(0)
+          : repeats.find(repeat => this.sharesPeers(folder, repeat, child.dependent));
 
         child.original = fitting ?? repeats.filter(({isStock}) => !isStock).at(MAX_REPEATS - 1) ?? null;
         isChanged ||= child.original !== null;
@@ -221,7 +243,8 @@ export class Layout {
   }
 
   private sharesPeers(user: Folder, copy: PackageFolder, {peers}: PackageNode): boolean {
-    return [...peers].every(name => !provides(user.dependent, name) || copy.parent.resolve(name)?.identity === user.resolve(name)?.identity);
+    const provided = [...peers].filter(name => provides(user.dependent, name));
+    return provided.every(name => copy.parent.resolve(name)?.identity === user.resolve(name)?.identity);
   }
 
   /** Whether the name gives the folder the right version, from the right site, with the folder's own peers. */
@@ -238,7 +261,10 @@ export class Layout {
     if (node === user.dependent)
       return copy === user;
 
-    return this.sharesPeers(user, copy, node) && canStandIn(copy, node) && (node.kind !== `portal` || this.findMissing(copy) === undefined);
+    if (!this.sharesPeers(user, copy, node) || !canStandIn(copy, node))
+      return false;
+
+    return node.kind !== `portal` || this.findMissing(copy) === undefined;
   }
 
   /** Gives the children one copy of what each would otherwise nest for itself. */
@@ -272,16 +298,25 @@ export class Layout {
     if (parent instanceof SiteFolder && (isOtherVersion(name, node) || this.plan.sealed.has(parent.site)))
       return false;
 
-    return ![...node.peers].some(peer => isOtherVersion(peer, dependent.dependencies.get(peer))) && this.findRepeats(parent, node).length === 0;
+    const wouldGetWrongPeer = [...node.peers].some(peer => isOtherVersion(peer, dependent.dependencies.get(peer)));
+    return !wouldGetWrongPeer && this.findRepeats(parent, node).length === 0;
   }
 
+  /** The first dependency that a portal doesn't find in the right version from where it is. */
   private findMissing(portal: PackageFolder): PackageNode | undefined {
-    return getDeclaredDependencies(portal.dependent).find(([name, {version}]) => portal.resolve(name)?.dependent.version !== version)?.[1];
+    const dependencies = getDeclaredDependencies(portal.dependent);
+    return dependencies.find(([name, {version}]) => portal.resolve(name)?.dependent.version !== version)?.[1];
   }
 
   private checkPortal(portal: PackageFolder): void {
     const missing = this.findMissing(portal);
-    if (missing)
-      throw new ReportError(MessageName.NM_CANT_INSTALL_EXTERNAL_SOFT_LINK, `The portal ${portal.name} can't be kept in ${portal.site.name}, where its dependency ${missing.version} conflicts with another version. Narrow the nohoist patterns, or use one version.`);
+    if (!missing)
+      return;
+
+    const problem = `The portal ${portal.name} can't be kept in ${portal.site.name}`;
+    const reason = `where its dependency ${missing.version} conflicts with another version`;
+    const fix = `Narrow the nohoist patterns, or use one version.`;
+
+    throw new ReportError(MessageName.NM_CANT_INSTALL_EXTERNAL_SOFT_LINK, `${problem}, ${reason}. ${fix}`);
   }
 }
