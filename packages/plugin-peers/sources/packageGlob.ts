@@ -9,5 +9,8 @@ export function isGlob({scope, name}: Ident): boolean {
 
 /** As in pnpm, `*` stands for any text, slashes and dots included, and nothing else is special. */
 export function matchesPackageGlob(name: string, pattern: string): boolean {
-  return pattern.includes(`*`) ? pattern.length <= MAX_GLOB_LENGTH && matchesNameGlob(name, pattern.replaceAll(`*`, `**`)) : name === pattern;
+  if (!pattern.includes(`*`))
+    return name === pattern;
+
+  return pattern.length <= MAX_GLOB_LENGTH && matchesNameGlob(name, pattern.replaceAll(`*`, `**`));
 }

@@ -25,7 +25,7 @@ export const settings = {
     type: SettingsType.BOOLEAN,
     default: false,
   },
-  // Not a shape: Yarn would let a typing error in it break every command.
+  // With SettingsType.SHAPE, a mistyped key would make every Yarn command fail. So the value is checked when it's used.
   peerDependencyRules: {
     description: `Unmet peer dependencies to accept: ignoreMissing, allowAny and allowedVersions`,
     type: SettingsType.ANY,

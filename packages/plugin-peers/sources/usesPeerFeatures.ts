@@ -5,7 +5,7 @@ import {EXTRA_META_KEYS, getEntries, readExtraMeta} from './manifest/spellings';
 import {isGlob} from './packageGlob';
 import {settings} from './settings';
 
-/** By the project's packages, which each resolution replaces. An install asks once for every package.json that it writes. */
+/** An install asks once for every package.json that it writes. Each resolution replaces the map of packages, which ends an answer. */
 const answers = new WeakMap<Project[`originalPackages`], boolean>();
 
 function isUsedInManifest(raw: RawManifest, {isYaml}: {isYaml: boolean}): boolean {

@@ -13,6 +13,6 @@ export class PeersCommand extends CommandGroup {
   });
 
   protected async loadSubcommands(): Promise<Array<CommandClass<CommandContext>>> {
-    return [(await import(`./check`)).CheckCommand, (await import(`./migrate`)).MigrateCommand];
+    return [(await import(`./check`)).PeersCheckCommand, (await import(`./migrate`)).PeersMigrateCommand];
   }
 }

@@ -4,7 +4,9 @@ import {type Descriptor, Manifest, type Package, structUtils} from '@yarnpkg/cor
 import {hasReplacedRanges, isPeerRange, markReplacedRanges} from '../ranges/writtenRange';
 
 import {isImplicit} from './implicit';
-import {getEntries, LIST_FIELDS, mentionsPeers, type PeerMeta, readExtraMeta, readFlags, setEntries, splitRange, withoutPrefixes} from './spellings';
+import {
+  getEntries, LIST_FIELDS, mentionsPeers, type PeerMeta, readExtraMeta, readFlags, setEntries, splitRange, withoutPrefixes,
+} from './spellings';
 
 export function addPeerMeta({peerDependenciesMeta}: Pick<Package, `peerDependenciesMeta`>, extras: Iterable<[string, PeerMeta]>): void {
   for (const [name, meta] of extras)
@@ -12,7 +14,7 @@ export function addPeerMeta({peerDependenciesMeta}: Pick<Package, `peerDependenc
       peerDependenciesMeta.set(name, {...peerDependenciesMeta.get(name), ...meta});
 }
 
-/** `yarn add -P x@optional:^1` puts its range straight into the manifest. This makes it as if it had been loaded. */
+/** `yarn add -P x@optional:^1` puts its range straight into the manifest. This splits the prefix off, as loading the file would have. */
 export function adoptPeerRange(manifest: Manifest, field: string, descriptor: Descriptor): void {
   const parts = field === `peerDependencies` ? splitRange(descriptor.range) : null;
   if (parts === null)
@@ -24,10 +26,11 @@ export function adoptPeerRange(manifest: Manifest, field: string, descriptor: De
   manifest.peerDependencies.set(descriptor.identHash, structUtils.makeDescriptor(descriptor, parts.range));
   manifest.peerDependenciesMeta.delete(name);
 
-  addPeerMeta(manifest, [[name, Manifest.fromText(JSON.stringify(manifest.raw)).peerDependenciesMeta.get(name) ?? {}]]);
+  const reloaded = Manifest.fromText(JSON.stringify(manifest.raw));
+  addPeerMeta(manifest, [[name, reloaded.peerDependenciesMeta.get(name) ?? {}]]);
 }
 
-/** A range that a command has changed keeps its prefix. */
+/** Puts each prefix back before its range, also where a command has changed the range. */
 function restoreRanges(raw: RawManifest, exported: RawManifest): void {
   const writtenRanges = new Map(getEntries(raw.peerDependencies));
 
@@ -36,23 +39,30 @@ function restoreRanges(raw: RawManifest, exported: RawManifest): void {
     if (parts === null)
       return [name, range];
 
-    return [name, range === (isPeerRange(parts.range) ? parts.range : `*`) ? writtenRanges.get(name) : `${parts.prefix}${range}`];
+    const loaded = isPeerRange(parts.range) ? parts.range : `*`;
+    return [name, range === loaded ? writtenRanges.get(name) : `${parts.prefix}${range}`];
   }));
 }
 
+/** Keeps the keys that Yarn doesn't know, and leaves out those that only repeat a prefix or a list. */
 function restoreMeta(raw: RawManifest, exported: RawManifest): void {
   const flags = readFlags(raw);
   const writtenMeta = new Map(getEntries(raw.peerDependenciesMeta));
 
   setEntries(exported, `peerDependenciesMeta`, getEntries(exported.peerDependenciesMeta).flatMap(([name, meta]) => {
     const unflagged = getEntries(meta).filter(([key, value]) => value !== undefined && !(key in (flags.get(name) ?? {})));
-    return writtenMeta.has(name) || unflagged.length > 0 ? [[name, Object.fromEntries([...getEntries(writtenMeta.get(name)), ...unflagged])]] : [];
+    if (!writtenMeta.has(name) && unflagged.length === 0)
+      return [];
+
+    return [[name, Object.fromEntries([...getEntries(writtenMeta.get(name)), ...unflagged])]];
   }));
 }
 
 /** A name that stayed in a list after `yarn remove` would bring the peer back. */
 function dropRemovedFromLists({peerDependenciesMeta}: Manifest, exported: RawManifest): void {
-  const isRemoved = (name: unknown): boolean => typeof name === `string` && structUtils.tryParseIdent(name) !== null && !peerDependenciesMeta.has(name);
+  const isRemoved = (name: unknown): boolean => {
+    return typeof name === `string` && structUtils.tryParseIdent(name) !== null && !peerDependenciesMeta.has(name);
+  };
 
   for (const field of Object.values(LIST_FIELDS)) {
     const list = exported[field];

@@ -14,7 +14,7 @@ import {dropNonStandard, moveFlagsToMeta} from './standardize';
 
 const MERGED_FIELDS = [...Manifest.allDependencies, `optionalDependencies`, `peerDependenciesMeta`];
 
-/** Kept from `checkPackable` on, as the project's resolutions may be those of a focused install afterwards. */
+/** Before it packs, Yarn restores the last install's resolutions, which lack packages after a focus. So what was read before is kept. */
 const sourcesOf = new WeakMap<Project, PublishedSources>();
 
 async function readInherited(workspace: Workspace): Promise<Manifest | null> {
@@ -34,7 +34,7 @@ export async function checkPackable(project: Project, cwd: PortablePath): Promis
     await readInherited(workspace);
 }
 
-/** Yarn replaces `workspace:`, `catalog:` and `jsr:` ranges in what it packs. A stand-in has it do that for more of them. */
+/** Yarn replaces `workspace:`, `catalog:` and `jsr:` ranges in what it packs. This has it pack another manifest in the workspace's name. */
 async function packStandIn(workspace: Workspace, manifest: Manifest): Promise<RawManifest> {
   for (const peer of manifest.peerDependencies.values())
     manifest.peerDependencies.set(peer.identHash, structUtils.makeDescriptor(peer, getWrittenRange(peer)));

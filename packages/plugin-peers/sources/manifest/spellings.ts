@@ -9,7 +9,7 @@ export interface PeerMeta extends PeerDependencyMeta {
   env?: `dev`;
 }
 
-export type Flag = `optional` | `strict`;
+export type PeerFlag = `optional` | `strict`;
 
 export const LIST_FIELDS = {optional: `optionalPeerDependencies`, strict: `strictPeers`} as const;
 
@@ -24,12 +24,18 @@ export function getEntries(field: unknown): Array<[string, unknown]> {
 }
 
 /** Null for a range without a prefix. */
-export function splitRange(written: unknown): {prefix: string, flag: Flag, range: string} | null {
+export function splitRange(written: unknown): {prefix: string, flag: PeerFlag, range: string} | null {
   const match = typeof written === `string` ? PREFIX.exec(written) : null;
-  return match && {prefix: match[0], flag: match[0].startsWith(`strict`) ? `strict` : `optional`, range: match.input.slice(match[0].length) || `*`};
+  if (match === null)
+    return null;
+
+  const [prefix] = match;
+  const flag = prefix.startsWith(`strict`) ? `strict` : `optional`;
+
+  return {prefix, flag, range: match.input.slice(prefix.length) || `*`};
 }
 
-/** Most manifests don't, and Yarn reads one for each entry of the lockfile at every command. */
+/** Yarn reads a manifest for each entry of the lockfile at every command. Most have no peers, and this lets them be skipped cheaply. */
 export function mentionsPeers(raw: RawManifest): boolean {
   return (raw.peerDependencies ?? raw.peerDependenciesMeta ?? raw[LIST_FIELDS.optional] ?? raw[LIST_FIELDS.strict]) !== undefined;
 }
@@ -37,7 +43,7 @@ export function mentionsPeers(raw: RawManifest): boolean {
 /** What prefixes and lists say about each peer. */
 export function readFlags(raw: RawManifest): Map<string, PeerMeta> {
   const flags = new Map<string, PeerMeta>();
-  const raise = (name: string, flag: Flag): unknown => flags.set(name, {...flags.get(name), [flag]: true});
+  const raise = (name: string, flag: PeerFlag): unknown => flags.set(name, {...flags.get(name), [flag]: true});
 
   for (const [name, written] of getEntries(raw.peerDependencies)) {
     const flag = splitRange(written)?.flag;

@@ -26,31 +26,42 @@ export function rejectPeerPrefix(file: string, field: string, name: string, rang
     return;
 
   const alternative = parts.flag === `optional` && field === `dependencies` ? `, or move it to optionalDependencies` : ``;
-  throw new SkeinError(`${file}, ${fieldPath(field, name)}: "${parts.prefix}" only has a meaning in peerDependencies. Write "${parts.range}"${alternative}.`);
+  const problem = `"${parts.prefix}" only has a meaning in peerDependencies`;
+
+  throw new SkeinError(`${file}, ${fieldPath(field, name)}: ${problem}. Write "${parts.range}"${alternative}.`);
 }
 
-function validateRanges(file: string, manifest: Manifest): void {
+function validateDependencies(file: string, manifest: Manifest): void {
   for (const field of Manifest.hardDependencies) {
     for (const descriptor of manifest[field].values()) {
       const name = structUtils.stringifyIdent(descriptor);
-      rejectPeerPrefix(file, manifest.raw.optionalDependencies?.[name] === descriptor.range ? `optionalDependencies` : field, name, descriptor.range);
+      const isOptional = manifest.raw.optionalDependencies?.[name] === descriptor.range;
+
+      rejectPeerPrefix(file, isOptional ? `optionalDependencies` : field, name, descriptor.range);
     }
   }
 
   for (const {pattern, reference} of manifest.resolutions)
     rejectPeerPrefix(file, `resolutions`, pattern.descriptor.fullName, reference);
+}
 
+function validatePeers(file: string, manifest: Manifest): void {
   for (const [name, written] of getEntries(manifest.raw.peerDependencies)) {
     const parts = splitRange(written);
 
-    // A bare word would be a tag, but after a prefix it's more likely a slip.
-    if (parts !== null && !isPeerRange(parts.range) && !/[:/]/.test(parts.range))
-      throw new SkeinError(`${file}, ${fieldPath(`peerDependencies`, name)}: expected a semver range after "${parts.prefix}", such as "${parts.prefix}^1.2.0", but got ${JSON.stringify(written)}.`);
+    // Without a prefix, a bare word would be a tag. After one, it's more likely a mistyped range.
+    if (parts !== null && !isPeerRange(parts.range) && !/[:/]/.test(parts.range)) {
+      const expected = `a semver range after "${parts.prefix}", such as "${parts.prefix}^1.2.0"`;
+      throw new SkeinError(`${file}, ${fieldPath(`peerDependencies`, name)}: expected ${expected}, but got ${JSON.stringify(written)}.`);
+    }
   }
 
-  for (const descriptor of manifest.peerDependencies.values())
-    if (isGlob(descriptor) && structUtils.stringifyIdent(descriptor).length > MAX_GLOB_LENGTH)
-      throw new SkeinError(`${file}, peerDependencies: the pattern "${descriptor.name.slice(0, 40)}…" is longer than the limit of ${MAX_GLOB_LENGTH} characters.`);
+  for (const descriptor of manifest.peerDependencies.values()) {
+    if (isGlob(descriptor) && structUtils.stringifyIdent(descriptor).length > MAX_GLOB_LENGTH) {
+      const problem = `the pattern "${descriptor.name.slice(0, 40)}…" is longer than the limit of ${MAX_GLOB_LENGTH} characters`;
+      throw new SkeinError(`${file}, peerDependencies: ${problem}.`);
+    }
+  }
 }
 
 /** Keys that look like nothing of ours may be another tool's, and are left to Yarn. */
@@ -87,7 +98,8 @@ export function readVirtualDependencies(file: string, {raw}: Manifest): Array<[n
 
 /** Throws for the first mistake in what this plugin reads of a package.json. */
 export function validateManifest(file: string, manifest: Manifest): void {
-  validateRanges(file, manifest);
+  validateDependencies(file, manifest);
+  validatePeers(file, manifest);
   validateMeta(file, manifest);
   readVirtualDependencies(file, manifest);
 

@@ -14,7 +14,9 @@ const SETTING = `peerDependencyRules`;
 const SELECTOR = /^(?:(@?[^@>\s]+)(?:@(.+))?>)?(@?[^@>\s]+)$/;
 
 const isSelectors = isListOf(`a list of package names`, isText);
-const isRange = expecting<string>(`a semver range`, value => typeof value === `string` && value.trim() !== `` && semverUtils.validRange(value) !== null);
+const isRange = expecting<string>(`a semver range`, value => {
+  return typeof value === `string` && value.trim() !== `` && semverUtils.validRange(value) !== null;
+});
 
 const isRules = isFields({
   ignoreMissing: isSelectors,
@@ -22,9 +24,9 @@ const isRules = isFields({
   allowedVersions: expecting<Record<string, unknown>>(`a map of package names to ranges`, isPlainObject),
 });
 
-type Matcher = (requester: Package, peer: string) => boolean;
+type PeerSelector = (requester: Package, peer: string) => boolean;
 
-function parseSelector(file: string, path: string, selector: string): Matcher {
+function parseSelector(file: string, path: string, selector: string): PeerSelector {
   if (selector.length > MAX_GLOB_LENGTH)
     throw new SkeinError(`${file}, ${path.slice(0, 80)}: the selector is longer than the limit of ${MAX_GLOB_LENGTH} characters.`);
 
@@ -38,7 +40,7 @@ function parseSelector(file: string, path: string, selector: string): Matcher {
 }
 
 /** As in pnpm, the last selector that matches decides, and a list of nothing but exceptions covers all the rest. */
-function parseList(file: string, field: string, selectors: Array<string>): Matcher {
+function parseList(file: string, field: string, selectors: Array<string>): PeerSelector {
   const entries = selectors.map((selector, index) => ({
     isException: selector.startsWith(`!`),
     matches: parseSelector(file, fieldPath(`${SETTING}.${field}`, index), selector.replace(/^!/, ``)),
@@ -62,9 +64,9 @@ function widenRange(range: string, allowed: Array<string>): string {
 
 /** The `peerDependencyRules` setting. */
 export class Rules {
-  private readonly ignoresMissing: Matcher;
-  private readonly allowsAny: Matcher;
-  private readonly allowedVersions: Array<{matches: Matcher, range: string}>;
+  private readonly ignoresMissing: PeerSelector;
+  private readonly allowsAny: PeerSelector;
+  private readonly allowedVersions: Array<{matches: PeerSelector, range: string}>;
 
   constructor(file: string, value: unknown) {
     const {ignoreMissing = [], allowAny = [], allowedVersions = {}} = validateIn(file, SETTING, value, isRules);

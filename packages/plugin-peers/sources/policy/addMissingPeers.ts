@@ -1,7 +1,7 @@
 import {getManifestName} from '@yarn-skein/core/config/fields';
 import {toWrittenRange} from '@yarn-skein/core/config/packageNames';
 import {
-  type Cache, type HardDependencies, type IdentHash, miscUtils, type Project, structUtils, ThrowReport, type Workspace,
+  type Cache, type HardDependencies, type Ident, type IdentHash, miscUtils, type Project, structUtils, ThrowReport, type Workspace,
 } from '@yarnpkg/core';
 import semver from 'semver';
 
@@ -9,8 +9,9 @@ import {addAsks, type Ask, type Demand, makeDemand} from '../resolution/demands'
 import type {Offer} from '../resolution/Offers';
 import type {PeerRequest, PeerRequirement} from '../resolution/PeerTree';
 import {type Choices, VersionChooser} from '../resolution/VersionChooser';
-import {LOCAL_ONLY, Merger} from '../sharing/Merger';
+import {Merger} from '../sharing/Merger';
 import {moveRange} from '../sharing/rebaseRange';
+import {LOCAL_ONLY} from '../sharing/SourceLoader';
 
 import {inspect, type Inspection} from './inspect';
 import {isMissing} from './problems';
@@ -20,18 +21,27 @@ async function chooseField(workspace: Workspace, requirement: PeerRequirement, {
   const inherited = await new Merger(workspace.project, LOCAL_ONLY).getInherited(workspace);
   const manifests = [workspace.manifest, ...inherited ? [inherited] : []];
 
-  const isDevOnly = (request: PeerRequest): boolean => {
-    const direct = tree.getChain(requirement, request)[1];
-    const listed = [...requirement.provider.dependencies.values()].filter(descriptor => tree.getDependency(requirement.provider, descriptor) === direct);
+  if (manifests.some(({peerDependencies}) => peerDependencies.has(requirement.ident.identHash)))
+    return `devDependencies`;
 
-    return request.meta.env === `dev` || listed.every(({identHash}) => manifests.some(({dependencies, devDependencies}) => devDependencies.has(identHash) && !dependencies.has(identHash)));
+  const isDevDependency = ({identHash}: Ident): boolean => {
+    return manifests.some(({dependencies, devDependencies}) => devDependencies.has(identHash) && !dependencies.has(identHash));
   };
 
-  const isOwnPeer = manifests.some(({peerDependencies}) => peerDependencies.has(requirement.ident.identHash));
-  return isOwnPeer || requirement.requests.filter(request => isMissing(requirement, request)).every(isDevOnly) ? `devDependencies` : `dependencies`;
+  const isDevOnly = (request: PeerRequest): boolean => {
+    const {provider} = requirement;
+
+    const [, directDependency] = tree.getChain(requirement, request);
+    const listed = [...provider.dependencies.values()].filter(descriptor => tree.getDependency(provider, descriptor) === directDependency);
+
+    return request.meta.env === `dev` || listed.every(isDevDependency);
+  };
+
+  const unmet = requirement.requests.filter(request => isMissing(requirement, request));
+  return unmet.every(isDevOnly) ? `devDependencies` : `dependencies`;
 }
 
-/** As `yarn add` would write it, but never so wide that a later upgrade could leave the ranges. */
+/** The range to save. It gets `yarn add`'s prefix, unless that would let a later upgrade pick a version that a peer's range rules out. */
 function formatRange(workspace: Workspace, {lender, descriptor, pkg}: Offer, asks: Array<Ask>): string {
   const {configuration} = workspace.project;
 

@@ -6,7 +6,7 @@ import type {Diagnosis} from './problems';
 import {formatFix} from './remedies';
 
 /** The unmet peers that one fix settles. */
-export type Finding = Array<Diagnosis>;
+export type PeerFinding = Array<Diagnosis>;
 
 export interface FindingOptions extends Verbosity {
   /** The command that shows what is left out. */
@@ -18,8 +18,8 @@ export function countProblems({length}: Array<Diagnosis>): string {
 }
 
 /** A cause is a peer that is missing, or one version of it that doesn't do, however many packages ask for it. */
-export function groupByCause(diagnoses: Array<Diagnosis>): Array<Finding> {
-  const findings = new Map<string, Finding>();
+export function groupByCause(diagnoses: Array<Diagnosis>): Array<PeerFinding> {
+  const findings = new Map<string, PeerFinding>();
 
   for (const diagnosis of diagnoses) {
     const {problem: {peer, found}, remedy: {edit, rule}} = diagnosis;
@@ -31,8 +31,8 @@ export function groupByCause(diagnoses: Array<Diagnosis>): Array<Finding> {
   return [...findings.values()];
 }
 
-/** Puts one chain of each package that asks first, so that a few chains show as much as they can. */
-function sortByNovelty(finding: Finding): Finding {
+/** Only a few chains are shown. So that those differ, this moves the first chain of each requesting package to the front. */
+function sortByNovelty(finding: PeerFinding): PeerFinding {
   const firsts = new Map<string, Diagnosis>();
 
   for (const diagnosis of finding)
@@ -50,7 +50,7 @@ function formatChain(configuration: Configuration, {problem: {peer, wanted, chai
   return `${chain.join(` → `)} ${wish}, but ${provider} ${state}.`;
 }
 
-function formatTitle(configuration: Configuration, finding: Finding): string {
+function formatTitle(configuration: Configuration, finding: PeerFinding): string {
   const {peer, found} = finding[0].problem;
   const name = formatUtils.applyColor(configuration, peer, formatUtils.Type.NAME);
 
@@ -58,7 +58,7 @@ function formatTitle(configuration: Configuration, finding: Finding): string {
 }
 
 /** The lines that tell of a finding. One with a single chain needs no title. */
-export function formatFinding(configuration: Configuration, finding: Finding, options: FindingOptions): Array<string> {
+export function formatFinding(configuration: Configuration, finding: PeerFinding, options: FindingOptions): Array<string> {
   const {shown, omitted} = shorten(options.isVerbose ? finding : sortByNovelty(finding), options);
   const refusals = new Set(shown.flatMap(({problem}) => problem.refusal ?? []));
 

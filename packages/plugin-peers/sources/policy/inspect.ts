@@ -3,13 +3,13 @@ import type {ResolutionOptions} from '@yarn-skein/core/seams/resolution';
 import {MessageName, type Project, ThrowReport} from '@yarnpkg/core';
 
 import {restoreWrittenRanges} from '../ranges/restoreWrittenRanges';
-import {type Outcome, PeerResolution} from '../resolution/PeerResolution';
+import {type SettledPeers, PeerResolution} from '../resolution/PeerResolution';
 import {validateWorkspace} from '../validateProject';
 
 import {diagnose, type Diagnosis} from './problems';
 import {readRules} from './Rules';
 
-export interface Inspection extends Outcome {
+export interface Inspection extends SettledPeers {
   resolution: PeerResolution;
   diagnoses: Array<Diagnosis>;
 }
@@ -26,13 +26,18 @@ export async function inspect(project: Project, options: ResolutionOptions): Pro
 
   await resolver.mergeVirtualDependencies({isLenient: false});
 
-  // What a published package adds to a workspace is only in its archive, and in the workspace's lockfile entry.
-  for (const {anchoredLocator, manifest} of options.lockfileOnly ? project.workspaces : [])
-    if (!resolver.hasPins || manifest.raw.virtualDependencies === undefined)
-      project.originalPackages.set(anchoredLocator.locatorHash, await resolver.resolve(anchoredLocator, {project, resolver, report: options.report}));
+  // A workspace's lockfile entry may be older than its package.json, so it's made anew. But one that may inherit
+  // from a published package keeps its entry, as it would take that package's archive to make another.
+  for (const {anchoredLocator, manifest} of options.lockfileOnly ? project.workspaces : []) {
+    if (resolver.hasPins && manifest.raw.virtualDependencies !== undefined)
+      continue;
 
-  const outcome = (await resolution.settle())!;
-  return {...outcome, resolution, diagnoses: diagnose(outcome)};
+    const pkg = await resolver.resolve(anchoredLocator, {project, resolver, report: options.report});
+    project.originalPackages.set(anchoredLocator.locatorHash, pkg);
+  }
+
+  const settled = (await resolution.settle())!;
+  return {...settled, resolution, diagnoses: diagnose(settled)};
 }
 
 export async function inspectLockfile(project: Project): Promise<Inspection> {
@@ -40,6 +45,10 @@ export async function inspectLockfile(project: Project): Promise<Inspection> {
     return await inspect(project, {lockfileOnly: true, report: new ThrowReport()});
   } catch (error) {
     const {reportCode, message} = error as SkeinError;
-    throw reportCode === MessageName.MISSING_LOCKFILE_ENTRY ? new SkeinError(`yarn.lock has no entry for ${message.split(`: `)[0]}. Run "yarn install" first.`) : error;
+    if (reportCode !== MessageName.MISSING_LOCKFILE_ENTRY)
+      throw error;
+
+    const [descriptor] = message.split(`: `);
+    throw new SkeinError(`yarn.lock has no entry for ${descriptor}. Run "yarn install" first.`);
   }
 }

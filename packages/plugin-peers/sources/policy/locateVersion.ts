@@ -3,12 +3,12 @@ import {getSettingSource} from '@yarn-skein/core/config/settings';
 import {type Descriptor, type Ident, type Locator, type Manifest, type Project, structUtils, type Workspace} from '@yarnpkg/core';
 
 import {findCatalogEntry} from '../ranges/catalogs';
-import type {Outcome} from '../resolution/PeerResolution';
+import type {SettledPeers} from '../resolution/PeerResolution';
 import {getOriginalHash, type PeerRequirement} from '../resolution/PeerTree';
 import {getOrigin} from '../sharing/Merger';
 
 /** Where to make the edit that gives a provider another version of a peer. */
-export interface Holder {
+export interface VersionHolder {
   /**
    * - `manifest`, `setting`, `resolutions`: the place holds the range.
    * - `workspace`: the place is the package.json of the workspace that is provided.
@@ -42,12 +42,12 @@ function findResolution({configuration, topLevelWorkspace}: Project, parent: Loc
   })?.reference;
 }
 
-function findInCatalog({configuration}: Project, ident: Ident, range: string): Holder | null {
+function findInCatalog({configuration}: Project, ident: Ident, range: string): VersionHolder | null {
   const entry = findCatalogEntry(configuration, structUtils.stringifyIdent(ident), range);
   return entry && {kind: `setting`, place: `${getSettingSource(configuration, entry.setting)} (${entry.path})`};
 }
 
-function findInExtensions({configuration}: Project, parent: Ident, ident: Ident): Holder | null {
+function findInExtensions({configuration}: Project, parent: Ident, ident: Ident): VersionHolder | null {
   const isExtended = [...configuration.get(`packageExtensions`)].some(([selector, extension]) => {
     const isParent = structUtils.parseDescriptor(selector, true).identHash === parent.identHash;
     return isParent && extension.get(`dependencies`)?.has(structUtils.stringifyIdent(ident));
@@ -57,7 +57,7 @@ function findInExtensions({configuration}: Project, parent: Ident, ident: Ident)
 }
 
 /** The workspace's own package.json, or that of the virtual dependency that it has the entry from. */
-function findInManifests({resolver}: Outcome, owner: Workspace, {identHash}: Ident): Holder {
+function findInManifests({resolver}: SettledPeers, owner: Workspace, {identHash}: Ident): VersionHolder {
   const find = (manifest: Manifest | null): Descriptor | undefined => {
     return manifest?.devDependencies.get(identHash) ?? manifest?.dependencies.get(identHash);
   };
@@ -72,8 +72,8 @@ function findInManifests({resolver}: Outcome, owner: Workspace, {identHash}: Ide
 }
 
 /** Follows the provided copy back to the file that decides its version, in the order in which Yarn lets one override another. */
-export function locateVersion(outcome: Outcome, requirement: PeerRequirement): Holder {
-  const {project} = outcome.tree;
+export function locateVersion(settled: SettledPeers, requirement: PeerRequirement): VersionHolder {
+  const {project} = settled.tree;
   const {provider, ident, found} = requirement;
 
   const owner = findOwner(project, requirement);
@@ -92,5 +92,5 @@ export function locateVersion(outcome: Outcome, requirement: PeerRequirement): H
   if (setting !== null)
     return setting;
 
-  return owner === null ? {kind: `dependency`, place: `package.json`} : findInManifests(outcome, owner, ident);
+  return owner === null ? {kind: `dependency`, place: `package.json`} : findInManifests(settled, owner, ident);
 }

@@ -2,7 +2,7 @@ import {miscUtils, type Package, type Project, semverUtils, structUtils} from '@
 
 import {getRegistryIdent, meetsWish} from '../ranges/meetsWish';
 import {parseWish, type Wish} from '../ranges/Wish';
-import type {Outcome} from '../resolution/PeerResolution';
+import type {SettledPeers} from '../resolution/PeerResolution';
 import {getDeclared, type PeerRequest, type PeerRequirement} from '../resolution/PeerTree';
 
 import {formatPackage} from './formatPackage';
@@ -10,7 +10,7 @@ import {findOwner} from './locateVersion';
 import {findRemedy, formatFix, type Remedy} from './remedies';
 
 /** An unmet peer. This is the JSON of `yarn peers check`. */
-export interface Problem {
+export interface PeerProblem {
   type: `missing` | `incompatible`;
   peer: string;
   wanted: string;
@@ -28,7 +28,7 @@ export interface Problem {
 
 /** An unmet peer, with what it takes to tell of it together with others. */
 export interface Diagnosis {
-  problem: Problem;
+  problem: PeerProblem;
   remedy: Remedy;
   /** What the provider has, in words. Null if it has nothing. */
   provided: string | null;
@@ -36,7 +36,7 @@ export interface Diagnosis {
   isSeenByYarn: boolean;
 }
 
-/** A workspace that is installed on its own isn't anyone's to provide for. */
+/** A workspace that nothing depends on has no parent to provide its peers, so those don't count as missing. */
 export function isMissing({provider, found}: PeerRequirement, {requester, meta}: PeerRequest): boolean {
   return found === null && !meta.optional && requester !== provider;
 }
@@ -59,15 +59,15 @@ function describeProvided({ident}: PeerRequirement, found: Package, wish: Wish):
   return wish.target.identHash === ident.identHash ? version : `${structUtils.stringifyIdent(getRegistryIdent(found))}@${version}`;
 }
 
-function diagnoseRequest(outcome: Outcome, requirement: PeerRequirement, request: PeerRequest): Diagnosis {
-  const {tree, tree: {project}, plan} = outcome;
+function diagnoseRequest(settled: SettledPeers, requirement: PeerRequirement, request: PeerRequest): Diagnosis {
+  const {tree, tree: {project}, plan} = settled;
   const {provider, ident, found} = requirement;
 
   const {range: wanted, optional} = getDeclared(request);
   const wish = parseWish(project, request.requester, ident, wanted);
-  const remedy = findRemedy(outcome, requirement, request, wish);
+  const remedy = findRemedy(settled, requirement, request, wish);
 
-  const problem: Problem = {
+  const problem: PeerProblem = {
     type: found === null ? `missing` : `incompatible`,
     peer: structUtils.stringifyIdent(ident),
     wanted,
@@ -87,20 +87,21 @@ function diagnoseRequest(outcome: Outcome, requirement: PeerRequirement, request
 }
 
 /** Finds every unmet peer. */
-export function diagnose(outcome: Outcome): Array<Diagnosis> {
-  const {project, requirements} = outcome.tree;
+export function diagnose(settled: SettledPeers): Array<Diagnosis> {
+  const {project, requirements} = settled.tree;
 
   // A package has an instance for each set of peers that it gets, and those share most of their problems.
   const diagnoses = new Map<string, Diagnosis>();
 
   for (const requirement of requirements) {
     const {provider, ident, found, requests} = requirement;
+    const unmet = requests.filter(request => isMissing(requirement, request) || isIncompatible(project, requirement, request));
 
-    for (const request of requests.filter(request => isMissing(requirement, request) || isIncompatible(project, requirement, request))) {
+    for (const request of unmet) {
       const parties = [provider, request.requester].map(pkg => formatPackage(project, pkg));
       const key = [...parties, ident.identHash, found?.version].join(` `);
 
-      miscUtils.getFactoryWithDefault(diagnoses, key, () => diagnoseRequest(outcome, requirement, request));
+      miscUtils.getFactoryWithDefault(diagnoses, key, () => diagnoseRequest(settled, requirement, request));
     }
   }
 

@@ -7,21 +7,21 @@ import semver from 'semver';
 import {getRegistryIdent, identifySource} from '../ranges/meetsWish';
 import type {SourceWish, Wish} from '../ranges/Wish';
 import {addAsks, findSupply, makeDemand} from '../resolution/demands';
-import type {Outcome} from '../resolution/PeerResolution';
+import type {SettledPeers} from '../resolution/PeerResolution';
 import type {PeerRequest, PeerRequirement} from '../resolution/PeerTree';
 import {moveRange} from '../sharing/rebaseRange';
 
 import {findOwner, locateVersion} from './locateVersion';
 
 /** A change to a file, in the parts of a sentence. Edits that only differ in their place are told as one. */
-interface Edit {
+interface SuggestedEdit {
   action: string;
   place: string;
   remark?: string;
 }
 
 /** An entry of `peerDependencyRules` that accepts things as they are. */
-interface Rule {
+interface SuggestedRule {
   field: `allowedVersions` | `allowAny`;
   requester: string;
   peer: string;
@@ -31,11 +31,11 @@ interface Rule {
 
 /** The ways to settle an unmet peer. There is at least one. */
 export interface Remedy {
-  edit: Edit | null;
-  rule: Rule | null;
+  edit: SuggestedEdit | null;
+  rule: SuggestedRule | null;
 }
 
-function suggestAddition(project: Project, requirement: PeerRequirement): Edit {
+function suggestAddition(project: Project, requirement: PeerRequirement): SuggestedEdit {
   const peer = structUtils.stringifyIdent(requirement.ident);
 
   const owner = findOwner(project, requirement);
@@ -51,9 +51,9 @@ function suggestAddition(project: Project, requirement: PeerRequirement): Edit {
   return {action: `Add ${peer} to`, place: getManifestName(owner), remark};
 }
 
-function suggestVersion(outcome: Outcome, requirement: PeerRequirement): Edit {
+function suggestVersion(settled: SettledPeers, requirement: PeerRequirement): SuggestedEdit {
   const peer = structUtils.stringifyIdent(requirement.ident);
-  const {kind, place} = locateVersion(outcome, requirement);
+  const {kind, place} = locateVersion(settled, requirement);
 
   switch (kind) {
     case `dependency`:
@@ -77,9 +77,9 @@ function spellSource(project: Project, requirement: PeerRequirement, {descriptor
   return toWrittenRange(moveRange(descriptor.range, base?.cwd ?? owner.cwd, owner.cwd));
 }
 
-/** For a copy that is wrong whatever its version. */
-function suggestRange(outcome: Outcome, requirement: PeerRequirement, wish: Wish): Edit | null {
-  const {project} = outcome.tree;
+/** For a copy that no change of version would mend, as it's another package or comes from another source. */
+function suggestRange(settled: SettledPeers, requirement: PeerRequirement, wish: Wish): SuggestedEdit | null {
+  const {project} = settled.tree;
 
   const range = wish.kind === `source` ? spellSource(project, requirement, wish) : `${wish.prefix}${wish.range}`;
   if (range === null)
@@ -88,7 +88,7 @@ function suggestRange(outcome: Outcome, requirement: PeerRequirement, wish: Wish
   const owner = findOwner(project, requirement);
   const action = `Make ${structUtils.stringifyIdent(requirement.ident)} "${range}" in`;
 
-  const {kind, place} = locateVersion(outcome, requirement);
+  const {kind, place} = locateVersion(settled, requirement);
   if (kind !== `dependency` && kind !== `workspace`)
     return {action, place};
 
@@ -104,8 +104,8 @@ function getReleaseLine({version}: Package): string {
   return parsed.major > 0 ? `${parsed.major}` : `0.${parsed.minor}`;
 }
 
-export function findRemedy(outcome: Outcome, requirement: PeerRequirement, request: PeerRequest, wish: Wish): Remedy {
-  const {project} = outcome.tree;
+export function findRemedy(settled: SettledPeers, requirement: PeerRequirement, request: PeerRequest, wish: Wish): Remedy {
+  const {project} = settled.tree;
   const {ident, found} = requirement;
 
   if (found === null)
@@ -118,12 +118,12 @@ export function findRemedy(outcome: Outcome, requirement: PeerRequirement, reque
     && (!wish.needsWorkspace || project.tryWorkspaceByLocator(found) !== null);
 
   return isRightPackage
-    ? {edit: suggestVersion(outcome, requirement), rule: {...names, field: `allowedVersions`, range: getReleaseLine(found)}}
-    : {edit: suggestRange(outcome, requirement, wish), rule: {...names, field: `allowAny`}};
+    ? {edit: suggestVersion(settled, requirement), rule: {...names, field: `allowedVersions`, range: getReleaseLine(found)}}
+    : {edit: suggestRange(settled, requirement, wish), rule: {...names, field: `allowAny`}};
 }
 
-/** One entry that covers them all. */
-function formatRule(rules: Array<Rule>): string {
+/** Suggests one entry of `peerDependencyRules` that covers all the rules. */
+function formatRule(rules: Array<SuggestedRule>): string {
   const [{field, requester, peer, range}] = rules;
 
   const selector = rules.every(rule => rule.requester === requester) ? `${requester}>${peer}` : peer;

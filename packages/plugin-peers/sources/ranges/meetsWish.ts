@@ -41,7 +41,7 @@ export function identifySource({configuration, cwd}: Project, descriptor: Descri
   return patched && `patch:${configuration.normalizeDependency(patched).range}#${selector.replaceAll(`~/`, () => `${cwd}/`)}`;
 }
 
-/** Yarn notes in a range with a path whose dependency it is. */
+/** The workspace that a range's relative path starts from. Yarn records it in the range's `locator` parameter. */
 function findBase(project: Project, {range}: Descriptor): Workspace | null {
   const parent = structUtils.tryParseRange(range)?.params?.locator;
   return typeof parent === `string` ? project.tryWorkspaceByLocator(structUtils.parseLocator(parent)) : null;

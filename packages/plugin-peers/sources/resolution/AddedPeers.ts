@@ -32,7 +32,11 @@ export class AddedPeers {
     return this.globs.size > 0;
   }
 
-  /** @param ownDependencies What no glob may replace. */
+  /**
+   * Replaces a package's globs with the peers that have been found for it so far.
+   *
+   * @param ownDependencies These stay dependencies, even if a glob matches them.
+   */
   apply(pkg: Package, ownDependencies: Map<IdentHash, Descriptor>): void {
     const patterns = [...pkg.peerDependencies.values()].filter(isGlob).map(descriptor => {
       const name = structUtils.stringifyIdent(descriptor);
@@ -44,10 +48,16 @@ export class AddedPeers {
       return {descriptor, meta: {strict}};
     });
 
-    if (patterns.length > 0)
-      this.globs.set(pkg.locatorHash, {patterns, taken: new Set([pkg.identHash, ...ownDependencies.keys(), ...pkg.peerDependencies.keys()])});
+    if (patterns.length > 0) {
+      const taken = new Set([pkg.identHash, ...ownDependencies.keys(), ...pkg.peerDependencies.keys()]);
+      this.globs.set(pkg.locatorHash, {patterns, taken});
+    }
 
-    for (const {descriptor, meta} of miscUtils.sortMap(this.added.get(pkg.locatorHash)?.values() ?? [], peer => structUtils.stringifyIdent(peer.descriptor)))
+    const added = this.added.get(pkg.locatorHash);
+    if (added === undefined)
+      return;
+
+    for (const {descriptor, meta} of miscUtils.sortMap(added.values(), peer => structUtils.stringifyIdent(peer.descriptor)))
       addOptionalPeer(pkg, descriptor, meta);
   }
 
@@ -61,7 +71,8 @@ export class AddedPeers {
         continue;
 
       for (const candidate of parents.flatMap(({dependencies}) => [...dependencies.values()])) {
-        const match = globs.patterns.find(({descriptor}) => matchesPackageGlob(structUtils.stringifyIdent(candidate), structUtils.stringifyIdent(descriptor)));
+        const name = structUtils.stringifyIdent(candidate);
+        const match = globs.patterns.find(({descriptor}) => matchesPackageGlob(name, structUtils.stringifyIdent(descriptor)));
 
         if (match && !globs.taken.has(candidate.identHash))
           hasGrown = this.add(pkg, candidate, getWrittenRange(match.descriptor), match.meta) || hasGrown;
@@ -77,7 +88,8 @@ export class AddedPeers {
    */
   relay(tree: PeerTree, {provider, ident}: PeerRequirement): boolean {
     const lacks = (pkg: Package): boolean => {
-      return tree.project.tryWorkspaceByLocator(pkg) === null && pkg.identHash !== ident.identHash && tree.getDependency(pkg, ident) === null;
+      const isWorkspace = tree.project.tryWorkspaceByLocator(pkg) !== null;
+      return !isWorkspace && pkg.identHash !== ident.identHash && tree.getDependency(pkg, ident) === null;
     };
 
     const between = [...reachableFrom([provider], pkg => lacks(pkg) ? tree.parents.get(pkg)! : [])].filter(lacks);

@@ -1,4 +1,7 @@
-import {Cache, type FetchOptions, type Locator, type LocatorHash, Manifest, miscUtils, type Project, type Report, type ResolveOptions, type Resolver, ThrowReport} from '@yarnpkg/core';
+import {
+  Cache, type FetchOptions, type Locator, type LocatorHash, Manifest, miscUtils, type Project, type Report, type ResolveOptions,
+  type Resolver, ThrowReport,
+} from '@yarnpkg/core';
 
 /** Reads a package's own package.json. Yarn keeps only a few fields of what the registry says about it. */
 export class Archives {
@@ -17,7 +20,7 @@ export class Archives {
     const options = await this.getFetchOptions();
     const {packageFs, prefixPath, releaseFs, checksum} = await options.fetcher.fetch(locator, options);
 
-    // A cache inside the project can't find an archive again without it.
+    // A cache inside the project names its archives by their checksum. Without that, the fetch step would download this one again.
     if (checksum && !options.checksums.has(locator.locatorHash))
       options.checksums.set(locator.locatorHash, checksum);
 

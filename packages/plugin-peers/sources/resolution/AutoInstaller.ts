@@ -9,10 +9,13 @@ import type {Choices, VersionChooser} from './VersionChooser';
 export class AutoInstaller {
   readonly choices: Choices = new Map();
 
-  /** By the package that gets them, which is a workspace unless the peer can't be relayed to one. */
+  /** The peers to install, by the package that gets them. That is a workspace, unless the peer can't be relayed to one. */
   loans = new Map<LocatorHash, Map<IdentHash, Loan>>();
 
-  /** It never forgets a range, so that versions whose own peers rule each other out can't take turns for ever. */
+  /**
+   * Every range that any pass has asked for. Two versions may each have peers that rule the other out,
+   * and if ranges were forgotten between passes, those versions would be chosen in turn for ever.
+   */
   private readonly demands = new Map<IdentHash, Map<LocatorHash, Demand>>();
 
   private readonly earlierPlans = new Set<string>();
@@ -39,7 +42,8 @@ export class AutoInstaller {
 
     const previous = this.describePlan();
 
-    // A loan can take away its own reason. If the plan comes back to an earlier one, it only grows from then on.
+    // Installing a peer can change the tree so that the peer isn't needed, and dropping it then brings the need back.
+    // Once a plan has come round again, nothing more is dropped, so that the passes end.
     const borrowers = open.map(({provider, ident}) => [getOriginalHash(provider), ident.identHash] as const);
     if (this.isCycling)
       borrowers.push(...this.listBorrowers());

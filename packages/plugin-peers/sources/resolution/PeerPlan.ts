@@ -17,7 +17,7 @@ import type {Loan, VersionSearch} from './Offers';
 import {getDeclared, type PeerRequest, type PeerRequirement, type PeerTree} from './PeerTree';
 import type {Choices} from './VersionChooser';
 
-export interface PlanOptions {
+export interface PeerPlanOptions {
   rules: Rules | null;
   /** For which required peers to look beyond the parent: none, those that a setting or a field asks for, or all. */
   relays: `none` | `asked` | `all`;
@@ -26,6 +26,15 @@ export interface PlanOptions {
   rootDependencies: Dependencies | null;
   choices?: Choices;
   lockedRanges: LockedRanges;
+}
+
+/** Has Yarn prepare a dependency as if the lender had it, so that it leads to the very same copy as the lender's. */
+async function prepareLoan(borrower: Package, {lender, descriptor}: Loan, prepareAsUsual: Prepare): Promise<Descriptor> {
+  // No entry of `packageExtensions` applies to a package without a version.
+  const standIn = {...borrower, ...lender.anchoredLocator, version: null, dependencies: new Map([[descriptor.identHash, descriptor]])};
+  const {dependencies} = await prepareAsUsual(standIn);
+
+  return dependencies.get(descriptor.identHash)!;
 }
 
 /** The changes to make to packages on their way into the tree. Each tree that results may call for more. */
@@ -41,7 +50,7 @@ export class PeerPlan {
   private hasDemandingPeers = false;
   private hasHiddenRanges = false;
 
-  constructor(private readonly project: Project, private readonly options: PlanOptions) {
+  constructor(private readonly project: Project, private readonly options: PeerPlanOptions) {
     this.autoInstaller = new AutoInstaller(project, request => this.isAutomatic(request), options.choices);
     this.rootSharing = options.rootDependencies && new RootSharing(options.rootDependencies);
   }
@@ -62,17 +71,13 @@ export class PeerPlan {
     this.addedPeers.apply(pkg, (workspace?.manifest ?? pkg).dependencies);
 
     const shared = workspace === null ? [] : this.getSharedFromRoot(original, pkg);
-    const automatic = miscUtils.sortMap(this.autoInstaller.loans.get(pkg.locatorHash)?.values() ?? [], ({descriptor}) => structUtils.stringifyIdent(descriptor));
 
-    // Yarn only falls back on a dependency that is a peer as well, so a consumer's own copy wins.
+    // What comes from the root is made a peer too. Yarn then prefers a dependent's own copy, and only falls back on the root's.
     for (const {descriptor} of shared)
       addOptionalPeer(pkg, structUtils.makeDescriptor(descriptor, `*`));
 
-    for (const {lender, descriptor} of [...shared, ...automatic]) {
-      // Prepared as the lender's, it leads to the very same copy. Having no version keeps `packageExtensions` out.
-      const {dependencies} = await prepareAsUsual({...original, ...lender.anchoredLocator, version: null, dependencies: new Map([[descriptor.identHash, descriptor]])});
-      pkg.dependencies.set(descriptor.identHash, dependencies.get(descriptor.identHash)!);
-    }
+    for (const loan of [...shared, ...this.listAutomatic(pkg)])
+      pkg.dependencies.set(loan.descriptor.identHash, await prepareLoan(original, loan, prepareAsUsual));
 
     for (const [name, meta] of pkg.peerDependenciesMeta as Map<string, PeerMeta>) {
       this.hasDemandingPeers ||= meta.strict === true || meta.autoInstall === true;
@@ -87,7 +92,7 @@ export class PeerPlan {
     return pkg;
   }
 
-  /** Returns whether the plan has changed. Nothing is installed automatically while the project may yet turn out to have it. */
+  /** Returns whether the plan has changed. Installing a peer is the last resort, as each earlier step may find it in the project. */
   async revise(tree: PeerTree, search: VersionSearch): Promise<boolean> {
     return await this.options.lockedRanges.recover(tree)
       || this.addedPeers.expandGlobs(tree)
@@ -98,11 +103,20 @@ export class PeerPlan {
 
   /** Whether a setting or a field asks to look for the peer in all the ancestors. */
   asksForRelay(request: PeerRequest): boolean {
-    return this.isAutomatic(request) || (!getDeclared(request).optional && (request.meta.strict === true || this.project.configuration.get(`strictPeerDependencies`)));
+    const isStrict = request.meta.strict === true || this.project.configuration.get(`strictPeerDependencies`);
+    return this.isAutomatic(request) || (isStrict && !getDeclared(request).optional);
   }
 
   private isAutomatic(request: PeerRequest): boolean {
-    return !this.isLeftOut(request.meta) && (request.meta.autoInstall === true || (this.project.configuration.get(`autoInstallPeers`) && !getDeclared(request).optional));
+    if (this.isLeftOut(request.meta))
+      return false;
+
+    return request.meta.autoInstall === true || (this.project.configuration.get(`autoInstallPeers`) && !getDeclared(request).optional);
+  }
+
+  private listAutomatic({locatorHash}: Package): Array<Loan> {
+    const loans = this.autoInstaller.loans.get(locatorHash);
+    return loans ? miscUtils.sortMap(loans.values(), ({descriptor}) => structUtils.stringifyIdent(descriptor)) : [];
   }
 
   private isLeftOut(meta: PeerMeta | undefined): boolean {
@@ -125,9 +139,11 @@ export class PeerPlan {
 
   private relay(tree: PeerTree): boolean {
     const {relays} = this.options;
+    if (relays === `none`)
+      return false;
 
     const isRelayed = (request: PeerRequest): boolean => this.asksForRelay(request) || (relays === `all` && !getDeclared(request).optional);
-    const stranded = relays === `none` ? [] : tree.requirements.filter(({found, requests}) => found === null && requests.some(isRelayed));
+    const stranded = tree.requirements.filter(({found, requests}) => found === null && requests.some(isRelayed));
 
     const relayed = stranded.filter(requirement => this.addedPeers.relay(tree, requirement));
     this.relayed.push(...relayed);
@@ -137,19 +153,21 @@ export class PeerPlan {
 
   private getSharedFromRoot({peerDependencies}: Package, pkg: Package): Array<Loan> {
     const lender = this.project.topLevelWorkspace;
-    if (this.rootSharing === null || peerDependencies.size === 0)
+    if (this.rootSharing === null || peerDependencies.size === 0 || pkg.locatorHash === lender.anchoredLocator.locatorHash)
       return [];
 
     const isNeeded = (peer: Descriptor): boolean => !this.isLeftOut(pkg.peerDependenciesMeta.get(structUtils.stringifyIdent(peer)));
     const lists = {dependencies: pkg.dependencies, peerDependencies: new Map([...peerDependencies].filter(([, peer]) => isNeeded(peer)))};
 
-    return pkg.locatorHash === lender.anchoredLocator.locatorHash ? [] : this.rootSharing.getShared(pkg, lists).map(descriptor => ({lender, descriptor}));
+    return this.rootSharing.getShared(pkg, lists).map(descriptor => ({lender, descriptor}));
   }
 
-  /** Of a peer's prefix on a dependency, Yarn only says that no resolver supports it. */
+  /** If a dependency has a prefix that only peers may have, Yarn just says that no resolver supports it. This names the mistake. */
   private explainFailure(pkg: Package, error: unknown): never {
+    const file = `the package.json of ${formatPackage(this.project, pkg)}`;
+
     for (const descriptor of pkg.dependencies.values())
-      rejectPeerPrefix(`the package.json of ${formatPackage(this.project, pkg)}`, `dependencies`, structUtils.stringifyIdent(descriptor), descriptor.range);
+      rejectPeerPrefix(file, `dependencies`, structUtils.stringifyIdent(descriptor), descriptor.range);
 
     throw error;
   }

@@ -7,7 +7,7 @@ import {LockedRanges} from '../ranges/LockedRanges';
 import type {Dependencies} from '../sharing/inherit';
 
 import type {VersionSearch} from './Offers';
-import {PeerPlan, type PlanOptions} from './PeerPlan';
+import {PeerPlan, type PeerPlanOptions} from './PeerPlan';
 import {PeerResolver} from './PeerResolver';
 import {PeerTree} from './PeerTree';
 import type {Choices} from './VersionChooser';
@@ -16,21 +16,22 @@ const MAX_PASSES = 100;
 const MAX_ROUNDS = 5;
 
 /** What `yarn workspaces focus` needs to know of the whole project, from before it has emptied the other manifests. */
-export interface Focus {
+export interface FocusContext {
   isProduction: boolean;
   rootDependencies: Dependencies;
   choices?: Choices;
 }
 
-export interface Policy {
+export interface PeerPolicy {
   rules: Rules | null;
-  relays: PlanOptions[`relays`];
-  focus?: Focus;
-  /** Whether to go by the lockfile's word for a range of `*`. That's for the resolutions that come before a script. */
+  relays: PeerPlanOptions[`relays`];
+  focus?: FocusContext;
+  /** Whether to take a locked `*` as it is, without opening the package to see what it wrote. That keeps scripts quick to start. */
   trustsLockfile?: boolean;
 }
 
-export interface Outcome {
+/** A resolved project in which no more peers have to be added. */
+export interface SettledPeers {
   plan: PeerPlan;
   tree: PeerTree;
   resolver: PeerResolver;
@@ -39,7 +40,7 @@ export interface Outcome {
 /** An install hands all its options on to the resolution. */
 export type PeerResolutionOptions = ResolutionOptions & {immutable?: boolean};
 
-/** It goes by the resolutions, since `yarn up -R` drops those and leaves their packages. */
+/** The packages that some descriptor resolves to. `yarn up -R` drops resolutions and leaves their packages, which mustn't count. */
 function listLocked({storedResolutions, originalPackages}: Pick<Project, `storedResolutions` | `originalPackages`>): Array<Package> {
   return [...new Set(storedResolutions.values())].flatMap(locatorHash => originalPackages.get(locatorHash) ?? []);
 }
@@ -57,7 +58,7 @@ export class PeerResolution {
   private locked: Array<Package> | null = null;
   private isFirstRound = true;
 
-  constructor(private readonly project: Project, private readonly options: PeerResolutionOptions, private readonly policy: Policy) {
+  constructor(private readonly project: Project, private readonly options: PeerResolutionOptions, private readonly policy: PeerPolicy) {
     this.resolver = new PeerResolver(project, options);
     this.passes = new ResolutionPasses(project, {...options, resolver: this.resolver});
 
@@ -68,15 +69,15 @@ export class PeerResolution {
   }
 
   /** Null if nothing calls for a look at the peers. */
-  async settle(): Promise<Outcome | null> {
+  async settle(): Promise<SettledPeers | null> {
     for (let round = 1; ; round++) {
-      const outcome = await this.settleOnce();
+      const settled = await this.settleOnce();
 
       // Which versions are installed automatically depends on what is locked. So that the next install
       // agrees with this one, it's done again with the new lockfile until that stays the same.
       const isFinal = this.options.lockfileOnly || this.policy.focus !== undefined || round === MAX_ROUNDS;
-      if (isFinal || !outcome?.plan.autoInstaller.choices.size || areSame(this.locked!, listLocked(this.project)))
-        return outcome;
+      if (isFinal || !settled?.plan.autoInstaller.choices.size || areSame(this.locked!, listLocked(this.project)))
+        return settled;
 
       this.locked = listLocked(this.project);
       this.isFirstRound = false;
@@ -103,10 +104,10 @@ export class PeerResolution {
       : await archives.readManifest(pkg);
   }
 
-  private async settleOnce(): Promise<Outcome | null> {
+  private async settleOnce(): Promise<SettledPeers | null> {
     const {rules, relays, focus} = this.policy;
 
-    const options: PlanOptions = {
+    const options: PeerPlanOptions = {
       rules,
       relays,
       isProduction: focus?.isProduction ?? false,
@@ -128,7 +129,7 @@ export class PeerResolution {
     }
   }
 
-  private async carryOut(plan: PeerPlan): Promise<Outcome | null> {
+  private async carryOut(plan: PeerPlan): Promise<SettledPeers | null> {
     for (let pass = 0; pass < MAX_PASSES; pass++) {
       await this.passes.run((original, prepareAsUsual) => plan.prepare(original, prepareAsUsual));
 
@@ -140,7 +141,8 @@ export class PeerResolution {
         return {plan, tree, resolver: this.resolver};
     }
 
-    throw new SkeinError(`Peer dependencies lead to further ones more than ${MAX_PASSES} times over. List some of them in package.json.`, MessageName.RESOLUTION_FAILED);
+    const problem = `Peer dependencies lead to further ones more than ${MAX_PASSES} times over.`;
+    throw new SkeinError(`${problem} List some of them in package.json.`, MessageName.RESOLUTION_FAILED);
   }
 
   private async getRootDependencies(): Promise<Dependencies | null> {
@@ -148,9 +150,13 @@ export class PeerResolution {
     if (!project.configuration.get(`resolvePeersFromWorkspaceRoot`))
       return null;
 
+    if (this.policy.focus !== undefined)
+      return this.policy.focus.rootDependencies;
+
     const {anchoredLocator} = project.topLevelWorkspace;
     const locked = lockfileOnly ? project.originalPackages.get(anchoredLocator.locatorHash) : undefined;
+    const root = locked ?? await resolver.resolve(anchoredLocator, {project, resolver, report});
 
-    return this.policy.focus?.rootDependencies ?? (locked ?? await resolver.resolve(anchoredLocator, {project, resolver, report})).dependencies;
+    return root.dependencies;
   }
 }

@@ -75,7 +75,10 @@ export class PeerResolver implements Resolver {
     return this.base.getSatisfying(...args);
   }
 
-  /** What the root needs in order to be resolved gets locked without being linked, like the source of a patch. */
+  /**
+   * A published virtual dependency must be in the lockfile, but not installed. Yarn does just that
+   * with a package that another needs in order to be resolved, so they are given as such for the root.
+   */
   getResolutionDependencies(descriptor: Descriptor, options: MinimalResolveOptions): Record<string, Descriptor> {
     return this.hasPins && descriptor.descriptorHash === this.project.topLevelWorkspace.anchoredDescriptor.descriptorHash
       ? Object.fromEntries(this.sources.pins)
@@ -83,7 +86,9 @@ export class PeerResolver implements Resolver {
   }
 
   getCandidates(descriptor: Descriptor, dependencies: Record<string, Package>, options: ResolveOptions): Promise<Array<Locator>> {
-    return miscUtils.getFactoryWithDefault(this.candidates, descriptor.descriptorHash, () => this.base.getCandidates(descriptor, dependencies, options));
+    return miscUtils.getFactoryWithDefault(this.candidates, descriptor.descriptorHash, () => {
+      return this.base.getCandidates(descriptor, dependencies, options);
+    });
   }
 
   resolve(locator: Locator, options: ResolveOptions): Promise<Package> {

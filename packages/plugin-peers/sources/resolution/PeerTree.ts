@@ -1,4 +1,6 @@
-import {type Descriptor, type Ident, type IdentHash, type Locator, type LocatorHash, miscUtils, type Package, type Project, structUtils} from '@yarnpkg/core';
+import {
+  type Descriptor, type Ident, type IdentHash, type Locator, type LocatorHash, miscUtils, type Package, type Project, structUtils,
+} from '@yarnpkg/core';
 
 import type {PeerMeta} from '../manifest/spellings';
 import {getWrittenRange} from '../ranges/writtenRange';
@@ -46,7 +48,7 @@ function makeRequest(requester: Package, peer: Descriptor, via: PeerRequest | nu
   return {requester, via, range, isHidden: range !== peer.range, meta};
 }
 
-/** A workspace on its own has no parent, so only a virtual package receives anything. */
+/** Whether a package gets a name from its parent. Only virtual instances do: a workspace on its own has no parent. */
 export function receives(pkg: Package, {identHash}: Ident): boolean {
   return pkg.peerDependencies.has(identHash) && structUtils.isVirtualLocator(pkg);
 }
@@ -65,7 +67,9 @@ export class PeerTree {
 
     // A map's iterator also visits what is added along the way.
     for (const parent of this.parents.keys()) {
-      const children = [...parent.dependencies.values()].flatMap(descriptor => receives(parent, descriptor) ? [] : this.getDependency(parent, descriptor) ?? []);
+      const ownDependencies = [...parent.dependencies.values()].filter(descriptor => !receives(parent, descriptor));
+      const children = ownDependencies.flatMap(descriptor => this.getDependency(parent, descriptor) ?? []);
+
       this.children.set(parent, children);
 
       for (const child of children)
@@ -104,13 +108,15 @@ export class PeerTree {
       miscUtils.getFactoryWithDefault(requirements, peer.identHash, create).requests.push(makeRequest(requester, peer, null));
     };
 
-    // A workspace on its own stands in for its parent, for the peers that it doesn't list as dependencies too.
+    // A workspace on its own has no parent, so it has to provide its own peers. Those that it lists as dependencies are provided.
     if (!structUtils.isVirtualLocator(provider) && provider.peerDependencies.size > 0) {
       const listed = this.project.originalPackages.get(provider.locatorHash)!;
 
-      for (const peer of provider.peerDependencies.values())
-        if (!listed.dependencies.has(peer.identHash) && (listed.peerDependencies.has(peer.identHash) || provider.dependencies.has(peer.identHash)))
+      for (const peer of provider.peerDependencies.values()) {
+        const isWrittenOrLent = listed.peerDependencies.has(peer.identHash) || provider.dependencies.has(peer.identHash);
+        if (isWrittenOrLent && !listed.dependencies.has(peer.identHash))
           add(provider, peer);
+      }
     }
 
     for (const child of this.children.get(provider)!)

@@ -7,16 +7,16 @@ import {Merger} from '../sharing/Merger';
 import {PublishedSources} from '../sharing/PublishedSources';
 import {selectFromRoot} from '../sharing/RootSharing';
 
-import {type Focus, PeerResolution} from './PeerResolution';
+import {type FocusContext, PeerResolution} from './PeerResolution';
 import type {Choices} from './VersionChooser';
 
-const focusOf = new WeakMap<Project, Focus>();
+const focusOf = new WeakMap<Project, FocusContext>();
 
-export function getFocus(project: Project): Focus | undefined {
+export function getFocus(project: Project): FocusContext | undefined {
   return focusOf.get(project);
 }
 
-/** In the manifests, inherited entries are pruned like any other. A focused install never writes those back. */
+/** A focus prunes the manifests, so inherited entries are put there to be pruned too. A focused install never writes those files. */
 async function mergeIntoManifests(project: Project): Promise<void> {
   const merger = new Merger(project, PublishedSources.outsideInstall(project));
   const inherited = new Map<Workspace, Manifest>();
@@ -32,16 +32,19 @@ async function mergeIntoManifests(project: Project): Promise<void> {
   }
 }
 
-/** Fewer packages ask for a peer in a part of the project, yet it has to get the version that the whole has locked. */
+/**
+ * In a part of the project fewer packages ask for a peer, so another version might be chosen than the one that is locked.
+ * This resolves the whole project from the lockfile first, and returns its choices.
+ */
 async function replayAutoInstall(project: Project): Promise<Choices | undefined> {
-  const asksForIt = [...project.originalPackages.values()].some(pkg => [...pkg.peerDependenciesMeta.values()].some((meta: PeerMeta) => meta.autoInstall));
-  if (!asksForIt && !project.configuration.get(`autoInstallPeers`))
+  const metas: Array<PeerMeta> = [...project.originalPackages.values()].flatMap(pkg => [...pkg.peerDependenciesMeta.values()]);
+  if (!metas.some(meta => meta.autoInstall) && !project.configuration.get(`autoInstallPeers`))
     return undefined;
 
   const resolution = new PeerResolution(project, {lockfileOnly: true, report: new ThrowReport()}, {rules: null, relays: `asked`});
 
   // Without a lockfile there is nothing to keep to.
-  const autoInstaller = await resolution.settle().then(outcome => outcome?.plan.autoInstaller, () => undefined);
+  const autoInstaller = await resolution.settle().then(settled => settled?.plan.autoInstaller, () => undefined);
   resolution.passes.rollBack();
 
   for (const workspace of project.workspaces)
@@ -52,7 +55,7 @@ async function replayAutoInstall(project: Project): Promise<Choices | undefined>
 }
 
 /** Runs before `yarn workspaces focus` picks the workspaces to keep and empties the others. */
-export async function prepareFocus(project: Project, isProduction: boolean): Promise<void> {
+export async function prepareFocus(project: Project, {isProduction}: {isProduction: boolean}): Promise<void> {
   const {configuration, topLevelWorkspace: {manifest: root}} = project;
 
   await mergeIntoManifests(project);

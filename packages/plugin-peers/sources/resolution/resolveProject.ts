@@ -1,5 +1,6 @@
 import type {Project} from '@yarnpkg/core';
 
+import type {PeerReportStyle} from '../policy/enforce';
 import {readRules, type Rules} from '../policy/Rules';
 
 import {PeerResolution, type PeerResolutionOptions} from './PeerResolution';
@@ -19,7 +20,11 @@ function readRulesIfValid({configuration}: Project): Rules | null {
   }
 }
 
-export async function resolveProject(project: Project, options: PeerResolutionOptions & PeerInstallOptions): Promise<void> {
+export async function resolveProject(
+  project: Project,
+  options: PeerResolutionOptions & PeerInstallOptions,
+  style: PeerReportStyle,
+): Promise<void> {
   const {report, lockfileOnly = false, immutable = false, enforcePeers = !lockfileOnly} = options;
 
   const focus = getFocus(project);
@@ -29,12 +34,14 @@ export async function resolveProject(project: Project, options: PeerResolutionOp
   if (!focus)
     await resolution.resolver.mergeVirtualDependencies({isLenient: lockfileOnly});
 
-  const outcome = await resolution.settle();
+  const settled = await resolution.settle();
 
   resolution.lockedRanges.record(immutable || lockfileOnly ? resolution.passes.initial.originalPackages : null);
   resolution.passes.reportChanges();
   resolution.resolver.archives.reportDownloads(report);
 
-  if (outcome !== null && enforcePeers)
-    (await import(`../policy/enforce`)).enforce(outcome, report);
+  if (settled !== null && enforcePeers) {
+    const {enforce} = await import(`../policy/enforce`);
+    enforce(settled, report, style);
+  }
 }

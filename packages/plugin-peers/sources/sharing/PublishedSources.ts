@@ -1,8 +1,10 @@
-import {type Descriptor, type DescriptorHash, type Hooks, type Manifest, type Project, type Resolver, structUtils, ThrowReport} from '@yarnpkg/core';
+import {
+  type Descriptor, type DescriptorHash, type Hooks, type Manifest, type Project, type Resolver, structUtils, ThrowReport,
+} from '@yarnpkg/core';
 
 import {Archives} from '../resolution/Archives';
 
-import type {PublishedReader} from './Merger';
+import type {PublishedReader} from './SourceLoader';
 
 /** Reads the virtual dependencies that aren't on disk, at the versions that the lockfile holds. */
 export class PublishedSources implements PublishedReader {
@@ -26,9 +28,14 @@ export class PublishedSources implements PublishedReader {
     const normalized = configuration.normalizeDependency(written);
 
     // This is where catalogs and `resolutions` apply.
-    const descriptor = await configuration.reduceHook((hooks: Hooks) => hooks.reduceDependency, normalized, project, anchoredLocator, normalized, {resolver, resolveOptions});
+    const descriptor = await configuration.reduceHook(
+      (hooks: Hooks) => hooks.reduceDependency, normalized, project, anchoredLocator, normalized, {resolver, resolveOptions},
+    );
 
-    if (!resolver.supportsDescriptor(descriptor, resolveOptions) || Object.keys(resolver.getResolutionDependencies(descriptor, resolveOptions)).length > 0)
+    // A patch, for one, can't be resolved before the package that it applies to has been.
+    const needsOthers = (): boolean => Object.keys(resolver.getResolutionDependencies(descriptor, resolveOptions)).length > 0;
+
+    if (!resolver.supportsDescriptor(descriptor, resolveOptions) || needsOthers())
       throw new Error(`expected a workspace, a "file:" folder or a registry range, but got "${descriptor.range}".`);
 
     this.pins.set(descriptor.descriptorHash, descriptor);

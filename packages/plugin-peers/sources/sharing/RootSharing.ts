@@ -6,18 +6,22 @@ import type {PeerTree} from '../resolution/PeerTree';
 
 import type {Dependencies} from './inherit';
 
-type Lists = Pick<Package, `dependencies` | `peerDependencies`>;
+type DeclaredLists = Pick<Package, `dependencies` | `peerDependencies`>;
 
 function getTypesIdent(ident: Ident): Ident {
   return structUtils.parseIdent(getTypesName(structUtils.stringifyIdent(ident)));
 }
 
 /** The root's dependencies that a workspace lists only as peers, and the `@types` of such peers. */
-export function selectFromRoot(root: Dependencies, workspace: Ident, {dependencies, peerDependencies}: Lists): Array<Descriptor> {
+export function selectFromRoot(root: Dependencies, workspace: Ident, {dependencies, peerDependencies}: DeclaredLists): Array<Descriptor> {
   const isLacking = ({identHash}: Ident): boolean => !dependencies.has(identHash) && identHash !== workspace.identHash;
 
   const expand = (peer: Ident): Array<Ident> => {
-    return isGlob(peer) ? [...root.values()].filter(candidate => matchesPackageGlob(structUtils.stringifyIdent(candidate), structUtils.stringifyIdent(peer))) : [peer];
+    if (!isGlob(peer))
+      return [peer];
+
+    const pattern = structUtils.stringifyIdent(peer);
+    return [...root.values()].filter(candidate => matchesPackageGlob(structUtils.stringifyIdent(candidate), pattern));
   };
 
   const peers = [...peerDependencies.values()].flatMap(expand).filter(isLacking);
@@ -30,12 +34,18 @@ export class RootSharing {
 
   constructor(private readonly root: Dependencies) {}
 
-  getShared(workspace: Package, lists: Lists): Array<Descriptor> {
-    const select = (): Dependencies => new Map(selectFromRoot(this.root, workspace, lists).map(descriptor => [descriptor.identHash, descriptor]));
-    return miscUtils.sortMap(miscUtils.getFactoryWithDefault(this.shared, workspace.locatorHash, select).values(), structUtils.stringifyIdent);
+  getShared(workspace: Package, lists: DeclaredLists): Array<Descriptor> {
+    const shared = miscUtils.getFactoryWithDefault(this.shared, workspace.locatorHash, () => {
+      return new Map(selectFromRoot(this.root, workspace, lists).map(descriptor => [descriptor.identHash, descriptor]));
+    });
+
+    return miscUtils.sortMap(shared.values(), structUtils.stringifyIdent);
   }
 
-  /** A package is only the root's copy if it has the peers that it has there. Returns whether any of those is new. */
+  /**
+   * With other peers than in the root, a shared package would be another instance than the root's.
+   * So its peers are shared too. Returns whether any of those is new.
+   */
   addPeersOfShared(tree: PeerTree): boolean {
     let hasGrown = false;
 

@@ -4,7 +4,7 @@ import {isImplicit} from '../manifest/implicit';
 
 export type Dependencies = Package[`dependencies`];
 
-type Lists = Pick<Package, `dependencies` | `peerDependencies` | `dependenciesMeta` | `peerDependenciesMeta`>;
+type MergedLists = Pick<Package, `dependencies` | `peerDependencies` | `dependenciesMeta` | `peerDependenciesMeta`>;
 
 /** What Yarn installs for a manifest. */
 export function getHardDependencies(manifest: Manifest | null): Dependencies {
@@ -12,7 +12,7 @@ export function getHardDependencies(manifest: Manifest | null): Dependencies {
 }
 
 /** The lists of a workspace's package, with what it inherits. */
-export function getMergedLists(configuration: Configuration, own: Manifest, inherited: Manifest | null): Lists {
+export function getMergedLists(configuration: Configuration, own: Manifest, inherited: Manifest | null): MergedLists {
   return {
     dependencies: configuration.normalizeDependencyMap(new Map([...getHardDependencies(inherited), ...getHardDependencies(own)])),
     peerDependencies: new Map([...inherited?.peerDependencies ?? [], ...own.peerDependencies]),

@@ -3,8 +3,9 @@ import {type Descriptor, type HardDependencies, Manifest, type Project, type Wor
 import {makeImplicit} from '../manifest/implicit';
 
 import {type Dependencies, getMergedLists} from './inherit';
-import {LOCAL_ONLY, Merger} from './Merger';
+import {Merger} from './Merger';
 import {selectFromRoot} from './RootSharing';
+import {LOCAL_ONLY} from './SourceLoader';
 
 /** Shows a dependency in the workspace graph, if it's on a workspace. Resolution and package.json never see it. */
 export function addLink({project, manifest}: Workspace, field: HardDependencies, descriptor: Descriptor): void {
@@ -23,7 +24,7 @@ export async function linkWorkspaces(project: Project, {isLenient}: {isLenient: 
 
   let root: Dependencies | undefined;
 
-  // The root comes first.
+  // Yarn lists the root first, so its dependencies are known by the time that another workspace needs them.
   for (const workspace of project.workspaces) {
     const inherited = await merger.getInherited(workspace).catch(error => isLenient ? null : Promise.reject(error));
 
@@ -31,7 +32,9 @@ export async function linkWorkspaces(project: Project, {isLenient}: {isLenient: 
       for (const descriptor of inherited?.[field].values() ?? [])
         addLink(workspace, field, descriptor);
 
-    if (configuration.get(`resolvePeersFromWorkspaceRoot`) && (root === undefined || inherited !== null || workspace.manifest.peerDependencies.size > 0)) {
+    const mayHavePeers = inherited !== null || workspace.manifest.peerDependencies.size > 0;
+
+    if (configuration.get(`resolvePeersFromWorkspaceRoot`) && (root === undefined || mayHavePeers)) {
       const lists = getMergedLists(configuration, workspace.manifest, inherited);
       root ??= lists.dependencies;
 

@@ -17,13 +17,20 @@ export function rebaseRange(range: string, rebase: (path: PortablePath) => strin
   if (!range.startsWith(`patch:`))
     return range.replace(PATH_RANGE, (_, protocol: string, path: string) => `${protocol || `file:`}${rebaseIfRelative(path)}`);
 
+  const rebasePatch = (patch: string): string => {
+    return patch.replace(RELATIVE_PATCH, (_, flags = ``, path: string) => `${flags}${rebaseIfRelative(path)}`);
+  };
+
   const parts = structUtils.parseRange(range);
-  const selector = parts.selector.split(`&`).map(patch => patch.replace(RELATIVE_PATCH, (_, flags = ``, path: string) => `${flags}${rebaseIfRelative(path)}`)).join(`&`);
+  const selector = parts.selector.split(`&`).map(rebasePatch).join(`&`);
 
   return selector === parts.selector ? range : structUtils.makeRange({...parts, selector});
 }
 
 /** Gives the range that means in one folder what another means in another. */
 export function moveRange(range: string, from: PortablePath, to: PortablePath): string {
-  return rebaseRange(range, path => ppath.relative(to, ppath.resolve(from, path)).replace(/^(?!\.\.(\/|$))/, `./`));
+  return rebaseRange(range, path => {
+    const relative = ppath.relative(to, ppath.resolve(from, path));
+    return relative === `..` || relative.startsWith(`../`) ? relative : `./${relative}`;
+  });
 }
