@@ -1,7 +1,7 @@
-import {posix} from 'path';
 import {exports as resolveExports, imports as resolveImports, type Package} from 'resolve.exports';
 
-import {getExports, JAVASCRIPT_FILE, type PackageFiles, type RawManifest, readManifest} from './PackageFiles';
+import {getFolderName, joinNames} from './fileNames';
+import {getExports, JAVASCRIPT_FILE, type PackageFiles, type PackageJson, readManifest} from './PackageFiles';
 
 const INDEX_FILES = [`index.js`, `index.jsx`];
 
@@ -9,10 +9,10 @@ export type LoadKind = `import` | `require`;
 
 /** Finds the JavaScript files of one package as Node does. It also tries extensions for `import`, as bundlers do. */
 export class ModuleFinder {
-  readonly manifest: RawManifest;
+  readonly manifest: PackageJson;
 
   private readonly names: Set<string>;
-  /** By folder. */
+  /** The `type` field that holds in each folder. */
   private readonly types = new Map<string, unknown>();
 
   constructor(readonly files: PackageFiles) {
@@ -26,7 +26,7 @@ export class ModuleFinder {
 
   /** The file that a path in the package leads to. */
   findFile(path: string): string | undefined {
-    const base = posix.normalize(path).replace(/\/$/, ``);
+    const base = joinNames(path).replace(/\/$/, ``);
     const candidates = base === `.` ? INDEX_FILES : [base, `${base}.js`, `${base}.jsx`, ...INDEX_FILES.map(name => `${base}/${name}`)];
 
     return candidates.find(name => this.has(name) && JAVASCRIPT_FILE.test(name));
@@ -39,10 +39,11 @@ export class ModuleFinder {
       return target === undefined ? undefined : this.findFile(target);
     }
 
-    const manifestName = posix.join(subpath, `package.json`);
+    const manifestName = joinNames(subpath, `package.json`);
     const {main} = this.has(manifestName) ? readManifest(this.files, manifestName) : {main: undefined};
 
-    return (typeof main === `string` ? this.findFile(posix.join(subpath, main)) : undefined) ?? this.findFile(subpath);
+    const mainFile = typeof main === `string` ? this.findFile(joinNames(subpath, main)) : undefined;
+    return mainFile ?? this.findFile(subpath);
   }
 
   /** What `imports` makes of a specifier with a `#`: a path in the package, or another package. */
@@ -52,7 +53,7 @@ export class ModuleFinder {
 
   /** Goes by the extension and by the nearest package.json, and not by the syntax. */
   isEsModule(name: string): boolean {
-    return name.endsWith(`.mjs`) || (!name.endsWith(`.cjs`) && this.getType(posix.dirname(name)) === `module`);
+    return name.endsWith(`.mjs`) || (!name.endsWith(`.cjs`) && this.getType(getFolderName(name)) === `module`);
   }
 
   private getType(folder: string): unknown {
@@ -61,7 +62,7 @@ export class ModuleFinder {
 
     if (!this.types.has(folder)) {
       const name = `${folder}/package.json`;
-      this.types.set(folder, this.has(name) ? readManifest(this.files, name).type : this.getType(posix.dirname(folder)));
+      this.types.set(folder, this.has(name) ? readManifest(this.files, name).type : this.getType(getFolderName(folder)));
     }
 
     return this.types.get(folder);

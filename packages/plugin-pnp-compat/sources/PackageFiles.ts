@@ -1,9 +1,8 @@
 import {hasErrorCode} from '@yarn-skein/core/errors';
-import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+import {Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import {JsZipImpl, ZipFS} from '@yarnpkg/libzip';
-import fs from 'fs';
 
-export type RawManifest = Record<string, unknown>;
+export type PackageJson = Record<string, unknown>;
 
 export const DECLARATION_FILE = /\.d\.[cm]?ts$/;
 export const TYPESCRIPT_FILE = /\.(?:[cm]?ts|tsx)$/;
@@ -16,6 +15,11 @@ export interface PackageFiles {
   read(name: string): Buffer;
 }
 
+interface PackagePlace {
+  location: PortablePath;
+  isSoft: boolean;
+}
+
 function splitZipPath(location: PortablePath): [PortablePath, PortablePath] | null {
   const match = /^(.*\.zip)(\/node_modules\/.*)$/.exec(location);
   return match && [match[1] as PortablePath, match[2] as PortablePath];
@@ -25,13 +29,17 @@ export function isZipped(location: PortablePath): boolean {
   return splitZipPath(location) !== null;
 }
 
-/** Lists nothing for a folder that is missing, as that of a link may be. */
-export function listFilesUnder(folder: PortablePath, isSkipped = (path: PortablePath) => /\/(node_modules|\.git|\.yarn)$/.test(path)): Array<string> {
+function isToolFolder(path: PortablePath): boolean {
+  return /\/(node_modules|\.git|\.yarn)$/.test(path);
+}
+
+/** Lists nothing if the folder is missing, as the target of a `link:` dependency may be. */
+export function listFilesUnder(folder: PortablePath, isSkipped = isToolFolder): Array<string> {
   const names: Array<string> = [];
   const prefixes = xfs.existsSync(folder) ? [``] : [];
 
   for (const prefix of prefixes) {
-    for (const entry of fs.readdirSync(npath.fromPortablePath(`${folder}/${prefix}`), {withFileTypes: true})) {
+    for (const entry of xfs.readdirSync(`${folder}/${prefix}` as PortablePath, {withFileTypes: true})) {
       if (entry.isFile())
         names.push(prefix + entry.name);
       else if (entry.isDirectory() && !isSkipped(`${folder}/${prefix}${entry.name}` as PortablePath))
@@ -67,11 +75,18 @@ function readEntry(zip: ZipFS, path: PortablePath): Buffer {
   }
 }
 
-/** A soft package's node_modules is its developer's, while a published one's holds its bundled dependencies. */
-export function withPackageFiles<T>({location, isSoft}: {location: PortablePath, isSoft: boolean}, use: (files: PackageFiles) => T): T {
-  const zipPath = splitZipPath(location);
+function openFolder({location, isSoft}: PackagePlace): PackageFiles {
+  // The node_modules of a workspace or a portal is its developer's. That of a published package holds its bundled dependencies.
+  const names = listFilesUnder(location, isSoft ? isToolFolder : () => false);
+
+  return {names, read: name => xfs.readFileSync(ppath.join(location, name as PortablePath))};
+}
+
+/** The files can only be read until `use` returns. */
+export function withPackageFiles<T>(place: PackagePlace, use: (files: PackageFiles) => T): T {
+  const zipPath = splitZipPath(place.location);
   if (zipPath === null)
-    return use({names: listFilesUnder(location, isSoft ? undefined : () => false), read: name => xfs.readFileSync(ppath.join(location, name as PortablePath))});
+    return use(openFolder(place));
 
   const [archive, prefix] = zipPath;
   const zip = openZip(archive);
@@ -88,8 +103,8 @@ export function withPackageFiles<T>({location, isSoft}: {location: PortablePath,
   }
 }
 
-/** One that is missing or malformed reads as empty: the compiler or Node will have its say on it. */
-export function readManifest(files: PackageFiles, name: string = Filename.manifest): RawManifest {
+/** A package.json that is missing or malformed reads as empty. It's for the compiler or Node to report that. */
+export function readManifest(files: PackageFiles, name: string = Filename.manifest): PackageJson {
   try {
     return {...JSON.parse(files.read(name).toString().replace(/^\uFEFF/, ``))};
   } catch {
@@ -106,7 +121,7 @@ export function listTargets(field: unknown): Array<string> {
 }
 
 /** `exports` by subpath, whichever of its shapes it has. */
-export function getExports({exports}: RawManifest): Map<string, unknown> | null {
+export function getExports({exports}: PackageJson): Map<string, unknown> | null {
   if (exports === undefined || exports === null)
     return null;
 

@@ -4,7 +4,7 @@ import {Filename, npath, type PortablePath, ppath, VirtualFS} from '@yarnpkg/fsl
 import type {PhysicalPackageLocator, PnpApi} from '@yarnpkg/pnp';
 
 /** One instance of a package. One with peer dependencies has an instance for each set of peers. */
-export interface PnpPackage {
+export interface PnpInstance {
   name: string;
   reference: string;
   /** The name and reference that the instances of a package have in common. */
@@ -20,20 +20,20 @@ export interface PnpPackage {
   isDisabled: boolean;
   workspace: Workspace | null;
   /** By the name that they are imported under, with the peers that are provided. */
-  dependencies: Map<string, PnpPackage>;
+  dependencies: Map<string, PnpInstance>;
   peers: Set<string>;
-  dependents: Array<PnpPackage>;
+  dependents: Array<PnpInstance>;
 }
 
 /** The installed packages, as .pnp.cjs has them. */
 export class PnpGraph {
   readonly api: PnpApi;
-  readonly packages: Array<PnpPackage> = [];
+  readonly packages: Array<PnpInstance> = [];
   /** The workspaces as they are to themselves, without their virtual instances. */
-  readonly workspaces = new Map<Workspace, PnpPackage>();
-  readonly root: PnpPackage;
+  readonly workspaces = new Map<Workspace, PnpInstance>();
+  readonly root: PnpInstance;
 
-  private readonly instancesByName = new Map<string, Map<string, PnpPackage>>();
+  private readonly instancesByName = new Map<string, Map<string, PnpInstance>>();
 
   constructor(readonly project: Project) {
     this.api = miscUtils.dynamicRequire(ppath.join(project.cwd, Filename.pnpCjs), {cachingStrategy: miscUtils.CachingStrategy.NoCache});
@@ -59,17 +59,17 @@ export class PnpGraph {
     }
   }
 
-  getInstances(name: string): Array<PnpPackage> {
+  getInstances(name: string): Array<PnpInstance> {
     return [...this.instancesByName.get(name)?.values() ?? []];
   }
 
   /** All the instances of a package's release. */
-  getSiblings(pkg: PnpPackage): Array<PnpPackage> {
+  getSiblings(pkg: PnpInstance): Array<PnpInstance> {
     return this.getInstances(pkg.name).filter(({release}) => release === pkg.release);
   }
 
   /** What the lockfile says of a package. */
-  getDescription({release}: PnpPackage): Package {
+  getDescription({release}: PnpInstance): Package {
     const description = this.project.storedPackages.get(structUtils.parseLocator(release).locatorHash);
     if (description === undefined)
       throw new SkeinError(`${Filename.pnpCjs} has ${release}, and the lockfile doesn't. Run "yarn install".`);
@@ -78,11 +78,11 @@ export class PnpGraph {
   }
 
   /** The instance that a node_modules install is most likely to have at its top. */
-  findHoisted(name: string): PnpPackage | undefined {
+  findHoisted(name: string): PnpInstance | undefined {
     return this.root.dependencies.get(name) ?? this.getInstances(name).sort((a, b) => b.dependents.length - a.dependents.length)[0];
   }
 
-  private add({name, reference}: PhysicalPackageLocator): PnpPackage {
+  private add({name, reference}: PhysicalPackageLocator): PnpInstance {
     return miscUtils.getFactoryWithDefault(miscUtils.getMapWithDefault(this.instancesByName, name), reference, () => {
       const {packageLocation, packagePeers, linkType} = this.api.getPackageInformation({name, reference})!;
 

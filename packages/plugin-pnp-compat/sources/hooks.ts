@@ -18,12 +18,12 @@ export async function validateProject(project: Project): Promise<void> {
     const {narrowPnpCleanUp} = await import(`@yarn-skein/core/seams/pnpCleanUp`);
     narrowPnpCleanUp(async paths => (await import(`./view/workspaceLinks`)).omitViewEntries(paths));
   } else if (xfs.existsSync(getStoreFolder(project))) {
-    // Another linker would take the links for packages that it has installed.
+    // The project has moved to another linker, which would mistake the view's links for packages that it has installed.
     await (await import(`./view/lifecycle`)).discardView(project);
   }
 }
 
-/** This is the only hook between linking and building. Nothing is added to the hash. */
+/** This only notes that linking has ended, as Yarn calls no other hook between linking and building. It adds nothing to the hash. */
 export async function globalHashGeneration(project: Project): Promise<void> {
   if (usesPnp(project))
     building.add(project);
@@ -43,7 +43,7 @@ export async function finishInstall(project: Project, {report}: InstallOptions):
   if (usesPnp(project))
     await (await import(`./view/lifecycle`)).finishView(project, report);
 
-  // The project may be read-only by the time that a script runs.
+  // A script would write the preload too, but the project may be read-only by then.
   if (needsPreload(project))
     (await import(`./preload/writePreload`)).writePreload(project);
 }

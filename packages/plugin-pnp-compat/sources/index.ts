@@ -18,7 +18,8 @@ export const feature: Feature = {
   name: `pnp-compat`,
   configuration: {
     pnpTypesView: {
-      description: `If true, installs lay the types of dependencies out in node_modules; if "auto", only for a TypeScript that can't read Plug'n'Play`,
+      description: `If true, installs lay the types of dependencies out in node_modules; `
+        + `if "auto", only for a TypeScript that can't read Plug'n'Play`,
       type: SettingsType.STRING,
       default: `auto`,
     },

@@ -26,7 +26,15 @@ export interface Examination {
   view: ViewState | null;
 }
 
-export type Check = (examination: Examination) => Iterable<Finding> | AsyncIterable<Finding>;
+export type DoctorCheck = (examination: Examination) => Iterable<Finding> | AsyncIterable<Finding>;
+
+/** The edit that gives a package one more dependency or peer, and the same in words. */
+export function suggestExtension(selector: string, field: string, name: string, range: string): Required<Pick<Finding, `fix` | `edit`>> {
+  return {
+    fix: `Add to packageExtensions in .yarnrc.yml: "${selector}": {${field}: {"${name}": "${range}"}}`,
+    edit: {keys: [`packageExtensions`, selector, field, name], value: range},
+  };
+}
 
 export function formatAddCommand(workspace: Workspace, ...args: Array<string>): string {
   return [`yarn`, `workspace`, getWorkspaceName(workspace), `add`, ...args].map(quoteArgument).join(` `);

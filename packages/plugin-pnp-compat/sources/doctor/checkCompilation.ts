@@ -1,6 +1,6 @@
 // Only the compiler knows what a tsconfig comes to, and which types it infers, so these checks ask it.
 import {miscUtils, scriptUtils, type Workspace} from '@yarnpkg/core';
-import {npath, ppath, xfs} from '@yarnpkg/fslib';
+import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import {PassThrough} from 'stream';
 
 import {getImportName} from '../packageNames';
@@ -23,7 +23,14 @@ async function runCompiler({project}: PnpGraph, workspace: Workspace, args: Arra
     const stdout = new PassThrough();
     const output = miscUtils.bufferStream(stdout);
 
-    await scriptUtils.executeWorkspaceAccessibleBinary(owner, name, args, {cwd: workspace.cwd, stdin: null, stdout, stderr: stdout, packageAccessibleBinaries: binaries});
+    await scriptUtils.executeWorkspaceAccessibleBinary(owner, name, args, {
+      cwd: workspace.cwd,
+      stdin: null,
+      stdout,
+      stderr: stdout,
+      packageAccessibleBinaries: binaries,
+    });
+
     stdout.end();
 
     return (await output).toString();
@@ -43,29 +50,49 @@ async function readOptions(graph: PnpGraph, workspace: Workspace, config: string
   }
 }
 
+/** The packages whose types the compiler can't name in declarations, each with a file that needs them. */
+async function findUnnameableTypes(graph: PnpGraph, workspace: Workspace, config: string): Promise<Map<string, PortablePath>> {
+  const output = await xfs.mktempPromise(async folder => {
+    // A composite project writes its build info even with --noEmit, and that mustn't land in the workspace.
+    const buildInfo = [`--incremental`, `--tsBuildInfoFile`, npath.fromPortablePath(ppath.join(folder, `info`))];
+    return await runCompiler(graph, workspace, [`--project`, config, `--noEmit`, `--noCheck`, `--pretty`, `false`, ...buildInfo]);
+  });
+
+  const errors = [...output.matchAll(UNNAMEABLE)];
+  return new Map(errors.map(([, file, name]) => [name, ppath.join(workspace.relativeCwd, npath.toPortablePath(file))]));
+}
+
 async function* checkConfig(graph: PnpGraph, workspace: Workspace, config: string): AsyncIterable<Finding> {
   const subject = graph.workspaces.get(workspace)!.name;
   const path = ppath.join(workspace.relativeCwd, npath.toPortablePath(config));
   const options = await readOptions(graph, workspace, config);
 
-  if (options.preserveSymlinks)
-    yield {check: `view-compiler-option`, subject, message: `${path} has preserveSymlinks, so packages in the types view won't find their dependencies.`, fix: `Turn preserveSymlinks off`};
+  if (options.preserveSymlinks) {
+    yield {
+      check: `view-compiler-option`,
+      subject,
+      message: `${path} has preserveSymlinks, so packages in the types view won't find their dependencies.`,
+      fix: `Turn preserveSymlinks off`,
+    };
+  }
 
-  if (options.maxNodeModuleJsDepth)
-    yield {check: `view-compiler-option`, subject, message: `${path} infers types from the JavaScript of packages, which the types view doesn't have.`, fix: `Set maxNodeModuleJsDepth to 0`};
+  if (options.maxNodeModuleJsDepth) {
+    yield {
+      check: `view-compiler-option`,
+      subject,
+      message: `${path} infers types from the JavaScript of packages, which the types view doesn't have.`,
+      fix: `Set maxNodeModuleJsDepth to 0`,
+    };
+  }
 
   if (!options.declaration && !options.composite)
     return;
 
-  const output = await xfs.mktempPromise(async folder => {
-    return await runCompiler(graph, workspace, [`--project`, config, `--noEmit`, `--noCheck`, `--pretty`, `false`, `--incremental`, `--tsBuildInfoFile`, npath.fromPortablePath(`${folder}/info`)]);
-  });
-
-  for (const [name, file] of new Map([...output.matchAll(UNNAMEABLE)].map(([, file, name]) => [name, file]))) {
+  for (const [name, file] of await findUnnameableTypes(graph, workspace, config)) {
     yield {
       check: `view-unnameable-type`,
       subject,
-      message: `The declarations of ${ppath.join(workspace.relativeCwd, npath.toPortablePath(file))} need a type from ${getImportName(name)}, which the compiler can't name in the types view.`,
+      message: `The declarations of ${file} need a type from ${getImportName(name)}, which the compiler can't name in the types view.`,
       fix: `Annotate the type, or run ${formatAddCommand(workspace, name)}`,
     };
   }

@@ -7,7 +7,7 @@ import {isBuiltin} from 'module';
 import {lexModule} from '../lexModule';
 import {type LoadKind, ModuleFinder} from '../ModuleFinder';
 import {isZipped, listTargets, withPackageFiles} from '../PackageFiles';
-import type {PnpGraph, PnpPackage} from '../PnpGraph';
+import type {PnpGraph, PnpInstance} from '../PnpGraph';
 
 import {crawlPackage} from './crawlPackage';
 import type {Examination, Finding} from './Finding';
@@ -20,15 +20,15 @@ const FIRST_SAFE_NODE = 24;
 const COMMONJS_RANGES = new Map([[`magic-string`, `^0.30.21`]]);
 
 /** A `require` that fails. */
-interface Failure {
-  requirer: PnpPackage;
+interface FailedRequire {
+  requirer: PnpInstance;
   /** The name that it requires the package by. */
   name: string;
-  required: PnpPackage;
+  required: PnpInstance;
 }
 
 /** Whether `require` of a package gives an ES module that needs the loader. */
-function failsToBeRequired(pkg: PnpPackage, subpath: string): boolean {
+function failsToBeRequired(pkg: PnpInstance, subpath: string): boolean {
   return !pkg.isDisabled && withPackageFiles(pkg, files => {
     const finder = new ModuleFinder(files);
     const file = finder.findExport(subpath, `require`);
@@ -46,15 +46,15 @@ function failsToBeRequired(pkg: PnpPackage, subpath: string): boolean {
 /** Follows what packages always load, to the first `require` that fails. */
 class Tracer {
   /** Only these are worth reading: the packages that can't be required, and all that depend on them. */
-  private readonly suspects: Set<PnpPackage>;
-  private readonly results = new Map<PnpPackage, Map<string, Failure | null>>();
+  private readonly suspects: Set<PnpInstance>;
+  private readonly results = new Map<PnpInstance, Map<string, FailedRequire | null>>();
 
   constructor({packages}: PnpGraph) {
     const unrequirable = packages.filter(pkg => pkg.workspace === null && failsToBeRequired(pkg, `.`));
     this.suspects = reachableFrom(unrequirable, ({dependents}) => dependents);
   }
 
-  traceModule(importer: PnpPackage, name: string, specifier: string, kind: LoadKind): Failure | null {
+  traceModule(importer: PnpInstance, name: string, specifier: string, kind: LoadKind): FailedRequire | null {
     const pkg = importer.dependencies.get(name);
     if (pkg === undefined || !this.isSuspect(pkg))
       return null;
@@ -66,24 +66,24 @@ class Tracer {
     return this.traceEntry(pkg, subpath, kind);
   }
 
-  traceEntry(pkg: PnpPackage, subpath: string, kind: LoadKind): Failure | null {
+  traceEntry(pkg: PnpInstance, subpath: string, kind: LoadKind): FailedRequire | null {
     return this.traceFiles(pkg, `${kind} ${subpath}`, finder => [finder.findExport(subpath, kind) ?? []].flat());
   }
 
-  traceBinaries(pkg: PnpPackage): Failure | null {
+  traceBinaries(pkg: PnpInstance): FailedRequire | null {
     return this.traceFiles(pkg, `bin`, ({manifest}) => listTargets(manifest.bin));
   }
 
-  private isSuspect(pkg: PnpPackage): boolean {
+  private isSuspect(pkg: PnpInstance): boolean {
     return this.suspects.has(pkg) && pkg.workspace === null && !pkg.isDisabled;
   }
 
-  private traceFiles(pkg: PnpPackage, key: string, listEntries: (finder: ModuleFinder) => Array<string>): Failure | null {
+  private traceFiles(pkg: PnpInstance, key: string, listEntries: (finder: ModuleFinder) => Array<string>): FailedRequire | null {
     const results = miscUtils.getMapWithDefault(this.results, pkg);
     if (results.has(key) || !this.isSuspect(pkg))
       return results.get(key) ?? null;
 
-    // Packages may load each other.
+    // Packages may load each other. A result is stored first, so that the trace ends if it comes back here.
     results.set(key, null);
 
     const loads = withPackageFiles(pkg, files => {
@@ -110,7 +110,7 @@ class Tracer {
 }
 
 /** What fails of the ways in which a workspace loads one of its dependencies. */
-function traceDependency(tracer: Tracer, workspace: PnpPackage, name: string, imports: Array<SourceImport>): Failure | null {
+function traceDependency(tracer: Tracer, workspace: PnpInstance, name: string, imports: Array<SourceImport>): FailedRequire | null {
   const pkg = workspace.dependencies.get(name)!;
 
   const failures = [
@@ -123,8 +123,8 @@ function traceDependency(tracer: Tracer, workspace: PnpPackage, name: string, im
   return failures.find(failure => failure !== null) ?? null;
 }
 
-function makeFinding(graph: PnpGraph, dependency: PnpPackage, {requirer, name, required}: Failure): Finding {
-  const describe = (pkg: PnpPackage): string => pkg.workspace ? pkg.name : `${pkg.name}@${graph.getDescription(pkg).version}`;
+function makeFinding(graph: PnpGraph, dependency: PnpInstance, {requirer, name, required}: FailedRequire): Finding {
+  const describe = (pkg: PnpInstance): string => pkg.workspace ? pkg.name : `${pkg.name}@${graph.getDescription(pkg).version}`;
 
   const isOwnCode = requirer.workspace !== null;
   const subject = describe(isOwnCode ? requirer : dependency);

@@ -4,12 +4,12 @@ import {structUtils} from '@yarnpkg/core';
 import {ppath, xfs} from '@yarnpkg/fslib';
 
 import {listTargets} from '../PackageFiles';
-import type {PnpGraph, PnpPackage} from '../PnpGraph';
+import type {PnpGraph, PnpInstance} from '../PnpGraph';
 import {decideOnView} from '../view/lifecycle';
 
 import type {Examination, Finding} from './Finding';
 
-type Problem = Pick<Finding, `message` | `fix`>;
+type ToolProblem = Pick<Finding, `message` | `fix`>;
 
 /** The arguments of each call of Next that bundles. With no subcommand, it runs `dev`. */
 const NEXT_CALL = /(?:^|[\s"'&|;(])next((?:\s+(?:dev|build)\b|\s+-|(?=\s*(?:$|[&|;"'])))[^&|;"']*)/g;
@@ -24,18 +24,18 @@ const BIOME_CONFIG = /^\.?biome\.jsonc?$/;
 
 const USE_NODE_MODULES = `nodeLinker: node-modules in .yarnrc.yml`;
 
-function listCommands({workspace}: PnpPackage): Array<string> {
+function listCommands({workspace}: PnpInstance): Array<string> {
   const {raw, scripts} = workspace!.manifest;
   return [...scripts.values(), ...listTargets(COMMAND_FIELDS.map(field => raw[field]))];
 }
 
 /** The text of the files with such a name at the top of a workspace. */
-function readConfigs({location}: PnpPackage, pattern: RegExp): string {
+function readConfigs({location}: PnpInstance, pattern: RegExp): string {
   const entries = xfs.readdirSync(location, {withFileTypes: true}).filter(entry => entry.isFile() && pattern.test(entry.name));
   return entries.map(({name}) => xfs.readFileSync(ppath.join(location, name), `utf8`)).join(`\n`);
 }
 
-function getMajorVersion(graph: PnpGraph, workspace: PnpPackage, name: string): number | null {
+function getMajorVersion(graph: PnpGraph, workspace: PnpInstance, name: string): number | null {
   const pkg = workspace.dependencies.get(name);
   return pkg === undefined ? null : parseInt(graph.getDescription(pkg).version ?? `0`);
 }
@@ -44,7 +44,7 @@ function getMajorVersion(graph: PnpGraph, workspace: PnpPackage, name: string): 
  * Whether a workspace is an app, if its commands don't tell. A library has the framework for its types and its tests,
  * and the root of a monorepo has it for its linter.
  */
-function seemsToBeApp(graph: PnpGraph, workspace: PnpPackage, framework: string): boolean {
+function seemsToBeApp(graph: PnpGraph, workspace: PnpInstance, framework: string): boolean {
   if (workspace.workspace!.manifest.peerDependencies.has(structUtils.parseIdent(framework).identHash))
     return false;
 
@@ -54,7 +54,7 @@ function seemsToBeApp(graph: PnpGraph, workspace: PnpPackage, framework: string)
   return graph.getSiblings(workspace).every(({dependents}) => dependents.every(dependent => dependent === graph.root));
 }
 
-function findTurbopack(graph: PnpGraph, workspace: PnpPackage): Problem | null {
+function findTurbopack(graph: PnpGraph, workspace: PnpInstance): ToolProblem | null {
   const version = getMajorVersion(graph, workspace, `next`);
   if (version === null)
     return null;
@@ -77,7 +77,7 @@ function findTurbopack(graph: PnpGraph, workspace: PnpPackage): Problem | null {
   };
 }
 
-function findMetro(graph: PnpGraph, workspace: PnpPackage): Problem | null {
+function findMetro(graph: PnpGraph, workspace: PnpInstance): ToolProblem | null {
   const name = [`expo`, `react-native`, `metro`].find(name => workspace.dependencies.has(name));
   if (name === undefined)
     return null;
@@ -91,18 +91,18 @@ function findMetro(graph: PnpGraph, workspace: PnpPackage): Problem | null {
   };
 }
 
-function describeBiome(workspace: PnpPackage): string | null {
+function describeBiome(workspace: PnpInstance): string | null {
   const isUsed = workspace.dependencies.has(`@biomejs/biome`)
     && /"noUnresolvedImports"\s*:(?!\s*"off")/.test(readConfigs(workspace, BIOME_CONFIG));
 
   return isUsed ? `Biome's noUnresolvedImports reports every import of a package` : null;
 }
 
-function describeOxlint(workspace: PnpPackage): string | null {
+function describeOxlint(workspace: PnpInstance): string | null {
   return workspace.dependencies.has(`oxlint-tsgolint`) ? `oxlint's type-aware rules don't see the types of packages` : null;
 }
 
-function describePrettier(workspace: PnpPackage, graph: PnpGraph): string | null {
+function describePrettier(workspace: PnpInstance, graph: PnpGraph): string | null {
   if ((getMajorVersion(graph, workspace, `prettier`) ?? 0) < 3)
     return null;
 
@@ -122,7 +122,7 @@ export async function* checkTools({graph}: Examination): AsyncIterable<Finding> 
       if (problem !== null)
         yield {check: `tool-without-pnp`, subject: workspace.name, ...problem};
 
-    // For these, what the types view has is enough.
+    // These tools only need to find a package's types or its entry point in node_modules, and the types view has those.
     for (const describe of isViewOn ? [] : [describeBiome, describeOxlint, describePrettier]) {
       const failure = describe(workspace, graph);
 

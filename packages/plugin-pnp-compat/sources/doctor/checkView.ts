@@ -5,7 +5,7 @@ import {findCompilerWithoutPnp} from '../typescript/compilers';
 import {getViewSetting} from '../view/setting';
 import {isViewCurrent} from '../view/state';
 
-import type {Examination, Finding} from './Finding';
+import {type Examination, type Finding, suggestExtension} from './Finding';
 
 export async function* checkViewIsThere({graph: {project, root}}: Examination): AsyncIterable<Finding> {
   const setting = getViewSetting(project.configuration);
@@ -41,8 +41,11 @@ export function* checkBorrowedTypes({graph, view}: Examination): Iterable<Findin
       const isKnown = names.some(name => name === pkg.name || pkg.dependencies.has(name) || graph.root.dependencies.has(name));
 
       // Node's types are global, so it doesn't matter who brings them.
-      const borrowed = isKnown || name === `node` || isBuiltin(name) ? undefined : names.map(name => graph.findHoisted(name)).find(Boolean);
-      if (borrowed === undefined || pkg.peers.has(name))
+      if (isKnown || name === `node` || isBuiltin(name) || pkg.peers.has(name))
+        continue;
+
+      const borrowed = graph.findHoisted(name) ?? graph.findHoisted(getTypesName(name));
+      if (borrowed === undefined)
         continue;
 
       const {version} = graph.getDescription(pkg);
@@ -51,8 +54,9 @@ export function* checkBorrowedTypes({graph, view}: Examination): Iterable<Findin
       yield {
         check: `view-undeclared-types`,
         subject: `${pkg.name}@${version}`,
-        message: `The types of ${pkg.name}@${version} import ${name} without declaring it. The types view allows that, and Plug'n'Play doesn't.`,
-        fix: `Add to packageExtensions in .yarnrc.yml: "${pkg.name}@^${version}": {dependencies: {"${borrowed.name}": "${range}"}}`,
+        message: `The types of ${pkg.name}@${version} import ${name} without declaring it. `
+          + `The types view allows that, and Plug'n'Play doesn't.`,
+        fix: suggestExtension(`${pkg.name}@^${version}`, `dependencies`, borrowed.name, range).fix,
       };
     }
   }

@@ -1,6 +1,6 @@
 import {reachableFrom} from '@yarn-skein/core/graph/traverse';
 
-import type {PnpPackage} from '../PnpGraph';
+import type {PnpInstance} from '../PnpGraph';
 
 import type {Examination, Finding} from './Finding';
 
@@ -10,7 +10,7 @@ const WATCHER_COMMANDS = new Map([
   [`tsx watch`, /\btsx\s+watch\b/],
 ]);
 
-function listWatchers({dependencies, workspace}: PnpPackage, {sources}: Examination): Array<string> {
+function listWatchers({dependencies, workspace}: PnpInstance, {sources}: Examination): Array<string> {
   const scripts = Object.values(workspace!.manifest.raw.scripts ?? {}).map(String);
 
   return [
@@ -20,7 +20,7 @@ function listWatchers({dependencies, workspace}: PnpPackage, {sources}: Examinat
   ];
 }
 
-function listVirtualWorkspaces(workspaces: Iterable<PnpPackage>): Array<string> {
+function listVirtualWorkspaces(workspaces: Iterable<PnpInstance>): Array<string> {
   const reached = reachableFrom(workspaces, ({dependencies}) => [...dependencies.values()].filter(({isSoft}) => isSoft));
 
   return [...new Set([...reached].filter(({isVirtual}) => isVirtual).map(({name}) => name))];
@@ -33,14 +33,18 @@ export function* checkWatchers(examination: Examination): Iterable<Finding> {
 
   for (const workspace of graph.workspaces.values()) {
     const watchers = listWatchers(workspace, examination);
-    // The root's tools are run on every workspace.
-    const missed = watchers.length > 0 ? listVirtualWorkspaces(workspace === graph.root ? graph.workspaces.values() : [workspace]) : [];
+    if (watchers.length === 0)
+      continue;
+
+    // A watcher in the root is usually run on every workspace.
+    const missed = listVirtualWorkspaces(workspace === graph.root ? graph.workspaces.values() : [workspace]);
 
     if (missed.length > 0) {
       yield {
         check: `virtual-workspace-watcher`,
         subject: workspace.name,
-        message: `${workspace.name} uses ${watchers.join(` and `)}, which can miss edits to workspaces with peer dependencies: ${missed.join(`, `)}.`,
+        message: `${workspace.name} uses ${watchers.join(` and `)}, `
+          + `which can miss edits to workspaces with peer dependencies: ${missed.join(`, `)}.`,
         fix: `Set pnpWatchFix: true in .yarnrc.yml`,
         edit: {keys: [`pnpWatchFix`], value: `true`},
       };

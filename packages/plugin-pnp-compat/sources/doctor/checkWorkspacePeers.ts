@@ -2,13 +2,16 @@ import {getTypesName} from '@yarn-skein/core/config/packageNames';
 import {structUtils} from '@yarnpkg/core';
 
 import {TYPESCRIPT_FILE, withPackageFiles} from '../PackageFiles';
-import type {PnpPackage} from '../PnpGraph';
+import type {PnpInstance} from '../PnpGraph';
 import {getWorkspaceView} from '../view/visibility';
 
 import {type Examination, type Finding, formatAddCommand} from './Finding';
 
-function hasOwnTypes(pkg: PnpPackage | undefined): boolean {
-  return pkg !== undefined && (pkg.workspace !== null || withPackageFiles(pkg, ({names}) => names.some(name => TYPESCRIPT_FILE.test(name))));
+function hasOwnTypes(pkg: PnpInstance | undefined): boolean {
+  if (pkg === undefined)
+    return false;
+
+  return pkg.workspace !== null || withPackageFiles(pkg, ({names}) => names.some(name => TYPESCRIPT_FILE.test(name)));
 }
 
 export function* checkPeerTypes({graph, sources, view}: Examination): Iterable<Finding> {
@@ -39,18 +42,21 @@ export function* checkPeerTypes({graph, sources, view}: Examination): Iterable<F
 
 /** Plug'n'Play gives a workspace the peers of each of its dependents. The types view can only give it one set. */
 export function* checkPeerConflicts({graph, view}: Examination): Iterable<Finding> {
-  const describe = (pkg: PnpPackage): string => `${pkg.name}@${graph.getDescription(pkg).version}`;
+  const describe = (pkg: PnpInstance): string => `${pkg.name}@${graph.getDescription(pkg).version}`;
 
   for (const pkg of view === null ? [] : graph.workspaces.values()) {
     for (const [name, shown] of getWorkspaceView(graph, pkg)) {
-      const other = graph.getSiblings(pkg).find(({peers, dependencies}) => peers.has(name) && (dependencies.get(name) ?? shown).release !== shown.release);
+      const hasOtherRelease = ({dependencies}: PnpInstance): boolean => (dependencies.get(name) ?? shown).release !== shown.release;
+
+      const other = graph.getSiblings(pkg).find(instance => instance.peers.has(name) && hasOtherRelease(instance));
       if (other === undefined)
         continue;
 
       yield {
         check: `view-peer-conflict`,
         subject: pkg.name,
-        message: `In the types view, ${pkg.name} always has ${describe(shown)}, but ${other.dependents[0].name} runs it with ${describe(other.dependencies.get(name)!)}.`,
+        message: `In the types view, ${pkg.name} always has ${describe(shown)}, `
+          + `but ${other.dependents[0].name} runs it with ${describe(other.dependencies.get(name)!)}.`,
         fix: `Depend on one version of ${name} in ${pkg.name} and in its dependents`,
       };
     }

@@ -1,6 +1,5 @@
-import {posix} from 'path';
-
-import {getExports, JAVASCRIPT_FILE, listTargets, type PackageFiles, type RawManifest} from '../PackageFiles';
+import {getFolderName, hasExtension, joinNames} from '../fileNames';
+import {getExports, JAVASCRIPT_FILE, listTargets, type PackageFiles, type PackageJson} from '../PackageFiles';
 import {getPackageName} from '../packageNames';
 
 import {combineTimings, type ImportTiming, timeImports} from './timeImports';
@@ -20,7 +19,7 @@ function listNodeTargets(field: unknown): Array<string> {
 }
 
 /** The package's main file and binaries, and the files behind some subpaths. */
-export function listEntryPoints(manifest: RawManifest, subpaths: Array<string>): Array<string> {
+export function listEntryPoints(manifest: PackageJson, subpaths: Array<string>): Array<string> {
   const exports = getExports(manifest);
 
   const modules = exports === null
@@ -37,11 +36,11 @@ export function crawlPackage(files: PackageFiles, entryPoints: Array<string>): M
   const reached = new Map<string, ImportTiming>();
 
   const reach = (path: string, timing: ImportTiming): void => {
-    const file = [``, `.js`, `/index.js`].map(suffix => posix.normalize(path + suffix)).find(name => names.has(name));
-    if (file === undefined || (!JAVASCRIPT_FILE.test(file) && posix.extname(file) !== ``))
+    const file = [``, `.js`, `/index.js`].map(suffix => joinNames(path + suffix)).find(name => names.has(name));
+    if (file === undefined || (!JAVASCRIPT_FILE.test(file) && hasExtension(file)))
       return;
 
-    // A file that was reached lazily goes to the back of the queue again.
+    // A file that was first reached lazily may turn out to be always loaded. It's then read again, so that its imports are too.
     if (timing === `eager` && reached.get(file) === `lazy`)
       reached.delete(file);
     if (!reached.has(file))
@@ -60,7 +59,7 @@ export function crawlPackage(files: PackageFiles, entryPoints: Array<string>): M
         continue;
 
       if (found.specifier.startsWith(`.`))
-        reach(posix.join(posix.dirname(file), found.specifier), timing);
+        reach(joinNames(getFolderName(file), found.specifier), timing);
       else if (name !== null && uses.get(name)?.timing !== `eager`)
         uses.set(name, {file, specifier: found.specifier, timing});
     }

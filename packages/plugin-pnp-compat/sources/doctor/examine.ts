@@ -14,10 +14,10 @@ import {checkTools} from './checkTools';
 import {checkBorrowedTypes, checkViewIsThere} from './checkView';
 import {checkWatchers} from './checkWatchers';
 import {checkBorrowedPeers, checkPeerConflicts, checkPeerTypes} from './checkWorkspacePeers';
-import type {Check, Finding} from './Finding';
+import type {DoctorCheck, Finding} from './Finding';
 import {readSources} from './readSources';
 
-const CHECKS: Array<Check> = [
+const CHECKS: Array<DoctorCheck> = [
   checkViewIsThere,
   checkTools,
   checkPeerTypes,
@@ -29,12 +29,14 @@ const CHECKS: Array<Check> = [
   checkCompilation,
 ];
 
-/** Most real projects have some of this, and are none the worse. */
-const STRICT_CHECKS: Array<Check> = [checkBorrowedTypes, checkBorrowedPeers];
+/** Most projects fail these checks and work all the same, so they only run under `--strict`. */
+const STRICT_CHECKS: Array<DoctorCheck> = [checkBorrowedTypes, checkBorrowedPeers];
 
 export async function examine(project: Project, {strict}: {strict: boolean}): Promise<Array<Finding>> {
-  if (!usesPnp(project))
-    throw new SkeinError(`This project has nodeLinker: ${project.configuration.get(`nodeLinker`)}. To see what would break under Plug'n'Play, set nodeLinker: pnp and run "yarn install" first.`);
+  if (!usesPnp(project)) {
+    const advice = `To see what would break under Plug'n'Play, set nodeLinker: pnp and run "yarn install" first.`;
+    throw new SkeinError(`This project has nodeLinker: ${project.configuration.get(`nodeLinker`)}. ${advice}`);
+  }
 
   if (!xfs.existsSync(ppath.join(project.cwd, Filename.pnpCjs)))
     throw new SkeinError(`This project has no ${Filename.pnpCjs} yet. Run "yarn install" first.`);
@@ -42,9 +44,10 @@ export async function examine(project: Project, {strict}: {strict: boolean}): Pr
   await project.restoreInstallState();
 
   const graph = new PnpGraph(project);
-  const examination = {graph, view: readState(project), sources: new Map([...graph.workspaces.keys()].map(workspace => [workspace, readSources(workspace)]))};
+  const sources = new Map([...graph.workspaces.keys()].map(workspace => [workspace, readSources(workspace)]));
+  const examination = {graph, view: readState(project), sources};
 
-  // The instances of a package may all have the same problem.
+  // The instances of a package may all have the same problem, so findings with the same message count once.
   const findings = new Map<string, Finding>();
 
   for (const check of strict ? [...CHECKS, ...STRICT_CHECKS] : CHECKS)

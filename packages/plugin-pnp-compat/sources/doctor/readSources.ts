@@ -9,9 +9,10 @@ import {getPackageName} from '../packageNames';
 import {timeImports} from './timeImports';
 
 const SOURCE_FILE = /\.(?:[cm]?[jt]s|[jt]sx|vue|svelte|astro)$/;
+const SKIPPED_FOLDER = /\/(node_modules|\.(?!storybook)[^/]*)$/;
 const PROMISES_WATCH = /\b(?:fsp|\w*[pP]romises)\.watch\(|\bwatch\b[\w\s,]*\}\s*(?:from|=\s*require\()\s*['"](?:node:)?fs\/promises/;
 
-/** Anything larger is generated. */
+/** A source file of more bytes than this is taken to be generated, and isn't read. */
 const MAX_SIZE = 1_000_000;
 
 export interface SourceImport {
@@ -34,7 +35,7 @@ export interface WorkspaceSources {
 
 export function readSources({cwd, relativeCwd, project}: Workspace): WorkspaceSources {
   const sources: WorkspaceSources = {imports: [], ambientModules: new Set(), callsPromisesWatch: false};
-  const isSkipped = (folder: PortablePath): boolean => /\/(node_modules|\.(?!storybook)[^/]*)$/.test(folder) || project.tryWorkspaceByCwd(folder) !== null;
+  const isSkipped = (folder: PortablePath): boolean => SKIPPED_FOLDER.test(folder) || project.tryWorkspaceByCwd(folder) !== null;
 
   for (const name of listFilesUnder(cwd, isSkipped).filter(name => SOURCE_FILE.test(name) && !name.startsWith(`.pnp.`))) {
     const file = ppath.join(relativeCwd, name as PortablePath);

@@ -1,7 +1,7 @@
-import type {Host} from './host';
+import type {FixHost} from './host';
 
 /** Under `node --watch`, a process tells its parent what it has loaded, and the parent can't watch a virtual path. */
-export function fixNodeWatch({toReal}: Host): void {
+export function fixNodeWatch({toReal}: FixHost): void {
   const send = process.send as ((...args: Array<unknown>) => boolean) | undefined;
   if (send === undefined || !process.env.WATCH_REPORT_DEPENDENCIES)
     return;

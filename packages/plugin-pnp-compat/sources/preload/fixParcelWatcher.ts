@@ -1,47 +1,53 @@
-import type {Host} from './host';
+import type {FixHost} from './host';
 
-type Events = Array<{path: string}>;
-type Listener = (error: Error | null, events?: Events) => void;
-type Options = {ignorePaths?: Array<string>, ignoreGlobs?: Array<string>} | undefined;
+type ParcelEvents = Array<{path: string}>;
+type ParcelListener = (error: Error | null, events?: ParcelEvents) => void;
+type ParcelOptions = {ignorePaths?: Array<string>, ignoreGlobs?: Array<string>} | undefined;
 
-interface Binding {
-  subscribe(folder: string, listener: Listener, options: Options): Promise<void>;
-  unsubscribe(folder: string, listener: Listener, options: Options): Promise<void>;
-  writeSnapshot(folder: string, snapshot: string, options: Options): Promise<void>;
-  getEventsSince(folder: string, snapshot: string, options: Options): Promise<Events>;
+interface ParcelBinding {
+  subscribe(folder: string, listener: ParcelListener, options: ParcelOptions): Promise<void>;
+  unsubscribe(folder: string, listener: ParcelListener, options: ParcelOptions): Promise<void>;
+  writeSnapshot(folder: string, snapshot: string, options: ParcelOptions): Promise<void>;
+  getEventsSince(folder: string, snapshot: string, options: ParcelOptions): Promise<ParcelEvents>;
 }
 
 /**
  * `@parcel/watcher` is native, and only knows real paths. It's given those, and an event is reported
  * under each path that the file has in the folder that was asked about.
  */
-export function fixParcelWatcher({path, toReal, listVirtualFolders}: Host): void {
+export function fixParcelWatcher({path, toReal, listVirtualFolders}: FixHost): void {
   const isInside = (file: string, folder: string): boolean => file === folder || file.startsWith(path.join(folder, path.sep));
 
-  const toRealOptions = (options: Options): Options => options?.ignorePaths ? {...options, ignorePaths: options.ignorePaths.map(toReal)} : options;
+  const toRealOptions = (options: ParcelOptions): ParcelOptions => {
+    return options?.ignorePaths ? {...options, ignorePaths: options.ignorePaths.map(toReal)} : options;
+  };
 
-  const makeTranslator = (folder: string, options: Options): (events: Events) => Events => {
-    const aliases = [folder, ...listVirtualFolders().filter(alias => alias !== folder && isInside(alias, folder))].map(alias => [alias, toReal(alias)]);
+  const makeTranslator = (folder: string, options: ParcelOptions): (events: ParcelEvents) => ParcelEvents => {
+    const virtualFolders = listVirtualFolders().filter(alias => alias !== folder && isInside(alias, folder));
+    const aliases = [folder, ...virtualFolders].map(alias => ({alias, real: toReal(alias)}));
 
     const ignoredGlobs = options?.ignoreGlobs?.map(source => new RegExp(source)) ?? [];
     const isIgnored = (file: string): boolean => {
-      return options?.ignorePaths?.some(ignored => isInside(file, ignored)) || ignoredGlobs.some(glob => glob.test(path.relative(folder, file)));
+      const isIgnoredByPath = options?.ignorePaths?.some(ignored => isInside(file, ignored));
+      return isIgnoredByPath || ignoredGlobs.some(glob => glob.test(path.relative(folder, file)));
     };
 
     return events => events.flatMap(event => {
-      const paths = aliases.filter(([, real]) => isInside(event.path, real)).map(([alias, real]) => alias + event.path.slice(real.length));
+      const holders = aliases.filter(({real}) => isInside(event.path, real));
+      const paths = holders.map(({alias, real}) => alias + event.path.slice(real.length));
+
       return paths.length === 0 ? event : paths.filter(file => !isIgnored(file)).map(file => ({...event, path: file}));
     });
   };
 
-  const wrap = (binding: Binding): Binding => {
+  const wrap = (binding: ParcelBinding): ParcelBinding => {
     // The binding tells subscriptions apart by their folder and listener.
-    const translated = new WeakMap<Listener, Map<string, Listener>>();
+    const translated = new WeakMap<ParcelListener, Map<string, ParcelListener>>();
 
     return {
       ...binding,
       subscribe(folder, listener, options) {
-        const byFolder = translated.get(listener) ?? new Map<string, Listener>();
+        const byFolder = translated.get(listener) ?? new Map<string, ParcelListener>();
         const translate = makeTranslator(folder, options);
 
         if (typeof listener === `function` && !byFolder.has(folder))
@@ -49,9 +55,15 @@ export function fixParcelWatcher({path, toReal, listVirtualFolders}: Host): void
 
         return binding.subscribe(toReal(folder), byFolder.get(folder) ?? listener, toRealOptions(options));
       },
-      unsubscribe: (folder, listener, options) => binding.unsubscribe(toReal(folder), translated.get(listener)?.get(folder) ?? listener, toRealOptions(options)),
-      writeSnapshot: (folder, snapshot, options) => binding.writeSnapshot(toReal(folder), toReal(snapshot), toRealOptions(options)),
-      getEventsSince: (folder, snapshot, options) => binding.getEventsSince(toReal(folder), toReal(snapshot), toRealOptions(options)).then(makeTranslator(folder, options)),
+      unsubscribe(folder, listener, options) {
+        return binding.unsubscribe(toReal(folder), translated.get(listener)?.get(folder) ?? listener, toRealOptions(options));
+      },
+      writeSnapshot(folder, snapshot, options) {
+        return binding.writeSnapshot(toReal(folder), toReal(snapshot), toRealOptions(options));
+      },
+      getEventsSince(folder, snapshot, options) {
+        return binding.getEventsSince(toReal(folder), toReal(snapshot), toRealOptions(options)).then(makeTranslator(folder, options));
+      },
     };
   };
 
@@ -61,6 +73,6 @@ export function fixParcelWatcher({path, toReal, listVirtualFolders}: Host): void
     dlopen.call(process, module, filename, ...rest);
 
     if (/[\\/]@parcel[\\/]watcher[\\/-]/.test(filename))
-      Object.assign(module, {exports: wrap((module as {exports: Binding}).exports)});
+      Object.assign(module, {exports: wrap((module as {exports: ParcelBinding}).exports)});
   };
 }

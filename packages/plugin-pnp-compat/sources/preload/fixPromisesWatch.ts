@@ -1,9 +1,9 @@
 import type {PathLike} from 'fs';
 
-import type {Host} from './host';
+import type {FixHost} from './host';
 
 /** Plug'n'Play patches `fs.watch` but not this. Events have relative names, so they need no mapping back. */
-export function fixPromisesWatch({fs, toReal}: Host): void {
+export function fixPromisesWatch({fs, toReal}: FixHost): void {
   const watch = fs.promises.watch as (location: PathLike, ...rest: Array<unknown>) => unknown;
 
   Object.assign(fs.promises, {
@@ -11,7 +11,10 @@ export function fixPromisesWatch({fs, toReal}: Host): void {
       const text = String(location);
       const real = toReal(text);
 
-      return watch(real === text ? location : location instanceof URL ? new URL(real) : real, ...rest);
+      if (real === text)
+        return watch(location, ...rest);
+
+      return watch(location instanceof URL ? new URL(real) : real, ...rest);
     },
   });
 }

@@ -1,9 +1,9 @@
 import type Net from 'net';
 
-import type {Host} from './host';
+import type {FixHost} from './host';
 
 /** `tsx watch` hears of each loaded file through a server of its own, and ignores those in a dot folder such as .yarn. */
-export function fixTsxWatch({load, toReal}: Host): void {
+export function fixTsxWatch({load, toReal}: FixHost): void {
   if (!/[\\/]tsx[\\/]dist[\\/]cli\./.test(process.argv[1] ?? ``))
     return;
 

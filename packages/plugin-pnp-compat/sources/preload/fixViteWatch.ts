@@ -1,6 +1,6 @@
 import type {Dirent} from 'fs';
 
-import type {Host} from './host';
+import type {FixHost} from './host';
 
 type ReaddirCallback = (error: Error | null, entries?: Array<string | Dirent>) => void;
 
@@ -12,7 +12,7 @@ type ReaddirCallback = (error: Error | null, entries?: Array<string | Dirent>) =
  * Vite bundles its watcher together with its other crawlers, and only the name of a private method
  * tells them apart. A later Vite may rename that, so the fix warns if Vite watches without its help.
  */
-export function fixViteWatch({fs, path, virtualFolder, listVirtualFolders}: Host): void {
+export function fixViteWatch({fs, path, virtualFolder, listVirtualFolders}: FixHost): void {
   const readdir = fs.readdir as (...args: Array<unknown>) => void;
   const top = path.dirname(virtualFolder);
 

@@ -5,7 +5,7 @@ import type Fs from 'fs';
 import type Module from 'module';
 import type Path from 'path';
 
-export interface Host {
+export interface FixHost {
   load: NodeJS.Require;
   fs: typeof Fs;
   path: typeof Path;
@@ -19,10 +19,10 @@ export interface Host {
   listVirtualFolders(): Array<string>;
 }
 
-export type Fix = (host: Host) => void;
+export type PreloadFix = (host: FixHost) => void;
 
 /** Null in a process that has inherited the preload without the project's Plug'n'Play. */
-export function makeHost(load: NodeJS.Require, folder: string, relativePaths: {root: string, virtualFolder: string}): Host | null {
+export function makeHost(load: NodeJS.Require, folder: string, relativePaths: {root: string, virtualFolder: string}): FixHost | null {
   const path: typeof Path = load(`path`);
   const {findPnpApi}: typeof Module & {findPnpApi?: (path: string) => PnpApi | null} = load(`module`);
 
@@ -38,16 +38,22 @@ export function makeHost(load: NodeJS.Require, folder: string, relativePaths: {r
     if (!location.includes(`__virtual__`))
       return location;
 
+    if (!location.startsWith(`file:`))
+      return api.resolveVirtual!(path.resolve(location)) ?? location;
+
     const {fileURLToPath, pathToFileURL} = load(`url`);
-    return location.startsWith(`file:`) ? pathToFileURL(toReal(fileURLToPath(location))).href : api.resolveVirtual!(path.resolve(location)) ?? location;
+    return pathToFileURL(toReal(fileURLToPath(location))).href;
   };
 
   const listVirtualFolders = (): Array<string> => {
     const current = getApi();
-    const instances = current.getAllLocators!().filter(({reference}) => reference.startsWith(`virtual:`)).map(locator => current.getPackageInformation(locator)!);
+    const locators = current.getAllLocators!().filter(({reference}) => reference.startsWith(`virtual:`));
+    const instances = locators.map(locator => current.getPackageInformation(locator)!);
 
     return instances.filter(({linkType}) => linkType === `SOFT`).map(({packageLocation}) => path.resolve(packageLocation));
   };
 
-  return {load, fs: load(`fs`), path, pnpFile, virtualFolder: path.join(folder, relativePaths.virtualFolder), getApi, toReal, listVirtualFolders};
+  const virtualFolder = path.join(folder, relativePaths.virtualFolder);
+
+  return {load, fs: load(`fs`), path, pnpFile, virtualFolder, getApi, toReal, listVirtualFolders};
 }

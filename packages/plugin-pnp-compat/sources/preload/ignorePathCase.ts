@@ -1,9 +1,9 @@
 import type {PnpApi} from '@yarnpkg/pnp';
 
-import type {Host} from './host';
+import type {FixHost} from './host';
 
 /** Gives the paths that the API is asked about the letter case of the package that they are in. */
-export function ignorePathCase({load, fs, path, pnpFile, getApi}: Host): void {
+export function ignorePathCase({load, fs, path, pnpFile, getApi}: FixHost): void {
   const isOtherFolder = (asked: string, known: string): boolean => {
     const [first, second] = [asked, known].map(folder => fs.existsSync(folder) ? fs.statSync(folder, {bigint: true}) : null);
     return first !== null && second !== null && (first.ino !== second.ino || first.dev !== second.dev);
@@ -23,7 +23,8 @@ export function ignorePathCase({load, fs, path, pnpFile, getApi}: Host): void {
   const patch = (api: PnpApi): void => {
     let locations: Map<string, Set<string>> | undefined;
 
-    // The innermost package wins. Were the whole lookup tried as it is first, it would often find the root.
+    // The path is corrected before the lookup, from its innermost package outwards. A lookup with the wrong case
+    // often wouldn't fail: it would find the root workspace, which holds every other.
     const restoreCase = (asked: string): string => {
       if (!path.isAbsolute(asked))
         return asked;
@@ -51,7 +52,9 @@ export function ignorePathCase({load, fs, path, pnpFile, getApi}: Host): void {
 
     api.findPackageLocator = location => findPackageLocator(restoreCase(location));
     api.resolveUnqualified = (location, options) => resolveUnqualified(restoreCase(location), options);
-    api.resolveToUnqualified = (request, issuer, options) => resolveToUnqualified(restoreCase(request), issuer && restoreCase(issuer), options);
+    api.resolveToUnqualified = (request, issuer, options) => {
+      return resolveToUnqualified(restoreCase(request), issuer && restoreCase(issuer), options);
+    };
     api.resolveRequest = (request, issuer, options) => resolveRequest(restoreCase(request), issuer && restoreCase(issuer), options);
   };
 

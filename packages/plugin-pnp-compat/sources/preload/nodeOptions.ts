@@ -16,6 +16,7 @@ function quote(path: string): string {
 export function updateNodeOptions(project: Project, env: NodeJS.ProcessEnv): void {
   const preload = needsPreload(project) ? writePreload(project) : null;
   const inherited = (env.NODE_OPTIONS ?? ``).replace(PRELOAD_OPTION, ``);
+  const added = preload === null ? `` : `--require ${quote(npath.fromPortablePath(preload))}`;
 
-  env.NODE_OPTIONS = (preload === null ? inherited : `${inherited} --require ${quote(npath.fromPortablePath(preload))}`).trim() || undefined;
+  env.NODE_OPTIONS = `${inherited} ${added}`.trim() || undefined;
 }

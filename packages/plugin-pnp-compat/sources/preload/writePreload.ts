@@ -1,7 +1,7 @@
 import {describeError} from '@yarn-skein/core/errors';
-import {makeIgnoredFolder, writeAtomically} from '@yarn-skein/install-state/sources/files';
+import {makeIgnoredFolder, writeAtomically} from '@yarn-skein/core/files/portable';
 import {hashUtils, type Project} from '@yarnpkg/core';
-import {type Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+import {type Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
 import {getPreloadFolder} from '../paths';
 
@@ -10,7 +10,7 @@ import {fixParcelWatcher} from './fixParcelWatcher';
 import {fixPromisesWatch} from './fixPromisesWatch';
 import {fixTsxWatch} from './fixTsxWatch';
 import {fixViteWatch} from './fixViteWatch';
-import {type Fix, makeHost} from './host';
+import {makeHost, type PreloadFix} from './host';
 import {ignorePathCase} from './ignorePathCase';
 
 function makeSource(project: Project): string {
@@ -19,7 +19,7 @@ function makeSource(project: Project): string {
 
   const relativePaths = {root: ppath.relative(folder, cwd), virtualFolder: ppath.relative(folder, configuration.get(`virtualFolder`))};
 
-  const fixes: Array<Fix> = [
+  const fixes: Array<PreloadFix> = [
     ...configuration.get(`pnpWatchFix`) ? [fixNodeWatch, fixPromisesWatch, fixTsxWatch, fixViteWatch, fixParcelWatcher] : [],
     ...configuration.get(`pnpIgnorePathCase`) ? [ignorePathCase] : [],
   ];
@@ -46,11 +46,13 @@ export function writePreload(project: Project): PortablePath | null {
     return path;
 
   try {
-    makeIgnoredFolder(npath.fromPortablePath(folder));
-    writeAtomically(npath.fromPortablePath(path), source);
+    makeIgnoredFolder(folder);
+    writeAtomically(path, source);
     return path;
   } catch (error) {
-    process.stderr.write(`Skein: pnpWatchFix and pnpIgnorePathCase have no effect, since their preload can't be written: ${describeError(error)}\n`);
+    const reason = `their preload can't be written: ${describeError(error)}`;
+
+    process.stderr.write(`Skein: pnpWatchFix and pnpIgnorePathCase have no effect, since ${reason}\n`);
     return null;
   }
 }

@@ -5,13 +5,14 @@ export const COMPILER_NAMES = [`typescript`, `@typescript/native-preview`, `@typ
 
 /** The compilers that workspaces depend on, under any alias. */
 export function listCompilers({workspaces, storedResolutions, storedPackages}: Project): Set<Package> {
-  const descriptors = workspaces.flatMap(({anchoredLocator}) => [...storedPackages.get(anchoredLocator.locatorHash)?.dependencies.values() ?? []]);
+  const workspacePackages = workspaces.flatMap(({anchoredLocator}) => storedPackages.get(anchoredLocator.locatorHash) ?? []);
+  const descriptors = workspacePackages.flatMap(({dependencies}) => [...dependencies.values()]);
   const packages = descriptors.flatMap(({descriptorHash}) => storedPackages.get(storedResolutions.get(descriptorHash)!) ?? []);
 
   return new Set(packages.filter(pkg => COMPILER_NAMES.includes(structUtils.stringifyIdent(pkg))));
 }
 
-/** Only the files tell: the lockfile has the patch even where it has failed, or has nothing for the version. */
+/** Looks for Yarn's patch in the compiler's code. The lockfile lists the patch even where it has failed, or does nothing. */
 async function canReadPnp(project: Project, compiler: Package): Promise<boolean> {
   const fetcher = project.configuration.makeFetcher();
 

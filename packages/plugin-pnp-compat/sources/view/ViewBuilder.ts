@@ -4,30 +4,29 @@
 //   node_modules/.types/a-<hash>/node_modules/a     the copy of a
 //   node_modules/.types/a-<hash>/node_modules/b   → the copy of b, which the types of a import
 //   <workspace>/node_modules/.bin/a                 runs the binary of a under Plug'n'Play
-import {remove} from '@yarn-skein/core/files/remove';
-import {rename} from '@yarn-skein/core/files/rename';
-import {hashUtils, type Project, structUtils} from '@yarnpkg/core';
+import {remove, rename} from '@yarn-skein/core/files/portable';
+import {hashUtils, miscUtils, type Project, structUtils} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
 import {isZipped, withPackageFiles} from '../PackageFiles';
 import {getStoreFolder, GUARD_NAME} from '../paths';
-import {PnpGraph, type PnpPackage} from '../PnpGraph';
+import {PnpGraph, type PnpInstance} from '../PnpGraph';
 import {COMPILER_NAMES} from '../typescript/compilers';
 
 import {listBinaries} from './binaries/listBinaries';
 import {listShims, writeRunner} from './binaries/shims';
 import {type CopyOptions, copyPackage} from './copyPackage';
-import {addLinks, type Links, listNames, removeLinks} from './links';
-import {type Copy, fingerprintFolder, makeStamp, readState, writeState} from './state';
+import {addLinks, type ViewLinks, listNames, removeLinks} from './links';
+import {fingerprintFolder, makeStamp, readState, type ViewCopy, writeState} from './state';
 import {getPackageView, getWorkspaceView, isDirectDependency, isNameable} from './visibility';
 import {linkWorkspace, unlinkWorkspace, type WorkspaceView} from './workspaceLinks';
 
 /** Editors run the project's compiler from node_modules, and outside Yarn, so its copy has to work. */
-function isCompiler(pkg: PnpPackage): boolean {
+function isCompiler(pkg: PnpInstance): boolean {
   return !pkg.isSoft && COMPILER_NAMES.includes(pkg.name) && (isDirectDependency(pkg) || pkg.dependents.some(isCompiler));
 }
 
-function isUsedInPlace(pkg: PnpPackage): boolean {
+function isUsedInPlace(pkg: PnpInstance): boolean {
   if (isZipped(pkg.location) || isCompiler(pkg))
     return false;
 
@@ -35,23 +34,23 @@ function isUsedInPlace(pkg: PnpPackage): boolean {
   if (pkg.isSoft)
     return pkg.workspace !== null || pkg.dependencies.size === 0;
 
-  // The executable of a native compiler.
+  // A native compiler has its executable in a dependency, which must stay where Yarn has unplugged it.
   return pkg.dependents.some(isCompiler);
 }
 
 class ViewBuilder {
   /** The copies that the view needs so far. */
-  readonly copies = new Map<PnpPackage, Copy>();
+  readonly copies = new Map<PnpInstance, ViewCopy>();
 
   /** The packages that something links to, whether they are copied or not. */
-  readonly linked = new Set<PnpPackage>();
+  readonly linked = new Set<PnpInstance>();
 
   private readonly store: PortablePath;
   /** Node resolves the relative paths in a stub from where it really is, and node_modules may be a link. */
   private readonly realStore: PortablePath;
-  private readonly oldCopies: Map<string, Copy>;
+  private readonly oldCopies: Map<string, ViewCopy>;
 
-  constructor(private readonly graph: PnpGraph, oldCopies: Array<Copy>) {
+  constructor(private readonly graph: PnpGraph, oldCopies: Array<ViewCopy>) {
     this.store = getStoreFolder(graph.project);
     xfs.mkdirSync(this.store, {recursive: true});
     xfs.changeFileSync(ppath.join(this.store, GUARD_NAME), `// The stubs can only reach this file under Plug'n'Play.\n`);
@@ -61,15 +60,15 @@ class ViewBuilder {
   }
 
   /** Copies those of the packages that need it, and tells where each one is. */
-  provide(packages: Map<string, PnpPackage>): Links {
-    const links: Links = new Map();
+  provide(packages: Map<string, PnpInstance>): ViewLinks {
+    const links: ViewLinks = new Map();
 
     for (const [name, pkg] of packages) {
       if (pkg.isDisabled)
         continue;
 
       this.linked.add(pkg);
-      links.set(name, isUsedInPlace(pkg) ? pkg.location : ppath.join(this.getNodeModules(this.getCopy(pkg).folder), pkg.name as PortablePath));
+      links.set(name, isUsedInPlace(pkg) ? pkg.location : this.locateCopy(pkg));
     }
 
     return links;
@@ -91,31 +90,30 @@ class ViewBuilder {
 
     for (const name of xfs.readdirSync(this.store))
       if (!used.has(name) && !name.startsWith(`.`))
-        remove(npath.fromPortablePath(ppath.join(this.store, name)));
+        remove(ppath.join(this.store, name));
   }
 
   private getNodeModules(folder: string): PortablePath {
     return ppath.join(this.store, folder as Filename, Filename.nodeModules);
   }
 
-  private getCopy(pkg: PnpPackage): Copy {
-    if (!this.copies.has(pkg))
-      this.copies.set(pkg, this.findOrMakeCopy(pkg));
-
-    return this.copies.get(pkg)!;
+  /** Makes the copy, if this is the first link to it. */
+  private locateCopy(pkg: PnpInstance): PortablePath {
+    const {folder} = miscUtils.getFactoryWithDefault(this.copies, pkg, () => this.findOrMakeCopy(pkg));
+    return ppath.join(this.getNodeModules(folder), pkg.name as PortablePath);
   }
 
-  private getChecksum({release}: PnpPackage): string | undefined {
+  private getChecksum({release}: PnpInstance): string | undefined {
     return this.graph.project.storedChecksums.get(structUtils.parseLocator(release).locatorHash);
   }
 
-  /** Tells which package some names of dependencies lead to. */
-  private identify(start: PnpPackage, route: Array<string>): string | null {
-    const pkg = route.reduce<PnpPackage | undefined>((parent, name) => parent?.dependencies.get(name), start);
+  /** Follows a route of dependencies by their names, and gives a hash of the package at its end. Null if there is none. */
+  private identify(start: PnpInstance, route: Array<string>): string | null {
+    const pkg = route.reduce<PnpInstance | undefined>((parent, name) => parent?.dependencies.get(name), start);
     return pkg === undefined ? null : hashUtils.makeHash(pkg.release, this.getChecksum(pkg) ?? ``).slice(0, 10);
   }
 
-  private findOrMakeCopy(pkg: PnpPackage): Copy {
+  private findOrMakeCopy(pkg: PnpInstance): ViewCopy {
     const {name, reference, location} = pkg;
 
     const options: CopyOptions = {
@@ -138,15 +136,15 @@ class ViewBuilder {
     if (oldCopy?.reexports.every(({route, id}) => this.identify(pkg, route) === id) && xfs.existsSync(path))
       return {...oldCopy, source};
 
-    // A copy only gets its name once it is complete.
+    // An install may be interrupted, and the next one trusts any copy that it finds. So this is written under another name first.
     const draft = `${path}.${process.pid}` as PortablePath;
-    remove(npath.fromPortablePath(draft));
+    remove(draft);
 
     const paths = {destination: ppath.join(draft, Filename.nodeModules, name as PortablePath), store: this.realStore};
     const {imports, reexportRoutes} = withPackageFiles(pkg, files => copyPackage(pkg, files, paths, options));
 
-    remove(npath.fromPortablePath(path));
-    rename(npath.fromPortablePath(draft), npath.fromPortablePath(path));
+    remove(path);
+    rename(draft, path);
 
     const reexports = reexportRoutes.map(route => ({route, id: this.identify(pkg, route)}));
     return {folder, name, reference, imports, reexports, source};

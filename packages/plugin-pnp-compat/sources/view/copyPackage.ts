@@ -1,11 +1,10 @@
-import {Filename, npath, type PortablePath} from '@yarnpkg/fslib';
-import fs from 'fs';
-import {posix} from 'path';
+import {Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
+import {resolveFrom} from '../fileNames';
 import {ModuleFinder} from '../ModuleFinder';
-import {DECLARATION_FILE, JSON_FILE, listTargets, type PackageFiles, type RawManifest, TYPESCRIPT_FILE} from '../PackageFiles';
+import {DECLARATION_FILE, JSON_FILE, listTargets, type PackageFiles, type PackageJson, TYPESCRIPT_FILE} from '../PackageFiles';
 import {getPackageName} from '../packageNames';
-import type {PnpPackage} from '../PnpGraph';
+import type {PnpInstance} from '../PnpGraph';
 import {scanImports} from '../scanImports';
 
 import {listNamedModules, type Mentions} from './listNamedModules';
@@ -37,22 +36,22 @@ export interface CopyResult {
   reexportRoutes: Array<Array<string>>;
 }
 
-type Write = (name: string, content: Buffer | string, options?: {flag: `a`}) => void;
+type WriteFile = (name: string, content: Buffer | string, options?: {flag: `a`}) => void;
 
-/** A package has thousands of small files, so this spares each the layers of fslib and a `mkdir`. */
-function makeWriter(destination: PortablePath): Write {
-  const root = npath.fromPortablePath(destination);
-  const folders = new Set([`.`]);
-
-  fs.mkdirSync(root, {recursive: true});
+/** A package may have thousands of small files, so each folder is only made once. */
+function makeWriter(destination: PortablePath): WriteFile {
+  const folders = new Set([destination]);
+  xfs.mkdirSync(destination, {recursive: true});
 
   return (name, content, options) => {
-    const folder = posix.dirname(name);
+    const path = ppath.join(destination, name as PortablePath);
+    const folder = ppath.dirname(path);
+
     if (!folders.has(folder))
-      fs.mkdirSync(npath.join(root, folder), {recursive: true});
+      xfs.mkdirSync(folder, {recursive: true});
 
     folders.add(folder);
-    fs.writeFileSync(npath.join(root, name), content, options);
+    xfs.writeFileSync(path, content, options);
   };
 }
 
@@ -61,13 +60,13 @@ function makeWriter(destination: PortablePath): Write {
  * takes the stubs for Next's templates, and panics. The compiler finds Next's types by the names of their files, and
  * only needs a manifest somewhere above them, so that it doesn't go by the `type` of the project's.
  */
-function getManifestPath({name, exports}: RawManifest): string {
+function getManifestPath({name, exports}: PackageJson): string {
   return name === `next` && exports === undefined ? `../../${Filename.manifest}` : Filename.manifest;
 }
 
 /** The JavaScript file that a TypeScript file needs for a relative import, if any. */
 function findImportedFile(finder: ModuleFinder, importer: string, specifier: string): string | undefined {
-  const file = finder.findFile(posix.join(posix.dirname(importer), specifier));
+  const file = finder.findFile(resolveFrom(importer, specifier));
   const isDescribed = file !== undefined && DECLARATION_FILE.test(importer) && finder.has(toDeclaration(file));
 
   return isDescribed ? undefined : file;
@@ -80,7 +79,7 @@ function listExtendedPackages(source: string): Array<string> {
 }
 
 /** Returns the packages that the files extend, as a tsconfig does. */
-function copyJson({files, manifest}: ModuleFinder, write: Write): Array<string> {
+function copyJson({files, manifest}: ModuleFinder, write: WriteFile): Array<string> {
   return files.names.filter(name => JSON_FILE.test(name)).flatMap(name => {
     const content = files.read(name);
     write(name === Filename.manifest ? getManifestPath(manifest) : name, content);
@@ -90,7 +89,7 @@ function copyJson({files, manifest}: ModuleFinder, write: Write): Array<string> 
 }
 
 /** Returns what the files import. */
-function copyTypeScript(finder: ModuleFinder, write: Write, options: CopyOptions): Mentions {
+function copyTypeScript(finder: ModuleFinder, write: WriteFile, options: CopyOptions): Mentions {
   const {files, manifest} = finder;
 
   const moduleNames = options.publicName === null ? null : getModuleNames(options.publicName, manifest, files.names);
@@ -121,7 +120,7 @@ function copyTypeScript(finder: ModuleFinder, write: Write, options: CopyOptions
 }
 
 /** Writes what a compiler or a linter reads of a package: its types, its JSON, and stubs for its JavaScript. */
-export function copyPackage(pkg: PnpPackage, files: PackageFiles, paths: CopyPaths, options: CopyOptions): CopyResult {
+export function copyPackage(pkg: PnpInstance, files: PackageFiles, paths: CopyPaths, options: CopyOptions): CopyResult {
   const write = makeWriter(paths.destination);
   const finder = new ModuleFinder(files);
   const mapped = listTargets(finder.manifest.imports).flatMap(target => getPackageName(target) ?? []);

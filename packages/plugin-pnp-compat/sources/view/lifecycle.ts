@@ -4,19 +4,20 @@ import {Filename, ppath, xfs} from '@yarnpkg/fslib';
 
 import {getStoreFolder} from '../paths';
 import {findCompilerWithoutPnp} from '../typescript/compilers';
+
 import {getViewSetting} from './setting';
 
-interface Decision {
+interface ViewDecision {
   isWanted: boolean;
   /** The compiler that has turned `auto` on. */
   compiler: string | null;
 }
 
-/** By the packages of a project, which each resolution replaces. */
-const decisions = new WeakMap<Project[`storedPackages`], Decision>();
+/** An install asks before each build script. Each resolution replaces the map of packages, so a decision lasts for one install. */
+const decisions = new WeakMap<Project[`storedPackages`], ViewDecision>();
 
 /** Whether the project should have a view, whatever it has now. */
-export async function decideOnView(project: Project): Promise<Decision> {
+export async function decideOnView(project: Project): Promise<ViewDecision> {
   const setting = getViewSetting(project.configuration);
   const compiler = setting === `auto` ? await findCompilerWithoutPnp(project) : null;
 
@@ -33,7 +34,7 @@ async function withReportError(action: () => Promise<void>): Promise<void> {
 }
 
 /** Brings the view up to date, if the project should have one. */
-export async function prepareView(project: Project): Promise<Decision> {
+export async function prepareView(project: Project): Promise<ViewDecision> {
   const decision = await (decisions.get(project.storedPackages) ?? decideOnView(project));
   decisions.set(project.storedPackages, decision);
 
@@ -57,7 +58,9 @@ export async function finishView(project: Project, report: Report): Promise<void
   if (!isWanted) {
     await discardView(project);
   } else if (compiler !== null && !xfs.existsSync(announced)) {
-    report.reportInfo(MessageName.UNNAMED, `${compiler} can't read Plug'n'Play, so node_modules now holds the types of your dependencies (see pnpTypesView). Code still loads from the cache.`);
+    const effect = `node_modules now holds the types of your dependencies (see pnpTypesView)`;
+
+    report.reportInfo(MessageName.UNNAMED, `${compiler} can't read Plug'n'Play, so ${effect}. Code still loads from the cache.`);
     xfs.writeFileSync(announced, ``);
   }
 }

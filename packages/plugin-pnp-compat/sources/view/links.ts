@@ -1,11 +1,11 @@
 import {SkeinError} from '@yarn-skein/core/errors';
-import {removeIfEmpty} from '@yarn-skein/core/files/remove';
+import {removeIfEmpty} from '@yarn-skein/core/files/portable';
 import {retryWhileBusy} from '@yarn-skein/install-state/sources/retryWhileBusy';
 import type {Configuration} from '@yarnpkg/core';
 import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
 /** The folders that the names in one node_modules should lead to. */
-export type Links = Map<string, PortablePath>;
+export type ViewLinks = Map<string, PortablePath>;
 
 export function isLink(path: PortablePath): boolean {
   return xfs.lstatSync(path, {throwIfNoEntry: false})?.isSymbolicLink() ?? false;
@@ -33,12 +33,12 @@ export function removeLinks(nodeModules: PortablePath, names: Array<string>): vo
 
     removeLink(path);
     if (name.startsWith(`@`))
-      removeIfEmpty(npath.fromPortablePath(ppath.dirname(path)));
+      removeIfEmpty(ppath.dirname(path));
   }
 }
 
 /** Leaves a link that is right as it is, so that watchers hear nothing of it. */
-export function addLinks(configuration: Configuration, nodeModules: PortablePath, links: Links): void {
+export function addLinks(configuration: Configuration, nodeModules: PortablePath, links: ViewLinks): void {
   const useJunctions = process.platform === `win32` && configuration.get(`winLinkType`) === `junctions`;
 
   // A relative link starts from where it really is, and the workspace or its node_modules may be a link too.

@@ -1,12 +1,12 @@
 // A shared config names other configs and plugins in plain strings, as in `extends: ['other-config', './rules.js']`.
 // A tool that has found the config in the view, as Stylelint does, looks for those from there too.
 import {Filename} from '@yarnpkg/fslib';
-import {posix} from 'path';
 
+import {resolveFrom} from '../fileNames';
 import type {ModuleFinder} from '../ModuleFinder';
 import {JAVASCRIPT_FILE, JSON_FILE} from '../PackageFiles';
 import {getPackageName} from '../packageNames';
-import type {PnpPackage} from '../PnpGraph';
+import type {PnpInstance} from '../PnpGraph';
 import {listPlainStrings} from '../scanImports';
 
 /** Configs are small, and to search the large packages would slow every install. */
@@ -22,7 +22,7 @@ export interface Mentions {
 }
 
 /** The dependencies and the JavaScript files that a package names without importing them. */
-export function listNamedModules(pkg: PnpPackage, finder: ModuleFinder): Mentions {
+export function listNamedModules(pkg: PnpInstance, finder: ModuleFinder): Mentions {
   const packages = new Set<string>();
   const files = new Set<string>();
 
@@ -34,7 +34,7 @@ export function listNamedModules(pkg: PnpPackage, finder: ModuleFinder): Mention
 
     for (const text of CONFIG_KEY.test(source) ? listPlainStrings(source) : []) {
       const packageName = getPackageName(text);
-      const file = /^\.\.?\//.test(text) ? finder.findFile(posix.join(posix.dirname(name), text)) : undefined;
+      const file = /^\.\.?\//.test(text) ? finder.findFile(resolveFrom(name, text)) : undefined;
 
       if (packageName !== null && pkg.dependencies.has(packageName))
         packages.add(packageName);

@@ -3,13 +3,13 @@
 // node_modules would give it one. But a module that is augmented goes by the name in the augmentation.
 // So the copy of a declaration file augments itself, with nothing: that names it, and makes it no more
 // importable than it was.
-import {posix} from 'path';
-
-import {DECLARATION_FILE, getExports, listTargets, type RawManifest} from '../PackageFiles';
+import {getFolderName, getSpecifier, joinNames} from '../fileNames';
+import {DECLARATION_FILE, getExports, listTargets, type PackageJson} from '../PackageFiles';
 import {getImportName, getPackageName} from '../packageNames';
 import {COMMENT_OR_TEMPLATE, STRING} from '../scanImports';
 
 const EXPORT_ASSIGNMENT = /\bexport\s*=/;
+const TYPE_DECLARATION = /\b(?:interface|type|class|enum|namespace) +([A-Za-z_$][\w$]*)/g;
 
 /** Comments and strings are matched too, so that the braces and words inside them don't count. */
 const BRACE_OR_EXPORT = new RegExp(String.raw`[{}]|\bexport\b|${COMMENT_OR_TEMPLATE}|${STRING}`, `g`);
@@ -31,43 +31,52 @@ function hasTopLevelExport(source: string): boolean {
 }
 
 export function toDeclaration(target: string): string {
-  return posix.normalize(target).replace(/\.([cm]?)js$/, `.d.$1ts`);
+  return joinNames(target).replace(/\.([cm]?)js$/, `.d.$1ts`);
 }
 
 function toJavaScript(file: string): string {
   return file.replace(/\.d\.([cm]?)ts$/, `.$1js`);
 }
 
+/** Each declaration file that `exports` leads to, with its subpath. */
 function* listExportedFiles(exports: Map<string, unknown>, files: Array<string>): Iterable<[string, string]> {
   for (const [subpath, targets] of exports) {
     for (const target of listTargets(targets)) {
       const [prefix, suffix] = toDeclaration(target).split(`*`);
 
-      if (suffix === undefined)
+      if (suffix === undefined) {
         yield [prefix, subpath];
-      else
-        for (const file of files.filter(file => file.startsWith(prefix) && file.endsWith(suffix)))
-          yield [file, subpath.replace(`*`, () => toJavaScript(file.slice(prefix.length, file.length - suffix.length)))];
+        continue;
+      }
+
+      for (const file of files.filter(file => file.startsWith(prefix) && file.endsWith(suffix))) {
+        const wildcard = toJavaScript(file.slice(prefix.length, file.length - suffix.length));
+        yield [file, subpath.replace(`*`, () => wildcard)];
+      }
     }
   }
 }
 
-function* listPlainFiles({types, typings, main}: RawManifest, files: Array<string>): Iterable<[string, string]> {
-  const entries = listTargets([typings, types, main, `index`]).flatMap(entry => [toDeclaration(entry), `${posix.normalize(entry)}.d.ts`, posix.join(entry, `index.d.ts`)]);
-  const entry = entries.find(entry => files.includes(entry));
+/** Each declaration file of a package without `exports`, with its subpath. */
+function* listPlainFiles({types, typings, main}: PackageJson, files: Array<string>): Iterable<[string, string]> {
+  const candidates = listTargets([typings, types, main, `index`]).flatMap(target => {
+    return [toDeclaration(target), `${joinNames(target)}.d.ts`, joinNames(target, `index.d.ts`)];
+  });
+
+  const entry = candidates.find(candidate => files.includes(candidate));
 
   for (const file of files)
     yield [file, file === entry ? `.` : toJavaScript(file)];
 }
 
 /** The shortest specifier of each declaration file that can be imported. */
-export function getModuleNames(packageName: string, manifest: RawManifest, allFiles: Array<string>): Map<string, string> {
+export function getModuleNames(packageName: string, manifest: PackageJson, allFiles: Array<string>): Map<string, string> {
   const files = allFiles.filter(file => DECLARATION_FILE.test(file));
   const exports = getExports(manifest);
   const names = new Map<string, string>();
 
   for (const [file, subpath] of exports === null ? listPlainFiles(manifest, files) : listExportedFiles(exports, files)) {
-    const name = posix.join(getImportName(packageName), subpath);
+    const name = joinNames(getImportName(packageName), subpath);
     if (name.length < (names.get(file)?.length ?? Infinity))
       names.set(file, name);
   }
@@ -90,10 +99,10 @@ function augment(name: string): string {
  * the facade if the namespace has a name too, and a longer one.
  */
 function makeFacade(file: string, source: string, name: string): Map<string, string> {
-  const facade = posix.join(posix.dirname(file), `.facade/node_modules`, name, `index.d.ts`);
-  const link = (from: string, to: string): string => JSON.stringify(`./${posix.relative(posix.dirname(from), toJavaScript(to))}`);
+  const facade = joinNames(getFolderName(file), `.facade/node_modules`, name, `index.d.ts`);
+  const link = (from: string, to: string): string => JSON.stringify(getSpecifier(from, toJavaScript(to)));
 
-  const members = new Set([...source.matchAll(/\b(?:interface|type|class|enum|namespace) +([A-Za-z_$][\w$]*)/g)].map(([, member]) => member));
+  const members = new Set([...source.matchAll(TYPE_DECLARATION)].map(([, member]) => member));
 
   return new Map([
     [file, formatLines(`import type {} from ${link(file, facade)};`, augment(`${name}/${toJavaScript(file)}`))],
@@ -103,7 +112,7 @@ function makeFacade(file: string, source: string, name: string): Map<string, str
 
 /** The text to append to files, or to create them with, for a declaration file to go by a name. */
 export function nameModule(file: string, source: string, name: string, {allowFacade}: {allowFacade: boolean}): Map<string, string> {
-  // In a file that is no module, the same words would declare one.
+  // In a file without exports, `declare module` would declare a new, empty module instead of augmenting this one.
   if (!hasTopLevelExport(source))
     return new Map();
 

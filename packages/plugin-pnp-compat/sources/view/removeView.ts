@@ -1,13 +1,13 @@
-import {remove} from '@yarn-skein/core/files/remove';
+import {remove} from '@yarn-skein/core/files/portable';
 import type {Project} from '@yarnpkg/core';
-import {type Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+import {type Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
 import {getStoreFolder, GUARD_NAME} from '../paths';
 
 import {readState} from './state';
 import {unlinkWorkspace} from './workspaceLinks';
 
-/** The first file that a store gets, in today's format and in version 1. It shows whose a store without a state is. */
+/** An interrupted install leaves a store without a state. Its first file, in today's format or in version 1, shows that it's Skein's. */
 const STORE_MARKS = [GUARD_NAME, `use-yarn-node.mjs` as Filename];
 
 export function removeView(project: Project): void {
@@ -15,9 +15,11 @@ export function removeView(project: Project): void {
   const store = getStoreFolder(project);
 
   if (state !== null || STORE_MARKS.some(name => xfs.existsSync(ppath.join(store, name))))
-    remove(npath.fromPortablePath(store));
+    remove(store);
 
-  // The state knows of folders that are workspaces no more.
-  for (const cwd of [...state?.workspaces.map(({cwd}) => cwd) ?? [], ...project.workspaces.map(({relativeCwd}) => relativeCwd)])
-    unlinkWorkspace(ppath.join(project.cwd, cwd as PortablePath));
+  // The state may list folders that are no longer workspaces, and still have links.
+  const recorded = state?.workspaces.map(({cwd}) => ppath.join(project.cwd, cwd as PortablePath)) ?? [];
+
+  for (const cwd of [...recorded, ...project.workspaces.map(workspace => workspace.cwd)])
+    unlinkWorkspace(cwd);
 }

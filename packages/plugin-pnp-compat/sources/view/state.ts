@@ -1,7 +1,6 @@
 import {type FileFormat, readVersionedFile, writeVersionedFile} from '@yarn-skein/core/state/versionedFile';
 import {hashUtils, type Project} from '@yarnpkg/core';
-import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
-import fs from 'fs';
+import {Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import * as t from 'typanion';
 
 import {listFilesUnder} from '../PackageFiles';
@@ -40,7 +39,7 @@ const isState = t.isPartial({
 
 const isState1 = t.isPartial({copies: t.isArray(t.isPartial(COPY_FIELDS_1)), workspaces: t.isArray(t.isPartial(WORKSPACE_FIELDS_1))});
 
-export type Copy = t.InferType<typeof isCopy>;
+export type ViewCopy = t.InferType<typeof isCopy>;
 export type ViewState = t.InferType<typeof isState>;
 type ViewState1 = t.InferType<typeof isState1>;
 
@@ -55,13 +54,13 @@ function getStatePath(project: Project): PortablePath {
  * A view of version 1 has no shims, and stubs without exports. It reads as out of date, and none of its copies has
  * the name of one of today's, so the next install replaces them all.
  */
-function readState1(path: string): ViewState | null {
+function readState1(path: PortablePath): ViewState | null {
   let state: ViewState1 | null;
 
   try {
     state = readVersionedFile(path, FORMAT_1);
   } catch {
-    // It's a damaged state of version 2.
+    // Reading fails for a later version. Version 2 has just been tried, so this is a damaged state of that version.
     return null;
   }
 
@@ -73,12 +72,12 @@ function readState1(path: string): ViewState | null {
 }
 
 export function readState(project: Project): ViewState | null {
-  const path = npath.fromPortablePath(getStatePath(project));
+  const path = getStatePath(project);
   return readVersionedFile(path, FORMAT) ?? readState1(path);
 }
 
 export function writeState(project: Project, state: ViewState): void {
-  writeVersionedFile(npath.fromPortablePath(getStatePath(project)), FORMAT, state);
+  writeVersionedFile(getStatePath(project), FORMAT, state);
 }
 
 export function makeStamp({cwd, configuration, storedPackages, storedChecksums}: Project): string {
@@ -95,23 +94,36 @@ export function makeStamp({cwd, configuration, storedPackages, storedChecksums}:
 }
 
 export function fingerprintFolder(folder: PortablePath): string {
-  return hashUtils.makeHash(listFilesUnder(folder).map(name => {
-    const {size, mtimeMs} = fs.statSync(npath.fromPortablePath(`${folder}/${name}`));
+  const lines = listFilesUnder(folder).map(name => {
+    const {size, mtimeMs} = xfs.statSync(`${folder}/${name}` as PortablePath);
     return `${name} ${size} ${mtimeMs}`;
-  }).join(`\n`)).slice(0, 20);
+  });
+
+  return hashUtils.makeHash(lines.join(`\n`)).slice(0, 20);
 }
 
-/** Tells without loading .pnp.cjs or opening a zip. */
+function isSourceUnchanged({cwd}: Project, {source}: ViewCopy): boolean {
+  return source === null || source.fingerprint === fingerprintFolder(ppath.resolve(cwd, source.path as PortablePath));
+}
+
+/** Every install asks this, so it neither loads .pnp.cjs nor opens a zip. */
 export function isViewCurrent(project: Project): boolean {
   const state = readState(project);
-  const exists = (...segments: Array<string>): boolean => xfs.existsSync(ppath.resolve(project.cwd, ...segments as Array<PortablePath>));
+  if (state?.stamp !== makeStamp(project))
+    return false;
 
-  return state?.stamp === makeStamp(project)
-    && [GUARD_NAME, RUNNER_NAME, ...state.copies.map(({folder}) => folder)].every(name => exists(getStoreFolder(project), name))
-    && state.copies.every(({source}) => source === null || source.fingerprint === fingerprintFolder(ppath.resolve(project.cwd, source.path as PortablePath)))
-    && state.workspaces.every(({cwd, links, shims}) => {
-      return [`.gitignore`, ...links, ...shims].every(name => exists(cwd, Filename.nodeModules, name));
-    });
+  const hasAll = (folder: PortablePath, names: Array<string>): boolean => {
+    return names.every(name => xfs.existsSync(ppath.join(folder, name as PortablePath)));
+  };
+
+  if (!hasAll(getStoreFolder(project), [GUARD_NAME, RUNNER_NAME, ...state.copies.map(({folder}) => folder)]))
+    return false;
+  if (!state.copies.every(copy => isSourceUnchanged(project, copy)))
+    return false;
+
+  return state.workspaces.every(({cwd, links, shims}) => {
+    return hasAll(ppath.resolve(project.cwd, cwd as PortablePath, Filename.nodeModules), [`.gitignore`, ...links, ...shims]);
+  });
 }
 
 export function listViewOutputs(project: Project): Array<PortablePath> {

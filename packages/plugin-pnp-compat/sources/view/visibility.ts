@@ -1,7 +1,7 @@
 // Which packages the view shows to whom, and under which names.
 import {getTypesName} from '@yarn-skein/core/config/packageNames';
 
-import type {PnpGraph, PnpPackage} from '../PnpGraph';
+import type {PnpGraph, PnpInstance} from '../PnpGraph';
 
 /** What the compiler may import by itself, for a package that ships TypeScript sources. */
 const IMPLIED_IMPORTS = [`tslib`, `react`];
@@ -10,7 +10,7 @@ const IMPLIED_IMPORTS = [`tslib`, `react`];
  * A workspace has one folder, however many instances Plug'n'Play gives it. A peer that it doesn't
  * also depend on is the one that its first dependent provides.
  */
-export function getWorkspaceView(graph: PnpGraph, workspace: PnpPackage): Map<string, PnpPackage> {
+export function getWorkspaceView(graph: PnpGraph, workspace: PnpInstance): Map<string, PnpInstance> {
   const visible = new Map(workspace.dependencies);
 
   for (const instance of graph.getSiblings(workspace))
@@ -28,10 +28,11 @@ export function getWorkspaceView(graph: PnpGraph, workspace: PnpPackage): Map<st
  * A package sees what its types import, which leaves out most of a project. Types often import what
  * their package doesn't declare, and then get what a node_modules install would have hoisted.
  */
-export function getPackageView(graph: PnpGraph, pkg: PnpPackage, imports: Array<string>): Map<string, PnpPackage> {
-  const visible = new Map<string, PnpPackage>();
+export function getPackageView(graph: PnpGraph, pkg: PnpInstance, imports: Array<string>): Map<string, PnpInstance> {
+  const visible = new Map<string, PnpInstance>();
+  const imported = [...imports, ...IMPLIED_IMPORTS.filter(name => pkg.dependencies.has(name))];
 
-  for (const name of [...imports, ...IMPLIED_IMPORTS.filter(name => pkg.dependencies.has(name))].flatMap(name => [name, getTypesName(name)])) {
+  for (const name of imported.flatMap(name => [name, getTypesName(name)])) {
     const dependency = pkg.dependencies.get(name) ?? graph.findHoisted(name);
     if (dependency !== undefined && name !== pkg.name)
       visible.set(name, dependency);
@@ -40,12 +41,12 @@ export function getPackageView(graph: PnpGraph, pkg: PnpPackage, imports: Array<
   return visible;
 }
 
-export function isDirectDependency({dependents}: PnpPackage): boolean {
+export function isDirectDependency({dependents}: PnpInstance): boolean {
   return dependents.some(({workspace}) => workspace !== null);
 }
 
 /** Whether emitted declarations may refer to a package by its name, from workspaces that don't depend on it. */
-export function isNameable(graph: PnpGraph, pkg: PnpPackage): boolean {
+export function isNameable(graph: PnpGraph, pkg: PnpInstance): boolean {
   const isIndirect = pkg.dependents.some(dependent => dependent.dependents.length > 0);
   if (!isIndirect || pkg.dependents.some(dependent => dependent.dependencies.get(pkg.name) !== pkg))
     return false;

@@ -1,14 +1,14 @@
-// The .gitignore in a workspace's node_modules names what the view has put there. It so hides all of
-// that from git and nothing else, and tells what is Skein's even after the store has been deleted.
-import {remove, removeIfEmpty} from '@yarn-skein/core/files/remove';
+// The .gitignore in a workspace's node_modules lists what the view has put there. That hides those entries from git,
+// and no others. It's also the record of which entries are Skein's, even after the store has been deleted.
+import {remove, removeIfEmpty} from '@yarn-skein/core/files/portable';
 import {miscUtils, type Project} from '@yarnpkg/core';
-import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+import {Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
 import {BIN_FOLDER, STORE_NAME} from '../paths';
 
-import type {Binaries} from './binaries/listBinaries';
+import type {ShimTargets} from './binaries/listBinaries';
 import {addShims, isShim, listShims, removeShims} from './binaries/shims';
-import {addLinks, isLink, type Links, listNames, removeLinks} from './links';
+import {addLinks, isLink, type ViewLinks, listNames, removeLinks} from './links';
 
 const RECORD_NAME = `.gitignore` as Filename;
 const HEADER = `# The types view of Skein, format 1. "yarn install" rewrites this file and what it lists.`;
@@ -16,8 +16,8 @@ const RECORD_LINE = /^\/(@[^/]+\/|\.bin\/)?[^/.][^/]*$/;
 
 /** What the view puts in the node_modules of one workspace. */
 export interface WorkspaceView {
-  links: Links;
-  binaries: Binaries;
+  links: ViewLinks;
+  binaries: ShimTargets;
 }
 
 /** The paths of the links and the shims. Null where the view has made nothing. */
@@ -59,8 +59,8 @@ export function unlinkWorkspace(cwd: PortablePath): void {
     return;
 
   removeEntries(nodeModules, names);
-  remove(npath.fromPortablePath(ppath.join(nodeModules, RECORD_NAME)));
-  removeIfEmpty(npath.fromPortablePath(nodeModules));
+  remove(ppath.join(nodeModules, RECORD_NAME));
+  removeIfEmpty(nodeModules);
 }
 
 /** What a node_modules holds that the view hasn't put there. */

@@ -1,10 +1,10 @@
 import {structUtils} from '@yarnpkg/core';
 import {type PortablePath, ppath} from '@yarnpkg/fslib';
 
-import type {PnpGraph, PnpPackage} from '../../PnpGraph';
+import type {PnpGraph, PnpInstance} from '../../PnpGraph';
 
 /** The files that the commands in one node_modules/.bin should run. */
-export type Binaries = Map<string, PortablePath>;
+export type ShimTargets = Map<string, PortablePath>;
 
 /** The name becomes a file's, and a line of a .gitignore. */
 const PLAIN_NAME = /^[^\s./\\][^\s/\\]*$/;
@@ -13,11 +13,11 @@ const PLAIN_NAME = /^[^\s./\\][^\s/\\]*$/;
  * The binaries that Yarn gives a workspace's scripts, and under the names that are still free, those of other packages.
  * Where two dependencies have a binary of one name, as two versions of TypeScript do, Yarn takes the later one's.
  */
-export function listBinaries(graph: PnpGraph, workspace: PnpPackage, others: Array<PnpPackage>): Binaries {
+export function listBinaries(graph: PnpGraph, workspace: PnpInstance, others: Array<PnpInstance>): ShimTargets {
   const descriptors = [...graph.getDescription(workspace).dependencies.values()];
   const dependencies = descriptors.flatMap(descriptor => workspace.dependencies.get(structUtils.stringifyIdent(descriptor)) ?? []);
 
-  const binaries: Binaries = new Map();
+  const binaries: ShimTargets = new Map();
 
   for (const pkg of [...dependencies.reverse(), workspace, ...others]) {
     for (const [name, path] of pkg.isDisabled ? [] : graph.getDescription(pkg).bin) {

@@ -59,8 +59,12 @@ export function runBinary(load: NodeJS.Require, folder: string, relativeRoot: st
   // A terminal sends Ctrl-C to the binary too, and many take a second one for an order to quit without cleaning up.
   const isOnTerminal = [0, 1, 2].some(isatty);
 
-  for (const signal of [`SIGINT`, `SIGTERM`, `SIGHUP`] as const)
-    process.on(signal, () => (signal === `SIGINT` && isOnTerminal) || child.kill(signal));
+  for (const signal of [`SIGINT`, `SIGTERM`, `SIGHUP`] as const) {
+    process.on(signal, () => {
+      if (signal !== `SIGINT` || !isOnTerminal)
+        child.kill(signal);
+    });
+  }
 
   child.on(`error`, error => {
     process.stderr.write(`Skein: ${binary} couldn't be started: ${error.message}\n`);

@@ -1,12 +1,12 @@
 // Once a package is in node_modules, npx takes it for installed, and expects its binaries in node_modules/.bin.
 // So do git hooks and editors. Each shim there hands over to one runner in the store.
-import {remove, removeIfEmpty} from '@yarn-skein/core/files/remove';
+import {remove, removeIfEmpty} from '@yarn-skein/core/files/portable';
 import type {Project} from '@yarnpkg/core';
 import {type Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
 import {BIN_FOLDER, getStoreFolder, RUNNER_NAME} from '../../paths';
 
-import type {Binaries} from './listBinaries';
+import type {ShimTargets} from './listBinaries';
 import {runBinary} from './runBinary';
 
 const MARK = `A shim of Skein's types view`;
@@ -17,25 +17,25 @@ export function writeRunner(project: Project): void {
 }
 
 /** The files that a node_modules gets for its binaries, by their paths in it. */
-export function listShims(binaries: Binaries): Array<string> {
+export function listShims(binaries: ShimTargets): Array<string> {
   const extensions = process.platform === `win32` ? [``, `.cmd`] : [``];
   return [...binaries.keys()].flatMap(name => extensions.map(extension => `${BIN_FOLDER}/${name}${extension}`));
 }
 
-/** Another package manager may have put its own in the place of one. */
+/** Goes by the content, since another package manager may have replaced a shim with a file or a link of its own. */
 export function isShim(path: PortablePath): boolean {
   return xfs.lstatSync(path, {throwIfNoEntry: false})?.isFile() === true && xfs.readFileSync(path).includes(MARK);
 }
 
 function writeShim(path: PortablePath, lines: Array<string>): void {
-  // To write through a link would change a file of some package.
+  // If another package manager has left a link here, writing through it would overwrite a package's file.
   if (!isShim(path))
-    remove(npath.fromPortablePath(path));
+    remove(path);
 
   xfs.changeFileSync(path, `${lines.join(`\n`)}\n`, {mode: 0o755});
 }
 
-export function addShims(project: Project, nodeModules: PortablePath, binaries: Binaries): void {
+export function addShims(project: Project, nodeModules: PortablePath, binaries: ShimTargets): void {
   if (binaries.size === 0)
     return;
 
@@ -65,8 +65,8 @@ export function removeShims(nodeModules: PortablePath, names: Array<string>): vo
   const paths = names.map(name => ppath.join(nodeModules, name as PortablePath)).filter(isShim);
 
   for (const path of paths)
-    remove(npath.fromPortablePath(path));
+    remove(path);
 
   if (paths.length > 0)
-    removeIfEmpty(npath.fromPortablePath(ppath.join(nodeModules, BIN_FOLDER)));
+    removeIfEmpty(ppath.join(nodeModules, BIN_FOLDER));
 }

@@ -1,11 +1,11 @@
 import {miscUtils} from '@yarnpkg/core';
-import {posix} from 'path';
 
+import {getFolderName, joinNames} from '../../fileNames';
 import {type LexedModule, lexModule} from '../../lexModule';
 import {type LoadKind, ModuleFinder} from '../../ModuleFinder';
 import {withPackageFiles} from '../../PackageFiles';
 import {getPackageName} from '../../packageNames';
-import type {PnpPackage} from '../../PnpGraph';
+import type {PnpInstance} from '../../PnpGraph';
 
 /** All that a module exports, with what it passes on from others. */
 export interface ModuleExports extends LexedModule {
@@ -17,8 +17,8 @@ export interface ModuleExports extends LexedModule {
 }
 
 /** A package whose files are open. */
-interface Source {
-  pkg: PnpPackage;
+interface OpenPackage {
+  pkg: PnpInstance;
   finder: ModuleFinder;
   /** The names of the dependencies that lead to it from the package that is being read. */
   route: Array<string>;
@@ -32,10 +32,10 @@ export class ExportReader {
   /** The routes to the other packages that the answers depend on. */
   readonly routes = new Map<string, Array<string>>();
 
-  private readonly source: Source;
-  private readonly lexed = new Map<PnpPackage, Map<string, LexedModule>>();
+  private readonly source: OpenPackage;
+  private readonly lexed = new Map<PnpInstance, Map<string, LexedModule>>();
 
-  constructor(pkg: PnpPackage, finder: ModuleFinder) {
+  constructor(pkg: PnpInstance, finder: ModuleFinder) {
     this.source = {pkg, finder, route: []};
   }
 
@@ -46,7 +46,7 @@ export class ExportReader {
 
     const visited = new Set([own]);
 
-    const visit = (source: Source, reexportedFile: string): void => {
+    const visit = (source: OpenPackage, reexportedFile: string): void => {
       const module = this.lex(source, reexportedFile);
       if (visited.has(module))
         return;
@@ -72,17 +72,17 @@ export class ExportReader {
     return {...own, names: [...names], doubtfulNames};
   }
 
-  private lex({pkg, finder}: Source, file: string): LexedModule {
+  private lex({pkg, finder}: OpenPackage, file: string): LexedModule {
     return miscUtils.getFactoryWithDefault(miscUtils.getMapWithDefault(this.lexed, pkg), file, () => {
       return lexModule(finder.files.read(file).toString(), {isEsModule: finder.isEsModule(file)});
     });
   }
 
-  private followReexports(source: Source, file: string, visit: (source: Source, file: string) => void): void {
+  private followReexports(source: OpenPackage, file: string, visit: (source: OpenPackage, file: string) => void): void {
     const {isEsModule, reexports} = this.lex(source, file);
     const kind: LoadKind = isEsModule ? `import` : `require`;
 
-    const visitIfFound = (target: Source, found: string | undefined): void => {
+    const visitIfFound = (target: OpenPackage, found: string | undefined): void => {
       if (found !== undefined)
         visit(target, found);
     };
@@ -93,7 +93,7 @@ export class ExportReader {
       const name = getPackageName(specifier);
 
       if (specifier.startsWith(`.`)) {
-        visitIfFound(source, source.finder.findFile(posix.join(isMapped ? `.` : posix.dirname(file), specifier)));
+        visitIfFound(source, source.finder.findFile(joinNames(isMapped ? `.` : getFolderName(file), specifier)));
       } else if (name !== null) {
         const subpath = `.${specifier.slice(name.length)}`;
         this.withDependency(source, name, target => visitIfFound(target, target.finder.findExport(subpath, kind)));
@@ -101,7 +101,7 @@ export class ExportReader {
     }
   }
 
-  private withDependency(source: Source, name: string, use: (dependency: Source) => void): void {
+  private withDependency(source: OpenPackage, name: string, use: (dependency: OpenPackage) => void): void {
     const pkg = source.pkg.dependencies.get(name);
     if (pkg === undefined && name === source.pkg.name) {
       use(source);

@@ -57,7 +57,7 @@ function formatEsModule({names, doubtfulNames, reexports}: ModuleExports, guard:
   if (reexports.length > 0)
     lines.push(`export * from ${real};`);
 
-  // To export a missing name from the real file would be an error, and to read it isn't.
+  // Re-exporting a name that the real file lacks is a syntax error, while reading it from the namespace only gives `undefined`.
   if (doubtfulNames.size > 0)
     lines.push(`import * as real from ${real};`);
 

@@ -1,12 +1,11 @@
-import {posix} from 'path';
-
+import {joinNames} from '../../fileNames';
 import type {ModuleFinder} from '../../ModuleFinder';
 import {getExports, JAVASCRIPT_FILE, listTargets} from '../../PackageFiles';
 
 /** The files that a target of `exports` or `imports` can lead to. */
 function expandTarget(finder: ModuleFinder, target: string): Array<string> {
   // Before there were patterns, a target could be a folder.
-  const parts = posix.normalize(target.endsWith(`/`) ? `${target}*` : target).split(`*`);
+  const parts = joinNames(target.endsWith(`/`) ? `${target}*` : target).split(`*`);
   if (parts.length === 1)
     return [finder.findFile(target) ?? []].flat();
 
