@@ -33,6 +33,7 @@ test.each([`packageExtensions: {z@*: {dependencies: {y: "*"}}}\n`, `{"other": 1}
 test.each([
   [`a key with no value`, `pnpWatchFix: # why\na: b\n`, `pnpWatchFix: true # why\na: b\n`],
   [`a value on the next line`, `pnpWatchFix: # why\n  false\n`, `pnpWatchFix: # why\n  true\n`],
+  [`a file whose last line has no newline`, `pnpWatchFix: x\r\na: b`, `pnpWatchFix: true\r\na: b`],
   [`a folded value`, `pnpWatchFix: >-\n  false\n\na: b\n`, `pnpWatchFix: true\n\na: b\n`],
   [`a key that is there twice`, `pnpWatchFix: a\npnpWatchFix: b\n`, `pnpWatchFix: a\npnpWatchFix: true\n`],
   [`an indented file with an end marker`, `  a: b\n...\n`, `  a: b\n  pnpWatchFix: true\n...\n`],

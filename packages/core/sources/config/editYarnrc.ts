@@ -47,19 +47,31 @@ function getIndent({srcToken}: YAMLMap.Parsed | YAMLSeq.Parsed): number {
   return srcToken!.indent;
 }
 
-/** Each method returns the whole text after one change, or null if the place isn't in block style. */
+/** The methods that edit return the whole text after the change, or null if the place isn't in block style. */
 class YarnrcText {
   private readonly newline: string;
   private readonly text: string;
+  /** What follows the last newline of the original text. */
+  private readonly unendedLine: string;
   private readonly indentStep: number;
 
   constructor(text: string) {
     this.newline = text.includes(`\r\n`) ? `\r\n` : `\n`;
-    this.text = text === `` || text.endsWith(`\n`) ? text : text + this.newline;
+    this.unendedLine = text.slice(text.lastIndexOf(`\n`) + 1);
+    this.text = this.unendedLine === `` ? text : text + this.newline;
     this.indentStep = /^ +(?=[^\s#])/m.exec(text)?.[0].length ?? DEFAULT_INDENT_STEP;
   }
 
   edit(edit: YarnrcEdit): string | null {
+    const edited = this.editDocument(edit);
+    if (edited === null || this.unendedLine === ``)
+      return edited;
+
+    // The constructor has ended the last line. If that line is still the last, it goes back to how it was.
+    return edited.endsWith(`\n${this.unendedLine}${this.newline}`) ? edited.slice(0, -this.newline.length) : edited;
+  }
+
+  private editDocument(edit: YarnrcEdit): string | null {
     // Yarn accepts a key that is there twice, and takes the last.
     const {contents, directives, errors} = parseDocument(this.text, {schema: `failsafe`, uniqueKeys: false, keepSourceTokens: true});
     if (errors.length > 0)
