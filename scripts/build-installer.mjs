@@ -1,4 +1,4 @@
-// The package has no dependencies, so that a tarball works offline. The part of Yarn that its installer uses is bundled.
+// The package has no dependencies, so that a tarball works offline. So its installer is bundled, with the part of Yarn that it uses.
 import esbuild from 'esbuild';
 
 import {ROOT} from './toolchain.mjs';
@@ -6,8 +6,8 @@ import {ROOT} from './toolchain.mjs';
 export async function buildInstaller() {
   await esbuild.build({
     absWorkingDir: ROOT,
-    entryPoints: [`packages/core/sources/config/yarnrc.ts`],
-    outfile: `dist/yarnrc.cjs`,
+    entryPoints: [`scripts/installer/main.ts`],
+    outfile: `dist/installer.cjs`,
     bundle: true,
     minify: true,
     platform: `node`,
@@ -15,5 +15,5 @@ export async function buildInstaller() {
     logLevel: `error`,
   });
 
-  console.error(`Built dist/yarnrc.cjs`);
+  console.error(`Built dist/installer.cjs`);
 }

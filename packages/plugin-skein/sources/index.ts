@@ -1,4 +1,4 @@
-import {makeBundle} from '@yarn-skein/core/seams/bundle';
+import {makeBundle} from '@yarn-skein/core/makeBundle';
 import {feature as backgroundScripts} from '@yarn-skein/yarn-plugin-skein-background-scripts';
 import {feature as fastRun} from '@yarn-skein/yarn-plugin-skein-fast-run';
 import {feature as importableScripts} from '@yarn-skein/yarn-plugin-skein-importable-scripts';

@@ -1,5 +1,10 @@
 // Each seam, and each piece of Yarn that Skein has to reproduce, on every supported Yarn.
+import fs from 'fs';
+
 import {makeProject, on, Puppets, YARN_RELEASES} from '../rig';
+
+import {VERSION} from './installer';
+import {PLUGINS} from './together';
 
 const LOGGING_PLUGIN = `module.exports = {name: 'logger', factory: () => ({hooks: {
   setupScriptEnvironment: async (project, env) => { env.FROM_HOOK = 'yes'; },
@@ -23,6 +28,20 @@ describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
 
     expect(stock).toContain(`hello from greeter 1 it's\n`);
     expect(await project.output(`tasks run --hide-name show`, {cwd: `sub`})).toBe(stock);
+  });
+
+  test(`"yarn skein --version" tells which bundle each plugin comes from, on the Node under test`, async () => {
+    const project = await makeProject({}, {yarn, bundles: [`tasks`, `skein`, `peers`], install: false});
+    const others = PLUGINS.filter(name => name !== `tasks`).sort();
+
+    expect(await project.yarn(`skein --version`)).toEqual({code: 0, stderr: ``, stdout: [
+      `@yarnpkg/plugin-skein-tasks ${VERSION}: tasks\n`,
+      `@yarnpkg/plugin-skein ${VERSION}: ${others.join(`, `)}\n`,
+      `@yarnpkg/plugin-skein-peers ${VERSION}: unused, as its plugins are in a bundle above\n`,
+    ].join(``)});
+
+    // The task test:nodes names a Node that may not be Jest's.
+    expect(await project.output(`node -p process.execPath`)).toBe(`${fs.realpathSync(process.env.SKEIN_TEST_NODE ?? process.execPath)}\n`);
   });
 
   test(`a bin folder that is handed on holds nothing of the script before`, async () => {

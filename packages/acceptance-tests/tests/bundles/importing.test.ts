@@ -2,9 +2,9 @@ import {execSync} from 'child_process';
 import fs from 'fs';
 import path from 'path';
 
-import {getBundle, getCleanEnvironment, makeFolder, makeProject, ROOT, RunningProcess} from '../rig';
+import {getBundle, getCleanEnvironment, makeFolder, makeProject, ROOT} from '../rig';
 
-const INSTALLER = path.join(ROOT, `scripts/install-plugins.mjs`);
+import {install, makeBareProject, runInstaller} from './installer';
 
 const MANIFEST = {scripts: {a: `echo a`}, tasks: {all: [`a`]}, backgroundScripts: {nap: `sleep 1000`}};
 
@@ -14,26 +14,6 @@ const PROOFS = {
   'importable-scripts': [`scripts --help`, `extract`],
   'workspaces-foreach': [`workspaces foreach --prefix run a`, `[root]: a`],
 };
-
-/** A project that has its Yarn through `yarnPath`, and no Skein. */
-async function makeBareProject() {
-  const project = await makeProject(MANIFEST, {bundles: []});
-  project.write(`.yarnrc.yml`, `yarnPath: ${JSON.stringify(project.release)}\n`);
-  return project;
-}
-
-/** The PATH is empty, so that a `yarn` of this machine can't stand in for the project's. */
-function runInstaller(cwd, args = [], env = {}) {
-  return new RunningProcess([process.execPath, INSTALLER, ...args], {cwd, env: {...getCleanEnvironment(), PATH: makeFolder(), ...env}}).result;
-}
-
-/** Runs the installer, and requires it to succeed. */
-async function install(...args) {
-  const result = await runInstaller(...args);
-
-  expect(result).toEqual({code: 0, stdout: expect.stringMatching(/^(Imported|Updated) /), stderr: expect.any(String)});
-  return result;
-}
 
 test.each(Object.entries(PROOFS))(`the %s bundle works alone, and can be removed`, async (name, [command, proof]) => {
   const project = await makeProject(MANIFEST, {bundles: []});
@@ -91,7 +71,7 @@ test(`a mistyped command or flag gets a plain error, and each command's help has
 });
 
 test(`the packed tarball imports the all-in-one bundle through npx`, async () => {
-  const project = await makeBareProject();
+  const project = await makeBareProject(MANIFEST);
   const folder = makeFolder();
 
   // Packed from a copy, as packing the checkout would rebuild the bundles that other tests are using.
@@ -111,7 +91,7 @@ test(`the packed tarball imports the all-in-one bundle through npx`, async () =>
 });
 
 test(`the installer imports only the plugins that are named, from any folder of the project, any number of times`, async () => {
-  const project = await makeBareProject();
+  const project = await makeBareProject(MANIFEST);
   project.write(`src/file`, ``);
 
   expect((await install(project.path(`src`), [`tasks`])).stdout).toContain(`Imported`);
@@ -121,8 +101,36 @@ test(`the installer imports only the plugins that are named, from any folder of 
   expect(await runInstaller(project.root, [`nope`])).toMatchObject({code: 1, stderr: expect.stringContaining(`background-scripts, importable-scripts`)});
 });
 
+test(`the installer also upgrades the bundles that aren't named, and warns of a copy that is elsewhere`, async () => {
+  const project = await makeBareProject(MANIFEST, {install: false});
+  const single = `.yarn/plugins/@yarnpkg/plugin-skein-tasks.cjs`;
+
+  project.write(single, `module.exports = {name: 'old', factory: () => ({})};`);
+  project.write(`vendor/plugin-skein-peers.js`, `module.exports = {name: 'vendored', factory: () => ({})};`);
+  project.editSettings({plugins: [single, `vendor/plugin-skein-peers.js`]});
+
+  const {stdout, stderr} = await install(project.root, [`nohoist`]);
+
+  expect(stdout).toMatch(/^Imported @yarnpkg\/plugin-skein-nohoist .*\nUpdated @yarnpkg\/plugin-skein-tasks .*\n$/);
+  expect(stderr).toContain(`${project.path(`vendor/plugin-skein-peers.js`)} wasn't upgraded`);
+  expect(project.read(single) === fs.readFileSync(getBundle(`tasks`), `utf8`)).toBe(true);
+});
+
+test(`an upgrade that Yarn refuses leaves the old bundle and the settings`, async () => {
+  const project = await makeBareProject(MANIFEST, {install: false});
+  const single = `.yarn/plugins/@yarnpkg/plugin-skein-tasks.cjs`;
+
+  project.write(single, `module.exports = {name: 'old', factory: () => ({configuration: {old: {type: 'STRING', default: null}}})};`);
+  project.editSettings({plugins: [single], old: `value`});
+
+  const before = [project.read(single), project.read(`.yarnrc.yml`)];
+
+  expect(await runInstaller(project.root, [`tasks`])).toMatchObject({code: 1, stderr: expect.stringMatching(/^Yarn couldn't import[^]*: old\b/)});
+  expect([project.read(single), project.read(`.yarnrc.yml`)]).toEqual(before);
+});
+
 test(`the installer changes nothing in .yarnrc.yml but its plugins`, async () => {
-  const project = await makeBareProject();
+  const project = await makeBareProject(MANIFEST);
 
   const [before, after] = [`\uFEFF# Ours, é\r\nyarnPath: ${JSON.stringify(project.release)}   # pinned\r\n`, `\r\n# Last\r\nenableTimers: false`];
   project.write(`.yarnrc.yml`, before);
@@ -138,7 +146,7 @@ test(`the installer changes nothing in .yarnrc.yml but its plugins`, async () =>
 });
 
 test(`the installer keeps Yarn's rewrite of a .yarnrc.yml in flow style`, async () => {
-  const project = await makeBareProject();
+  const project = await makeBareProject(MANIFEST);
   project.write(`.yarnrc.yml`, `{yarnPath: ${JSON.stringify(project.release)}}\n`);
 
   expect((await install(project.root, [`tasks`])).stderr).toContain(`without its comments and layout`);

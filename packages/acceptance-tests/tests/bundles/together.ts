@@ -4,7 +4,7 @@ import path from 'path';
 
 import {makeFolder, makeProject, makeRandom, on, ROOT} from '../rig';
 
-const PLUGINS = fs.readdirSync(path.join(ROOT, `packages`)).flatMap(folder => /^plugin-(?!skein$)(.+)/.exec(folder)?.[1] ?? []);
+export const PLUGINS = fs.readdirSync(path.join(ROOT, `packages`)).flatMap(folder => /^plugin-(?!skein$)(.+)/.exec(folder)?.[1] ?? []);
 
 export function shufflePlugins(seed) {
   const {below} = makeRandom(seed);
@@ -20,7 +20,7 @@ const PACKAGES = [
 /** How files are saved, and what things are called. */
 export const PLAIN = {folder: `project`, script: `check`, save: text => text};
 
-export async function runTogether({yarn, linker, bundles, style: {folder, script, save} = PLAIN}) {
+export async function runTogether({yarn, linker, bundles, plugins, style: {folder, script, save} = PLAIN}) {
   const origin = await makeProject({
     workspaces: {packages: [`packages/*`], nohoist: [`app/native`]},
     scripts: {import: `package-scripts.yml`},
@@ -28,6 +28,7 @@ export async function runTogether({yarn, linker, bundles, style: {folder, script
   }, {
     yarn,
     bundles,
+    plugins,
     folder,
     install: false,
     packages: PACKAGES,

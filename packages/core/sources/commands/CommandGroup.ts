@@ -1,20 +1,13 @@
-import {BaseCommand} from '@yarnpkg/cli';
 import type {CommandContext} from '@yarnpkg/core';
-import {type CommandClass, Option} from 'clipanion';
+import type {CommandClass} from 'clipanion';
 
-import {SkeinCommand} from './SkeinCommand';
+import {ProxyCommand} from './ProxyCommand';
 
 /**
- * The entry point of a family of commands such as `yarn tasks …`. It takes its arguments unparsed, so
- * that a project's own script of the same name can have them, and it keeps the subcommands out of the
- * parser that Yarn builds at each start. A command that stands alone is a group of one with a one-word path.
+ * The entry point of a family of commands such as `yarn tasks …`. It keeps the subcommands out of the parser
+ * that Yarn builds at each start. A command that stands alone is a group of one, with a path of one word.
  */
-export abstract class CommandGroup extends BaseCommand {
-  /** A bundle registers it once, if it has any group. */
-  static readonly parent = SkeinCommand;
-
-  args = Option.Proxy();
-
+export abstract class CommandGroup extends ProxyCommand {
   protected abstract loadSubcommands(): Promise<Array<CommandClass<CommandContext>>>;
 
   /** The names of the scripts that the command is about to run, or null if it runs none. */

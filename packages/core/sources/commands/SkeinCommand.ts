@@ -1,14 +1,11 @@
-import {BaseCommand} from '@yarnpkg/cli';
-import {Option} from 'clipanion';
+import {ProxyCommand} from './ProxyCommand';
 
-/** `yarn skein`, when no group's name follows. Without it, the groups' paths would hide a script of that name. */
-export class SkeinCommand extends BaseCommand {
+/** `yarn skein`, when no group's name follows. Without it, paths such as `yarn skein tasks` would hide a script named `skein`. */
+export class SkeinCommand extends ProxyCommand {
   static paths = [[`skein`]];
 
-  args = Option.Proxy();
-
   async execute(): Promise<number> {
-    const {dispatchUnknownGroup} = await import(`./dispatch`);
-    return await dispatchUnknownGroup(this);
+    const {runSkeinCommand} = await import(`./skein/runSkeinCommand`);
+    return await runSkeinCommand(this, [...this.path.slice(1), ...this.args]);
   }
 }

@@ -3,11 +3,11 @@
  *
  * A project may import a plugin both alone and in the all-in-one bundle, and two definitions of one
  * setting break every command. A plugin isn't told which configuration loads it, so no hook can
- * decide which copy to keep. Here, the first bundle to bring a feature to a configuration wins.
+ * decide which copy to keep. So a bundle only lists its plugins, as features, and this seam activates
+ * them. Of two with one name, the one that was imported first wins.
  */
 import {Configuration, type Plugin} from '@yarnpkg/core';
 
-import type {CommandGroup} from '../commands/CommandGroup';
 import {hideFromGitDependencies} from './gitEnvironment';
 import {processWide, warnMissingSeam} from './processWide';
 import {explainSettingErrors} from './settingErrors';
@@ -20,8 +20,15 @@ export interface Feature extends Plugin {
   activate?: (configuration: Configuration) => void;
 }
 
-interface Bundle extends Plugin {
+export interface Bundle extends Plugin {
   skeinFeatures?: Array<Feature>;
+  /** The first release's bundles have none. */
+  skeinVersion?: string;
+}
+
+/** The name under which a configuration lists a feature that it has taken from a bundle. */
+export function getPluginName(bundleName: string, feature: Feature): string {
+  return `${bundleName}/${feature.name}`;
 }
 
 function moveToFront(plugins: Map<string, Plugin>, name: string): void {
@@ -60,7 +67,7 @@ function patchActivatePlugin(): void {
 
       activatedFeatures.set(this, [...activated, feature]);
 
-      const featureName = `${name}/${feature.name}`;
+      const featureName = getPluginName(name, feature);
       activatePlugin.call(this, featureName, omitSharedSettings(feature, activated));
       explainSettingErrors(feature.configuration);
       hideFromGitDependencies(feature.configuration);
@@ -72,10 +79,9 @@ function patchActivatePlugin(): void {
   };
 }
 
-/** The default export of a bundle. */
-export function makeBundle(features: Array<Feature>): Bundle {
+/** From now on, Yarn activates the features of each bundle that it loads. */
+export function enableBundles(): void {
   processWide(`bundle`, patchActivatePlugin);
-
-  const parent = features.flatMap(({commands = []}) => commands).map(command => (command as unknown as typeof CommandGroup).parent).find(Boolean);
-  return {skeinFeatures: parent ? [...features, {name: `skein`, commands: [parent]}] : features};
 }
+
+export {makeBundle} from '../makeBundle';
