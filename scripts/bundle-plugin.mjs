@@ -5,10 +5,10 @@ import {isBuiltin} from 'node:module';
 import {basename} from 'node:path';
 import {rollup} from 'rollup';
 
-import {embedPrograms} from './bundle-program.mjs';
+const YARN_PACKAGES = [`cli`, `core`, `fslib`, `libzip`, `parsers`, `shell`, `plugin-*`].map(name => `@yarnpkg/${name}`);
 
 /** What Yarn hands to plugins. */
-const PROVIDED = [...[`cli`, `core`, `fslib`, `libzip`, `parsers`, `shell`, `plugin-*`].map(name => `@yarnpkg/${name}`), `clipanion`, `semver`, `typanion`];
+const PROVIDED = [...YARN_PACKAGES, `clipanion`, `semver`, `typanion`];
 
 /** Libraries that synchronous code may `require`, and seldom does. Each is a chunk of its own too. */
 const SELDOM_REQUIRED = [`fast-glob`, `@yarnpkg/extensions`];
@@ -26,8 +26,20 @@ export const ESBUILD_OPTIONS = {
 };
 
 /**
- * This runs inside Yarn, as text. Yarn calls a plugin's factory at each `Configuration.find`, and the
- * chunks are only evaluated once.
+ * nohoist bundles the node-modules linker. Its package also exports a linker that would bring 215 KB of Plug'n'Play along.
+ *
+ * @type {import('esbuild').Plugin}
+ */
+const withoutLooseLinker = {
+  name: `without-loose-linker`,
+  setup(build) {
+    build.onLoad({filter: /plugin-nm[\\/]lib[\\/]PnpLooseLinker\.js$/}, () => ({contents: ``}));
+  },
+};
+
+/**
+ * This function's source is the start of each bundle, so it can use nothing else in this file.
+ * Yarn calls a plugin's factory at each `Configuration.find`, but each chunk is evaluated once.
  *
  * @param {string} name
  * @param {string} entry
@@ -45,9 +57,11 @@ function makePlugin(name, entry, chunks) {
 
       if (!modules.has(request)) {
         const module = {exports: {}};
+        const parameters = [`require`, `module`, `exports`];
+        const evaluate = requireFromYarn(`vm`).compileFunction(chunks[request], parameters, {filename: `${name}/${request}`});
 
         modules.set(request, module);
-        requireFromYarn(`vm`).compileFunction(chunks[request], [`require`, `module`, `exports`], {filename: `${name}/${request}`})(load, module, module.exports);
+        evaluate(load, module, module.exports);
       }
 
       return modules.get(request).exports;
@@ -71,7 +85,7 @@ async function relink(modules) {
     input: ENTRY,
     preserveEntrySignatures: `allow-extension`,
     plugins: [{name: `memory`, resolveId: id => modules.has(id) ? id : false, load: id => modules.get(id)}],
-    // Yarn has loaded what is external already.
+    // Yarn has already loaded the modules that it provides, so an unused import of one can be dropped.
     treeshake: {moduleSideEffects: `no-external`},
     // A plugin that uses half of a shared file has no use for the other half's imports.
     onwarn: (warning, warn) => warning.code === `UNUSED_EXTERNAL_IMPORT` || warn(warning),
@@ -89,6 +103,23 @@ async function relink(modules) {
   });
 
   return new Map(output.flatMap(file => file.type === `chunk` ? [[`./${file.fileName}`, file.code]] : []));
+}
+
+/** @param {string} chunk */
+async function minify(chunk) {
+  const {code} = await esbuild.transform(chunk, {...ESBUILD_OPTIONS, format: `cjs`, platform: `neutral`});
+  return code;
+}
+
+/**
+ * @param {string} library
+ * @param {string} folder Where it's resolved from.
+ */
+async function bundleLibrary(library, folder) {
+  const options = {...ESBUILD_OPTIONS, absWorkingDir: folder, entryPoints: [library], bundle: true};
+  const {outputFiles} = await esbuild.build({...options, write: false});
+
+  return outputFiles[0].text;
 }
 
 /**
@@ -117,16 +148,18 @@ export async function bundlePlugin(folder, name) {
     minify: false,
     outdir: `chunks`,
     write: false,
-    plugins: [embedPrograms(ESBUILD_OPTIONS)],
+    plugins: [withoutLooseLinker],
   });
 
   const linked = await relink(new Map(outputFiles.map(({path, text}) => [`./${basename(path)}`, text])));
-  const chunks = await Promise.all([...linked].map(async ([id, text]) => [id, (await esbuild.transform(text, {...ESBUILD_OPTIONS, format: `cjs`, platform: `neutral`})).code]));
 
-  for (const library of SELDOM_REQUIRED.filter(library => [...linked.values()].some(text => text.includes(`("${library}")`)))) {
-    const {outputFiles: [{text}]} = await esbuild.build({...ESBUILD_OPTIONS, absWorkingDir: folder, entryPoints: [library], bundle: true, write: false});
-    chunks.push([library, text]);
-  }
+  const usedLibraries = SELDOM_REQUIRED.filter(library => [...linked.values()].some(text => text.includes(`("${library}")`)));
 
-  return `/* eslint-disable */\n// prettier-ignore\nmodule.exports = (${makePlugin})(${JSON.stringify(name)}, ${JSON.stringify(ENTRY)}, ${toAsciiJson(Object.fromEntries(chunks))});\n`;
+  const chunks = await Promise.all([
+    ...[...linked].map(async ([id, text]) => [id, await minify(text)]),
+    ...usedLibraries.map(async library => [library, await bundleLibrary(library, folder)]),
+  ]);
+
+  const args = [name, ENTRY, Object.fromEntries(chunks)].map(toAsciiJson);
+  return `/* eslint-disable */\n// prettier-ignore\nmodule.exports = (${makePlugin})(${args.join(`, `)});\n`;
 }
