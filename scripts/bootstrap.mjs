@@ -4,7 +4,14 @@ import {getYarnSettings, ROOT, runYarn} from './toolchain.mjs';
 const args = process.argv.slice(2);
 const options = {cwd: ROOT, env: {...process.env, ...getYarnSettings()}};
 
-// The tasks are run by the Skein that the build makes.
-const commands = [[`install`, `--immutable`], [`run`, `build`], ...args.length > 0 ? [[`run`, ...args]] : []];
+// This repository's tasks are run by its own build of Skein, so the build comes before any of them.
+const commands = [[`install`, `--immutable`], [`run`, `build`]];
 
-process.exitCode = commands.reduce((exitCode, command) => exitCode || runYarn(command, options), 0);
+if (args.length > 0)
+  commands.push([`run`, ...args]);
+
+for (const command of commands) {
+  const exitCode = runYarn(command, options);
+  if (exitCode !== 0)
+    process.exit(exitCode);
+}

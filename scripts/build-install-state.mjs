@@ -19,7 +19,10 @@ const TYPED_FILES = [`index`, `verdict`];
 const requireBuiltins = {
   name: `require-builtins`,
   setup(build) {
-    build.onResolve({filter: /^(crypto|fs|os|path)$/}, ({path, kind}) => kind === `import-statement` ? {path, namespace: `builtin`} : undefined);
+    build.onResolve({filter: /^(crypto|fs|os|path)$/}, ({path, kind}) => {
+      return kind === `import-statement` ? {path, namespace: `builtin`} : undefined;
+    });
+
     build.onLoad({filter: /./, namespace: `builtin`}, ({path}) => ({contents: `export default require(${JSON.stringify(path)});`}));
   },
 };
@@ -37,10 +40,21 @@ const separateExtensions = {
   },
 };
 
+async function writeDeclarations() {
+  const {default: typescript} = await import(`typescript`);
+
+  for (const name of TYPED_FILES) {
+    const source = readFileSync(join(FOLDER, `sources/${name}.ts`), `utf8`);
+    writeFileSync(join(FOLDER, `dist/${name}.d.ts`), typescript.transpileDeclaration(source, {}).outputText);
+  }
+}
+
 export async function buildInstallState() {
+  const extensions = createRequire(join(FOLDER, `package.json`)).resolve(`@yarnpkg/extensions`);
+
   await esbuild.build({
     absWorkingDir: FOLDER,
-    entryPoints: {index: `sources/index.ts`, cli: `sources/cli.ts`, extensions: createRequire(join(FOLDER, `package.json`)).resolve(`@yarnpkg/extensions`)},
+    entryPoints: {index: `sources/index.ts`, cli: `sources/cli.ts`, extensions},
     outdir: `dist`,
     bundle: true,
     minifySyntax: true,
@@ -52,13 +66,9 @@ export async function buildInstallState() {
   });
 
   chmodSync(join(FOLDER, `dist/cli.js`), 0o755);
+  await writeDeclarations();
 
-  const {default: typescript} = await import(`typescript`);
-
-  for (const name of TYPED_FILES)
-    writeFileSync(join(FOLDER, `dist/${name}.d.ts`), typescript.transpileDeclaration(readFileSync(join(FOLDER, `sources/${name}.ts`), `utf8`), {}).outputText);
-
-  // Both kinds of module share one copy, so `instanceof` holds across them.
+  // ES modules get the CommonJS file's exports, so that there is one `NeedsInstallError` for `instanceof`.
   for (const name of [`index.mjs`, `index.d.mts`])
     writeFileSync(join(FOLDER, `dist`, name), `export * from './index.js';\n`);
 

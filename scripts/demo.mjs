@@ -25,7 +25,7 @@ function yarn(args) {
   return runYarn(args, {cwd, env}) === 0;
 }
 
-// Ctrl-C ends the command that runs, and this script goes on to clean up.
+// Ctrl-C reaches the running command too. This script must survive it, to stop the background scripts and remove the folder.
 process.on(`SIGINT`, () => {});
 
 cpSync(join(ROOT, `examples`), cwd, {recursive: true});

@@ -9,8 +9,10 @@ export const ROOT = fileURLToPath(new URL(`..`, import.meta.url));
 
 export const ALL_IN_ONE = join(ROOT, `packages/plugin-skein/bundles/@yarnpkg/plugin-skein.js`);
 
+const {packageManager} = JSON.parse(readFileSync(join(ROOT, `package.json`), `utf8`));
+
 /** @type {string} */
-export const PINNED_YARN = JSON.parse(readFileSync(join(ROOT, `package.json`), `utf8`)).packageManager.replace(/^yarn@/, ``);
+export const PINNED_YARN = packageManager.replace(/^yarn@/, ``);
 
 /** The names after `packages/plugin-`, of which `skein` is the all-in-one. */
 export function listPlugins() {
@@ -29,7 +31,8 @@ const QUIET_NPM = {npm_config_update_notifier: `false`, npm_config_audit: `false
  * @param {string} cwd
  */
 export function npm(command, cwd) {
-  return execSync(`npm ${command}`, {cwd, encoding: `utf8`, env: {...process.env, ...QUIET_NPM}, stdio: [`ignore`, `pipe`, `inherit`]}).trim();
+  const env = {...process.env, ...QUIET_NPM};
+  return execSync(`npm ${command}`, {cwd, env, encoding: `utf8`, stdio: [`ignore`, `pipe`, `inherit`]}).trim();
 }
 
 /**

@@ -10,17 +10,17 @@ permissions:
 
 jobs:
   linux:
-    name: Linux with Node 20, 22 and 24, and Wine
+    name: Linux with Node 18.12, 20, 22 and 24, and Wine
     runs-on: ubuntu-latest
     timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
-          # A test of upgrading builds the last release from the history.
+          # The tests of upgrading build the last release from the history.
           fetch-depth: 0
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v7
         with:
-          node-version: 20
+          node-version: 24
       # It installs the system packages that the tests need, and hides the runner's yarn.
       - run: bash .ci/run
       - run: bash .ci/run demo
@@ -36,8 +36,8 @@ jobs:
       matrix:
         os: [macos-latest, windows-latest]
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with:
-          node-version: 20
+          node-version: 24
       - run: node scripts/bootstrap.mjs test
