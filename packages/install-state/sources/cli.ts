@@ -29,8 +29,11 @@ function main(args: Array<string>): number {
 
   const [deep, json, warnOnly] = FLAGS.map(flag => args.includes(flag));
 
-  // Node sets its streams up when they are first used, which a silent run is spared.
-  return runCheck(process.cwd(), {deep, json, warnOnly}, {stdout: text => process.stdout.write(text), stderr: text => process.stderr.write(text)});
+  // Node takes time to set `process.stdout` up when it's first used, so it isn't touched unless there is something to print.
+  return runCheck(process.cwd(), {deep, json, warnOnly}, {
+    stdout: text => process.stdout.write(text),
+    stderr: text => process.stderr.write(text),
+  });
 }
 
 try {

@@ -5,6 +5,7 @@ import path from 'path';
 import {ifPresent, listFolder} from './files';
 
 const CARRIAGE_RETURN = 13;
+const BYTE_ORDER_MARK_START = 0xEF;
 const CHUNK_SIZE = 1024 * 1024;
 
 export function digest(data: string | Buffer): string {
@@ -17,7 +18,8 @@ export function digestTextFile(file: string): string | null {
   if (content === null)
     return null;
 
-  return digest(content.includes(CARRIAGE_RETURN) || content[0] === 0xEF ? content.toString().replace(/^\uFEFF|\r(?=\n)/g, ``) : content);
+  const mayNeedCleaning = content.includes(CARRIAGE_RETURN) || content[0] === BYTE_ORDER_MARK_START;
+  return digest(mayNeedCleaning ? content.toString().replace(/^\uFEFF|\r(?=\n)/g, ``) : content);
 }
 
 function digestFile(file: string): string {

@@ -28,8 +28,8 @@ function isWrittenForTree(root: string, {outcome}: Stamp): boolean {
   return date === null || outcome.treeDate === null ? date === outcome.treeDate : isSameDate(date, outcome.treeDate);
 }
 
-/** The first release wrote no date and no spare copy, and its installs don't remove the copies of later ones. */
-function isFromFirstRelease({isUnknown}: Stamp): boolean {
+/** Skein 0.1.0 wrote no date and no spare copy. Its installs also leave the copies of a later Skein in place, outdated. */
+export function isFromFirstRelease({isUnknown}: Stamp): boolean {
   return isUnknown === undefined;
 }
 

@@ -1,6 +1,6 @@
 import {check} from './check';
 import {readOverride} from './override';
-import {formatVerdict, type Reason} from './verdict';
+import {formatDoubts, formatVerdict, type Reason} from './verdict';
 
 export type {Reason, ReasonCode} from './verdict';
 
@@ -20,6 +20,9 @@ export class NeedsInstallError extends Error {
 export function assertConsistentSync(cwd: string = process.cwd()): undefined {
   const override = readOverride();
   const verdict = override === `off` ? null : check(cwd);
+
+  if (verdict?.doubts !== undefined)
+    process.stderr.write(formatDoubts(verdict.doubts));
 
   if (verdict === null || verdict.upToDate)
     return;

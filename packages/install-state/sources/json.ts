@@ -43,5 +43,6 @@ export function describeChange({before, after}: Difference): string {
   if (before === undefined || after === undefined)
     return before === undefined ? `was added` : `was removed`;
 
-  return typeof before === `string` && typeof after === `string` ? `changed from ${JSON.stringify(before)} to ${JSON.stringify(after)}` : `changed`;
+  const areTexts = typeof before === `string` && typeof after === `string`;
+  return areTexts ? `changed from ${JSON.stringify(before)} to ${JSON.stringify(after)}` : `changed`;
 }

@@ -23,7 +23,7 @@ function findFocus(root: string, stamp: Stamp | null): InstallFocus | null {
   if (inferred !== null)
     return recorded?.production ? recorded : inferred;
 
-  // A tree that is gone or half made says nothing, while another tree has taken the recorded one's place.
+  // The recorded focus still holds for a tree that is gone or half made, but not for another tree that has taken its place.
   return comparison === `other` ? null : recorded;
 }
 

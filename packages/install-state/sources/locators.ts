@@ -1,7 +1,10 @@
 /** `name@reference`, or `name@range`, as the lockfile writes them. */
 export function splitLocator(locator: string): {name: string, reference: string} {
   const separator = locator.indexOf(`@`, 1);
-  return separator < 0 ? {name: locator, reference: ``} : {name: locator.slice(0, separator), reference: locator.slice(separator + 1)};
+  if (separator < 0)
+    return {name: locator, reference: ``};
+
+  return {name: locator.slice(0, separator), reference: locator.slice(separator + 1)};
 }
 
 export interface Reference {
@@ -13,8 +16,11 @@ export interface Reference {
   parent: string | null;
 }
 
+/** `protocol:source#selector::parameters`, of which only the source is needed. */
+const REFERENCE = /^(?:([^#:]*):)?((?:(?!::)[^#])*)(?:#((?:(?!::).)*))?(?:::(.*))?$/s;
+
 export function parseReference(reference: string): Reference {
-  const [, protocol = ``, source, selector = ``, parameters] = /^(?:([^#:]*):)?((?:(?!::)[^#])*)(?:#((?:(?!::).)*))?(?:::(.*))?$/s.exec(reference)!;
+  const [, protocol = ``, source, selector = ``, parameters] = REFERENCE.exec(reference)!;
   const decode = (text: string): string => text.replace(/%(25|3A|23)/gi, decodeURIComponent);
 
   return {protocol, source: decode(source), selector: decode(selector), parent: new URLSearchParams(parameters).get(`locator`)};

@@ -18,8 +18,9 @@ export function locateProject(folder: string): ProjectLocation {
     throw new UsageError(`There is no folder ${folder}.`);
 
   const folders = listAncestors(cwd);
-  const root = folders.find(parent => fs.existsSync(path.join(parent, LOCKFILE))) ?? folders.reverse().find(parent => fs.existsSync(path.join(parent, `package.json`)));
+  const holds = (name: string) => (parent: string): boolean => fs.existsSync(path.join(parent, name));
 
+  const root = folders.find(holds(LOCKFILE)) ?? folders.reverse().find(holds(`package.json`));
   if (root === undefined)
     throw new UsageError(`${cwd} isn't in a Yarn project: no folder from there up has a yarn.lock or a package.json.`);
 

@@ -1,6 +1,6 @@
 import {check, type CheckOptions} from './check';
 import {readOverride} from './override';
-import {formatVerdict} from './verdict';
+import {formatDoubts, formatVerdict, type InstallVerdict} from './verdict';
 
 export interface RunCheckOptions extends CheckOptions {
   json?: boolean;
@@ -12,16 +12,20 @@ export interface CheckOutput {
   stderr(text: string): unknown;
 }
 
+const SKIPPED: InstallVerdict & {skipped: true} = {upToDate: true, reasons: [], skipped: true};
+
 /** What `yarn needs-install` and the binary both do. Returns the exit code. */
 export function runCheck(cwd: string, {deep, json, warnOnly}: RunCheckOptions, output: CheckOutput): number {
   const override = readOverride();
-  const verdict = override === `off` ? {upToDate: true, reasons: [], skipped: true} : check(cwd, {deep});
+  const verdict = override === `off` ? SKIPPED : check(cwd, {deep});
   const isFatal = !verdict.upToDate && !warnOnly && override === null;
 
   if (json)
     output.stdout(`${JSON.stringify(verdict)}\n`);
   else if (!verdict.upToDate)
     output.stderr(formatVerdict(verdict, {isFatal}));
+  else if (verdict.doubts !== undefined)
+    output.stderr(formatDoubts(verdict.doubts));
 
   return isFatal ? 1 : 0;
 }

@@ -118,7 +118,10 @@ function removeFile(file: string): void {
   retryWhileBusy(() => fs.rmSync(file, {force: true}));
 }
 
-/** Yarn takes a node_modules that is newer than its record for one that the user has changed, and writes to it again. */
+/**
+ * Yarn assumes that the user has changed a node_modules which is newer than its record, and writes to it at the next install.
+ * So the folder gets its date back after a change to the stamp inside it.
+ */
 function keepFolderDate(file: string, change: () => void): void {
   const folder = path.dirname(file);
   const {atime, mtimeMs} = fs.statSync(folder);

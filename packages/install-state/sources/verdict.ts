@@ -26,9 +26,17 @@ export interface Reason {
   path?: string;
 }
 
+/** Something that may call for an install, though the check has no way to tell. */
+export interface Doubt {
+  code: `unrecorded-edit` | `unrecorded-builds` | `outside-tree`;
+  message: string;
+}
+
 export interface InstallVerdict {
   upToDate: boolean;
   reasons: Array<Reason>;
+  /** Only there if the project is up to date, and there are any. */
+  doubts?: Array<Doubt>;
 }
 
 const MAX_SHOWN = 10;
@@ -43,5 +51,10 @@ export function formatReasons(reasons: Array<Reason>): string {
 
 /** What changed, then the ways on. */
 export function formatVerdict({reasons}: InstallVerdict, {isFatal}: {isFatal: boolean}): string {
-  return `${formatReasons(reasons)}Run "yarn install", or set ${isFatal ? `SKEIN_NEEDS_INSTALL=warn to go on without it` : `SKEIN_NEEDS_INSTALL=off to silence this`}.\n`;
+  const override = isFatal ? `SKEIN_NEEDS_INSTALL=warn to go on without it` : `SKEIN_NEEDS_INSTALL=off to silence this`;
+  return `${formatReasons(reasons)}Run "yarn install", or set ${override}.\n`;
+}
+
+export function formatDoubts(doubts: Array<Doubt>): string {
+  return doubts.map(({message}) => `The project looks up to date, but ${message}. "yarn install" makes sure.\n`).join(``);
 }

@@ -5,7 +5,7 @@ import {collectInputs, getLocation, getRoot, makeRecipe} from '@yarn-skein/core/
 import {getInstallRequest} from '@yarn-skein/core/install/request';
 import {hasFailed} from '@yarn-skein/core/seams/install';
 import {isReadOnlyError} from '@yarn-skein/install-state/internal/files';
-import {takeSnapshot} from '@yarn-skein/install-state/internal/inputs';
+import {listDeclaredChanges, takeSnapshot} from '@yarn-skein/install-state/internal/inputs';
 import {
   findStamp, INSTALLING_VARIABLE, type InstallOutcome, readStamp, removeStamps, type Stamp, writeStamp,
 } from '@yarn-skein/install-state/internal/stamp';
@@ -95,6 +95,7 @@ export class Recorder {
       };
 
       this.write(this.stamp);
+      this.noteKeptBuilds();
     });
   }
 
@@ -102,6 +103,24 @@ export class Recorder {
     await this.attempt(async () => {
       this.outcome = await describeOutcome(this.project, this.options);
     });
+  }
+
+  /**
+   * The project will be fresh after this install, but Yarn doesn't repeat a build because something that `installInputs` names
+   * has changed. A restore from the install cache has cleared the build state by now, as its builds are made for the new inputs.
+   */
+  private noteKeptBuilds(): void {
+    const {project, options, last, stamp} = this;
+    if (last === null || stamp === null || project.storedBuildState.size === 0 || !project.configuration.sources.has(`installInputs`))
+      return;
+
+    const {fields} = readDeclaredInputs(project.configuration);
+    const [change] = listDeclaredChanges(last.snapshot, stamp.snapshot, fields);
+
+    if (change !== undefined) {
+      const message = `Builds aren't repeated though ${change.message}. Run "yarn rebuild" if one depends on that.`;
+      options.report.reportWarning(MessageName.UNNAMED, message);
+    }
   }
 
   /** Whether a script or a hook of another install, which is still running, has started this one. */
@@ -116,7 +135,7 @@ export class Recorder {
 
     const {nestedOutcome, ...latest} = readStamp(this.root) ?? stamp;
 
-    // Another install has begun or failed in the meantime, and has the last word.
+    // Another install has begun or failed in the meantime. Its stamp is the one that describes the tree now.
     if (latest.id !== stamp.id)
       return;
 

@@ -1,5 +1,5 @@
+import {listFolder} from '@yarn-skein/core/files/portable';
 import {fromRoot} from '@yarn-skein/core/install/recipe';
-import {listFolder} from '@yarn-skein/install-state/internal/files';
 import {type DirectDependencies, listPackages} from '@yarn-skein/install-state/internal/tree';
 import {type Cache, LinkType, miscUtils, type Package, type Project, structUtils} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
@@ -37,7 +37,7 @@ function locateInNodeModules(project: Project, listings: Listings): Locate {
 
 function locateForPnp(project: Project, cache: Cache): Locate {
   const unpluggedFolder: PortablePath = project.configuration.values.get(`pnpUnpluggedFolder`);
-  const unplugged = new Set(listFolder(npath.fromPortablePath(unpluggedFolder)));
+  const unplugged = new Set(listFolder(unpluggedFolder));
 
   const findLocation = (pkg: Package): string | null => {
     const slug = structUtils.slugifyLocator(pkg);

@@ -18,6 +18,9 @@ export const hooks: Hooks = {
   recordInstall: async project => await recorders.get(project)?.noteOutcome(),
 
   setupScriptEnvironment: async (project, env) => {
-    Object.assign(env, recorders.get(project)?.getVariables(), isGuardOn(project.configuration) && {[VERIFIED_VARIABLE]: project.cwd});
+    Object.assign(env, recorders.get(project)?.getVariables());
+
+    if (isGuardOn(project.configuration))
+      env[VERIFIED_VARIABLE] = project.cwd;
   },
 };

@@ -1,26 +1,30 @@
 import {SkeinError} from '@yarn-skein/core/errors';
+import {makeIgnoredFolder} from '@yarn-skein/core/files/portable';
 import {reachableFrom} from '@yarn-skein/core/graph/traverse';
 import {readProcessTable} from '@yarn-skein/core/process/processTable';
 import {joinHolders, listHolders, tryLock} from '@yarn-skein/core/state/lock';
-import {isReadOnlyError, makeIgnoredFolder} from '@yarn-skein/install-state/internal/files';
+import {isReadOnlyError} from '@yarn-skein/install-state/internal/files';
 import {STAMP_FOLDER} from '@yarn-skein/install-state/internal/stamp';
 import type {CommandContext, Configuration} from '@yarnpkg/core';
-import {npath} from '@yarnpkg/fslib';
+import {type PortablePath, ppath} from '@yarnpkg/fslib';
 import {setTimeout as delay} from 'timers/promises';
 
 const RETRY_DELAY = 100;
 
 /** Lists the installs that are running, while `verifyDepsBeforeRun` is on. */
-function getLockFolder({projectCwd}: Configuration): string {
-  return npath.join(npath.fromPortablePath(projectCwd!), STAMP_FOLDER, `installs`);
+function getLockFolder({projectCwd}: Configuration): PortablePath {
+  return ppath.join(projectCwd!, STAMP_FOLDER, `installs`);
 }
 
-function makeLockFolder(configuration: Configuration): string {
-  makeIgnoredFolder(npath.dirname(getLockFolder(configuration)));
+function makeLockFolder(configuration: Configuration): PortablePath {
+  makeIgnoredFolder(ppath.dirname(getLockFolder(configuration)));
   return getLockFolder(configuration);
 }
 
-/** An install that the user has asked for doesn't wait, but automatic ones wait for it. Resolves with the function that ends this. */
+/**
+ * Makes automatic installs wait for one that the user has typed, which itself waits for none. Resolves with the function to call
+ * when the install has ended.
+ */
 export async function announceInstall(configuration: Configuration): Promise<(() => void) | null> {
   try {
     return await joinHolders(makeLockFolder(configuration));
@@ -30,10 +34,10 @@ export async function announceInstall(configuration: Configuration): Promise<(()
   }
 }
 
-/** Whether an install of the project has started this process. It goes by ancestry, which a script can't clear as it can its environment. */
+/** Whether an install of the project has started this process. It goes by ancestry, since a script may clear its environment. */
 export async function isInsideInstall(configuration: Configuration): Promise<boolean> {
   const holders = await listHolders(getLockFolder(configuration)).catch(error => {
-    // Another user's install hasn't started this process.
+    // A lock that can't be read is another user's, whose install can't have started this process.
     if (isReadOnlyError(error))
       return [];
 
@@ -68,7 +72,7 @@ export async function waitForLock(configuration: Configuration, {stderr}: Comman
     if (unlock !== null)
       return unlock;
 
-    // The first tries may only have met another contender.
+    // The first tries may only have collided with another command that wants the lock, which isn't worth a message.
     if (attempt === 3)
       stderr.write(`Waiting for another install to end.\n`);
 

@@ -2,10 +2,10 @@ import {getWorkspaceName} from '@yarn-skein/core/config/workspaces';
 import {check, findWorkspace} from '@yarn-skein/install-state/internal/check';
 import {locateProject, type ProjectLocation} from '@yarn-skein/install-state/internal/inputs';
 import {describeLastInstall, type LastInstall} from '@yarn-skein/install-state/internal/stamp';
-import type {BaseCommand} from '@yarnpkg/cli';
 import {type Configuration, Project} from '@yarnpkg/core';
 import {npath, type PortablePath} from '@yarnpkg/fslib';
 
+import type {GuardedCommand} from './GuardedCommand';
 import {waitForLock} from './installLock';
 import {refuseNewBuilds, withScriptsOff} from './keepBuildsOff';
 
@@ -29,7 +29,7 @@ async function getInstallArguments(configuration: Configuration, location: Proje
   return names.length > 0 ? [...command, `--`, ...names] : [...command, `--all`];
 }
 
-async function repeatLastInstall({cli, context}: BaseCommand, configuration: Configuration): Promise<number> {
+async function repeatLastInstall({configuration, context, runYarn}: GuardedCommand): Promise<number> {
   const location = locateProject(npath.fromPortablePath(context.cwd));
   const last = describeLastInstall(location.root);
 
@@ -43,7 +43,7 @@ async function repeatLastInstall({cli, context}: BaseCommand, configuration: Con
       context.stderr.write(`The tree has no dev dependencies, and stays so. Run "yarn install" to add them.\n`);
 
     const args = await getInstallArguments(configuration, location, last);
-    return await cli.run(args, {cwd: configuration.projectCwd!, stdout: context.stderr});
+    return await runYarn(args, {cwd: configuration.projectCwd!, stdout: context.stderr});
   };
 
   if (!last.hadScriptsOff || !configuration.get(`enableScripts`))
@@ -54,11 +54,11 @@ async function repeatLastInstall({cli, context}: BaseCommand, configuration: Con
 }
 
 /** Installs, unless another command has done so meanwhile. Resolves with the exit code. */
-export async function installOnce(command: BaseCommand, configuration: Configuration): Promise<number> {
-  const unlock = await waitForLock(configuration, command.context);
+export async function installOnce(command: GuardedCommand): Promise<number> {
+  const unlock = await waitForLock(command.configuration, command.context);
 
   try {
-    return await repeatLastInstall(command, configuration);
+    return await repeatLastInstall(command);
   } finally {
     unlock();
   }

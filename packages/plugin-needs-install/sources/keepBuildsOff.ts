@@ -1,9 +1,9 @@
 // Builds are turned off so that a package's code doesn't run. Only an install that the user types turns them on again.
 import {SkeinError} from '@yarn-skein/core/errors';
-import {readText} from '@yarn-skein/install-state/internal/files';
+import {readText} from '@yarn-skein/core/files/portable';
 import {listDescriptors, parseManifest, readLockfileText, splitLocator, toMap} from '@yarn-skein/install-state/internal/inputs';
 import type {LastInstall} from '@yarn-skein/install-state/internal/stamp';
-import path from 'path';
+import {npath, ppath} from '@yarnpkg/fslib';
 
 /** Both Yarn and the check read the setting from here, ahead of any file. */
 export async function withScriptsOff<T>(body: () => Promise<T>): Promise<T> {
@@ -26,12 +26,13 @@ function listNewBuilds(root: string, {stamp, hadScriptsOff, skipBuild}: LastInst
     return [];
 
   const before = toMap(stamp.snapshot.workspaces[`.`].fields.dependenciesMeta);
-  const after = toMap(parseManifest(`.`, readText(path.join(root, `package.json`)) ?? ``).dependenciesMeta);
+  const manifestText = readText(ppath.join(npath.toPortablePath(root), `package.json`)) ?? ``;
+  const after = toMap(parseManifest(`.`, manifestText).dependenciesMeta);
 
   const isOn = (meta: Map<string, unknown>, key: string): boolean => Boolean(toMap(meta.get(key)).get(`built`) ?? !hadScriptsOff);
   const turnedOn = [...new Set([...before.keys(), ...after.keys()])].filter(key => !isOn(before, key) && isOn(after, key));
 
-  // An entry may have gone along with its package.
+  // An entry that kept a build off may have been removed along with its package, which turns nothing on.
   const locked = turnedOn.length > 0 ? listDescriptors(readLockfileText(root)).map(descriptor => splitLocator(descriptor).name) : [];
   return turnedOn.filter(key => after.has(key) || locked.includes(splitLocator(key).name));
 }

@@ -6,23 +6,26 @@ import type {InstallOutcome} from '@yarn-skein/install-state/internal/stamp';
 import {
   digestBuilds, getTreeDate, identifyTree, readForeignDates, statTree, type TreeLayout,
 } from '@yarn-skein/install-state/internal/tree';
-import type {Project} from '@yarnpkg/core';
+import type {Cache, Project} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
 import {Listings, locateDirectDependencies} from './directDependencies';
+import {holdsBuilds} from './holdsBuilds';
 
 /**
- * A few paths that stand for the tree. One archive shows that the cache is where .pnp.cjs expects it,
- * and one package that a node_modules is more than its hidden files, which `rm -rf node_modules/*` leaves.
+ * A few paths whose absence shows that the tree is gone. One archive is enough to see that Yarn's cache is still where .pnp.cjs
+ * expects it. One package of each node_modules is enough to notice `rm -rf node_modules/*`, which leaves the hidden files.
  */
-function listProbes(project: Project, {linker, pnpmStore}: TreeLayout, {cache}: InstallOptions, listings: Listings): Array<PortablePath | undefined> {
+function listProbes(project: Project, {linker, pnpmStore}: TreeLayout, cache: Cache, listings: Listings): Array<PortablePath> {
   if (linker === `pnp`)
-    return [Filename.pnpEsmLoader, project.configuration.values.get(`pnpUnpluggedFolder`), listArchives(cache)[0]];
+    return [Filename.pnpEsmLoader, project.configuration.values.get(`pnpUnpluggedFolder`), ...listArchives(cache).slice(0, 1)];
 
-  return [pnpmStore as PortablePath, ...project.workspaces.flatMap(({cwd}) => {
+  const firstEntries = project.workspaces.flatMap(({cwd}) => {
     const names = [`.bin`, ...listings.get(cwd)].slice(0, 2);
     return names.map(name => ppath.join(cwd, Filename.nodeModules, name as PortablePath));
-  })];
+  });
+
+  return [pnpmStore as PortablePath, ...firstEntries];
 }
 
 export async function describeOutcome(project: Project, options: InstallOptions): Promise<InstallOutcome> {
@@ -30,9 +33,12 @@ export async function describeOutcome(project: Project, options: InstallOptions)
   const layout = getLayout(project);
 
   const listings = new Listings();
-  const outputs = [...listProbes(project, layout, options, listings), ...(await collectInputs(project)).outputs];
+  const inputs = await collectInputs(project);
 
-  const hasBuilds = project.storedBuildState.size > 0;
+  const possibleOutputs = [...listProbes(project, layout, options.cache, listings), ...inputs.outputs];
+  const outputs = possibleOutputs.filter(path => xfs.existsSync(ppath.resolve(project.cwd, path)));
+
+  const hasBuilds = holdsBuilds(project);
   const hasPlatformPackages = project.conditionalLocators.size > 0 && !project.configuration.sources.has(`supportedArchitectures`);
 
   return {
@@ -41,7 +47,7 @@ export async function describeOutcome(project: Project, options: InstallOptions)
     treeDate: getTreeDate(root, layout),
     builds: digestBuilds(project.storedBuildState),
     tree: identifyTree(root, layout, project.workspaces.map(({relativeCwd}) => relativeCwd)),
-    outputs: outputs.flatMap(path => path !== undefined && xfs.existsSync(ppath.resolve(project.cwd, path)) ? [fromRoot(project, path)] : []),
+    outputs: outputs.map(path => fromRoot(project, path)),
     directDependencies: locateDirectDependencies(project, options.cache, listings),
     foreignDates: readForeignDates(root),
     root: hasBuilds || layout.linker === `pnpm` ? npath.fromPortablePath(xfs.realpathSync(project.cwd)) : null,

@@ -4,17 +4,20 @@ import {
   listBuildablePackages, readInstallState, readNodeModulesTree, readTree, type TreeLayout,
 } from '@yarn-skein/install-state/internal/tree';
 import type {Project} from '@yarnpkg/core';
-import {npath} from '@yarnpkg/fslib';
-import path from 'path';
+import {npath, type PortablePath, ppath} from '@yarnpkg/fslib';
+
+function getPackageFolder(nativeManifestPath: string): PortablePath {
+  return ppath.dirname(npath.toPortablePath(nativeManifestPath));
+}
 
 /** The folder of each package that the node-modules linker has copied. */
-export function listNodeModulesFolders(root: string): Array<string> {
-  const copied = [...readNodeModulesTree(root).packages].filter(([locator]) => !isLinkLocator(locator));
-  return copied.flatMap(([, manifests]) => manifests.map(manifest => path.dirname(manifest)));
+export function listNodeModulesFolders(project: Project): Array<PortablePath> {
+  const copied = [...readNodeModulesTree(getRoot(project)).packages].filter(([locator]) => !isLinkLocator(locator));
+  return copied.flatMap(([, manifests]) => manifests.map(getPackageFolder));
 }
 
 /** The folders that hold the dependencies with builds. Yarn unpacks one anew once it's gone. */
-export function listBuildFolders(project: Project, layout: TreeLayout): Array<string> {
+export function listBuildFolders(project: Project, layout: TreeLayout): Array<PortablePath> {
   const root = getRoot(project);
 
   const tree = readTree(root, layout);
@@ -23,9 +26,9 @@ export function listBuildFolders(project: Project, layout: TreeLayout): Array<st
 
   const locations = listBuildablePackages(tree, readInstallState(root, layout)).flatMap(locator => tree.packages.get(locator)!);
   if (layout.linker !== `pnp`)
-    return locations.map(manifest => path.dirname(manifest));
+    return locations.map(getPackageFolder);
 
   // A package whose build is off stays in its archive.
-  const unplugged = npath.fromPortablePath(project.configuration.values.get(`pnpUnpluggedFolder`));
-  return locations.filter(location => location.startsWith(unplugged + path.sep));
+  const unplugged: PortablePath = project.configuration.values.get(`pnpUnpluggedFolder`);
+  return locations.map(npath.toPortablePath).filter(location => location.startsWith(`${unplugged}/`));
 }

@@ -2,10 +2,11 @@ import {reportErrors} from '@yarn-skein/core/commands/reportErrors';
 import {matchesNameGlob} from '@yarn-skein/core/config/nameGlob';
 import {rejectChoice} from '@yarn-skein/core/config/settings';
 import {isTerminal} from '@yarn-skein/core/output/colors';
-import {check, formatReasons, formatVerdict, readOverride} from '@yarn-skein/install-state/internal/check';
-import type {BaseCommand} from '@yarnpkg/cli';
+import {check, formatDoubts, formatReasons, formatVerdict, readOverride} from '@yarn-skein/install-state/internal/check';
 import type {CommandContext, Configuration} from '@yarnpkg/core';
 import {npath} from '@yarnpkg/fslib';
+
+import type {GuardedCommand} from './GuardedCommand';
 
 const MODES = [`off`, `warn`, `error`, `prompt`, `install`];
 
@@ -14,7 +15,8 @@ function readMode(configuration: Configuration, {stdin, stderr}: CommandContext)
   if (!MODES.includes(mode))
     rejectChoice(configuration, `verifyDepsBeforeRun`, MODES);
 
-  return readOverride() ?? (mode === `prompt` && (configuration.isCI || !isTerminal(stdin) || !isTerminal(stderr)) ? `error` : mode);
+  const canAsk = (): boolean => !configuration.isCI && isTerminal(stdin) && isTerminal(stderr);
+  return readOverride() ?? (mode === `prompt` && !canAsk() ? `error` : mode);
 }
 
 /** The terminal does the line editing, so Ctrl+C ends Yarn as usual. The end of the input is a no. */
@@ -29,21 +31,31 @@ async function confirm({stdin, stderr}: CommandContext, question: string): Promi
 }
 
 /** Does what `verifyDepsBeforeRun` says. The scripts may run if it resolves with 0. */
-export async function verify(command: BaseCommand, configuration: Configuration, names: Array<string>): Promise<number> {
-  const {context} = command;
+export async function verify(command: GuardedCommand, names: Array<string>): Promise<number> {
+  const {configuration, context} = command;
 
   return await reportErrors(configuration, context, async () => {
     const mode = readMode(configuration, context);
-    const isExempt = (name: string): boolean => configuration.get(`verifyDepsIgnoreScripts`).some(pattern => matchesNameGlob(name, pattern));
+
+    const exemptions = configuration.get(`verifyDepsIgnoreScripts`);
+    const isExempt = (name: string): boolean => exemptions.some(pattern => matchesNameGlob(name, pattern));
 
     if (mode === `off` || (names.length > 0 && names.every(isExempt)))
       return 0;
 
     const verdict = check(npath.fromPortablePath(context.cwd));
-    if (verdict.upToDate)
-      return 0;
 
-    if (await (await import(`./installLock`)).isInsideInstall(configuration))
+    if (verdict.upToDate) {
+      // A container may be given nothing but node_modules on purpose, and needn't hear of that at every start.
+      const doubts = verdict.doubts?.filter(({code}) => code !== `outside-tree`) ?? [];
+      if (doubts.length > 0)
+        context.stderr.write(formatDoubts(doubts));
+
+      return 0;
+    }
+
+    const {isInsideInstall} = await import(`./installLock`);
+    if (await isInsideInstall(configuration))
       return 0;
 
     if (mode === `warn` || mode === `error`) {
@@ -53,6 +65,10 @@ export async function verify(command: BaseCommand, configuration: Configuration,
 
     context.stderr.write(formatReasons(verdict.reasons));
 
-    return mode === `install` || await confirm(context, `Install now? [Y/n] `) ? await (await import(`./installOnce`)).installOnce(command, configuration) : 0;
+    if (mode === `prompt` && !await confirm(context, `Install now? [Y/n] `))
+      return 0;
+
+    const {installOnce} = await import(`./installOnce`);
+    return await installOnce(command);
   });
 }

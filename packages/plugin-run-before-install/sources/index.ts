@@ -18,7 +18,13 @@ const hooks: Hooks = {
   refreshWorkspace,
   isAwaitingInstall: async (previous, project) => previous || isBare(project),
   setupScriptEnvironment: async (project, env) => isBare(project) ? markWaitingScript(env) : undefined,
-  afterAllInstalled: async project => process.env[WAITING_VARIABLE] && await (await import(`./equipWaitingScripts`)).equipWaitingScripts(project),
+  afterAllInstalled: async project => {
+    if (!process.env[WAITING_VARIABLE])
+      return;
+
+    const {equipWaitingScripts} = await import(`./equipWaitingScripts`);
+    await equipWaitingScripts(project);
+  },
 };
 
 export const feature: Feature = {
@@ -32,7 +38,11 @@ export const feature: Feature = {
   },
   hooks,
   activate: configuration => interceptInstallState(configuration, async command => {
-    return mayRunScripts(command) && !hasTree(await peekConfiguration(command)) ? (await import(`./interceptor`)).makeInterceptor(command.context) : null;
+    if (!mayRunScripts(command) || hasTree(await peekConfiguration(command)))
+      return null;
+
+    const {makeInterceptor} = await import(`./interceptor`);
+    return makeInterceptor(command.context);
   }),
 };
 

@@ -1,6 +1,6 @@
 import type {InstallStateInterceptor} from '@yarn-skein/core/seams/installState';
 import {processWide} from '@yarn-skein/core/seams/processWide';
-import type {CommandContext, Project} from '@yarnpkg/core';
+import type {CommandContext, Project, Workspace} from '@yarnpkg/core';
 
 import {makeBare} from './bareProjects';
 import {hasThirdPartyDependencies, isInstalled} from './isInstalled';
@@ -13,14 +13,15 @@ const notices = processWide(`notInstalledNotices`, () => new Set<string>());
 
 /** Stock Yarn runs the scripts of a project that has a lockfile and nothing to install, and says nothing. */
 function isWorthANotice(project: Project): boolean {
-  return hasThirdPartyDependencies(project) || project.workspaces.some(({anchoredLocator}) => !project.originalPackages.has(anchoredLocator.locatorHash));
+  const isLocked = ({anchoredLocator}: Workspace): boolean => project.originalPackages.has(anchoredLocator.locatorHash);
+  return hasThirdPartyDependencies(project) || !project.workspaces.every(isLocked);
 }
 
 /** For a command that runs scripts in a project that may not be installed. */
 export function makeInterceptor(context: CommandContext): InstallStateInterceptor {
   let incomplete: Project | null = null;
 
-  // A Yarn that a script has started leaves the talking to the outer one.
+  // A Yarn that a script has started prints no notice, since the outer Yarn has printed the same one.
   const notify = (notice: string): void => {
     if (!notices.has(notice) && !process.env[WAITING_VARIABLE])
       context.stderr.write(`${notice}\n`);

@@ -3,13 +3,15 @@ import {Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
 export function hasThirdPartyDependencies(project: Project): boolean {
   return project.workspaces.some(({manifest}) => {
-    return [...manifest.dependencies.values(), ...manifest.devDependencies.values()].some(descriptor => project.tryWorkspaceByDescriptor(descriptor) === null);
+    const descriptors = [...manifest.dependencies.values(), ...manifest.devDependencies.values()];
+    return descriptors.some(descriptor => project.tryWorkspaceByDescriptor(descriptor) === null);
   });
 }
 
 /** Whether the linker has left its tree. Whether that is up to date is another question, and Yarn's own errors answer it. */
 export function hasTree(configuration: Configuration): boolean {
-  const exists = (path: PortablePath): boolean => configuration.projectCwd !== null && xfs.existsSync(ppath.resolve(configuration.projectCwd, path));
+  const {projectCwd} = configuration;
+  const exists = (path: PortablePath): boolean => projectCwd !== null && xfs.existsSync(ppath.resolve(projectCwd, path));
 
   switch (configuration.values.get(`nodeLinker`)) {
     case `pnp`:
@@ -25,8 +27,10 @@ export function hasTree(configuration: Configuration): boolean {
 
 export function isInstalled(project: Project): boolean {
   const {configuration} = project;
+  if (hasTree(configuration))
+    return true;
 
   // With only workspaces to link, the pnpm linker may make no node_modules at the root.
-  return hasTree(configuration)
-    || (configuration.values.get(`nodeLinker`) === `pnpm` && xfs.existsSync(configuration.get(`installStatePath`)) && !hasThirdPartyDependencies(project));
+  const isPnpm = configuration.values.get(`nodeLinker`) === `pnpm`;
+  return isPnpm && xfs.existsSync(configuration.get(`installStatePath`)) && !hasThirdPartyDependencies(project);
 }

@@ -5,7 +5,8 @@ export type WaitingScript = [binFolder: string, manifestPath: string];
 
 export function readWaitingScripts(env: NodeJS.ProcessEnv): Array<WaitingScript> {
   try {
-    return JSON.parse(env[WAITING_VARIABLE] ?? `[]`).filter((entry: WaitingScript) => entry.length === 2 && entry.every(path => typeof path === `string`));
+    const entries: Array<WaitingScript> = JSON.parse(env[WAITING_VARIABLE] ?? `[]`);
+    return entries.filter(entry => entry.length === 2 && entry.every(path => typeof path === `string`));
   } catch {
     return [];
   }

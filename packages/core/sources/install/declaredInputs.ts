@@ -20,7 +20,7 @@ const RULES: Record<keyof DeclaredInputs, {pattern: RegExp, expected: string}> =
 };
 
 function readList(configuration: Configuration, key: keyof DeclaredInputs): Array<string> {
-  // Neither plugin that defines the setting may be there.
+  // The setting is only defined if needs-install or install-hooks is imported.
   const entries: Array<string> = configuration.values.get(`installInputs`)?.get(key) ?? [];
   const {pattern, expected} = RULES[key];
 

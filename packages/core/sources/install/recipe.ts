@@ -27,10 +27,11 @@ const LINKER_SETTINGS = new Map([
 function getDefault(configuration: Configuration, name: string): string | null {
   const {default: value} = configuration.settings.get(name) as {default?: unknown};
 
-  // Setting this one at all turns Yarn's own detection off.
+  // Giving `pnpEnableEsmLoader` even its default value turns Yarn's own detection off, so any value of it counts as a change.
   return name === `pnpEnableEsmLoader` || value === undefined || typeof value === `object` ? null : `${value}`;
 }
 
+/** The project's folder as a native path, which is what the install-state library takes. */
 export function getRoot({cwd}: Project): string {
   return npath.fromPortablePath(cwd);
 }
@@ -56,7 +57,14 @@ export function getLayout(project: Project): TreeLayout {
 }
 
 export async function collectInputs(project: Project): Promise<InstallInputs> {
-  const inputs: InstallInputs = {settings: new Set(), fields: new Set(), paths: new Set(), packages: new Set(), outputs: new Set(), flags: new Set()};
+  const inputs: InstallInputs = {
+    settings: new Set(),
+    fields: new Set(),
+    paths: new Set(),
+    packages: new Set(),
+    outputs: new Set(),
+    flags: new Set(),
+  };
 
   await project.configuration.triggerHook((hooks: Hooks) => hooks.collectInstallInputs, project, inputs);
   return inputs;

@@ -13,7 +13,12 @@ import type {InstallOptions} from '../hooks';
 export type InstallStep = (options: InstallOptions) => Promise<void>;
 type StepWrapper = (step: InstallStep, options: InstallOptions) => Promise<void>;
 
-export async function withWrappedSteps(project: Project, {fetch, link}: {fetch: StepWrapper, link: StepWrapper}, body: () => Promise<void>): Promise<void> {
+interface StepWrappers {
+  fetch: StepWrapper;
+  link: StepWrapper;
+}
+
+export async function withWrappedSteps(project: Project, {fetch, link}: StepWrappers, body: () => Promise<void>): Promise<void> {
   const {fetchEverything, linkEverything} = project;
 
   project.fetchEverything = options => fetch(fetchEverything.bind(project), options);

@@ -3,4 +3,4 @@ export {check, findWorkspace} from '../check';
 export {UnreadableError} from '../errors';
 export {readOverride} from '../override';
 export {runCheck} from '../runCheck';
-export {formatReasons, formatVerdict} from '../verdict';
+export {formatDoubts, formatReasons, formatVerdict} from '../verdict';

@@ -1,6 +1,7 @@
 // What an install is made from: the lockfile, the manifests, the settings and local sources.
-export {compareExtras, digestExtras} from '../inputs/extras';
-export {pickFields} from '../inputs/fields';
+export {listDeclaredChanges} from '../inputs/changes';
+export {digestExtras} from '../inputs/extras';
+export {allowsLavaMoatBuilds, pickFields} from '../inputs/fields';
 export {getFingerprint, needsModuleLoader, readRanges, takeSnapshot} from '../inputs/snapshot';
 export type {InstallFocus, Recipe, Snapshot} from '../inputs/snapshot';
 export {findSources, type PackageSource} from '../inputs/sources';

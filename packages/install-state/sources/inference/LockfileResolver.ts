@@ -24,7 +24,11 @@ export interface Dependency {
 /** Writes a range as the lockfile does. */
 export function normalizeRange(range: unknown, protocol: unknown = `npm:`): string {
   const text = `${range}`;
-  return /^(?!v)[\w.-]+$/i.test(text) || (!text.includes(`:`) && lazy.semver().validRange(text) !== null) ? `${protocol}${text}` : text;
+
+  const isTagOrVersion = /^(?!v)[\w.-]+$/i.test(text);
+  const lacksProtocol = isTagOrVersion || (!text.includes(`:`) && lazy.semver().validRange(text) !== null);
+
+  return lacksProtocol ? `${protocol}${text}` : text;
 }
 
 function parseResolutions(resolutions: unknown): Array<Resolution & {range: unknown}> {
@@ -47,7 +51,9 @@ export class LockfileResolver {
   constructor(lockfile: Map<string, LockedPackage>, rootManifest: JsonObject, private readonly settings: JsonObject) {
     for (const [descriptor, pkg] of lockfile) {
       const key = descriptor.split(`::`)[0];
-      this.candidates.set(key, [...this.candidates.get(key) ?? [], {parent: parseReference(splitLocator(descriptor).reference).parent, pkg}]);
+      const {parent} = parseReference(splitLocator(descriptor).reference);
+
+      this.candidates.set(key, [...this.candidates.get(key) ?? [], {parent, pkg}]);
     }
 
     this.resolutions = parseResolutions(rootManifest.resolutions);
@@ -95,7 +101,10 @@ export class LockfileResolver {
       return fullName === actualName && (!description || this.normalize(description) === actual);
     };
 
-    const match = this.resolutions.find(({from, descriptor}) => matches(descriptor, name, range) && (!from || matches(from, parent.name, parent.reference)));
+    const match = this.resolutions.find(({from, descriptor}) => {
+      return matches(descriptor, name, range) && (!from || matches(from, parent.name, parent.reference));
+    });
+
     return match ? this.normalize(match.range) : range;
   }
 

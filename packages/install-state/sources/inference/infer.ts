@@ -29,15 +29,22 @@ function comparePortals(root: string, packages: Array<LockedPackage>, settings: 
       return [];
 
     const [shown, text] = [toProjectPath(root, folder), readText(path.join(folder, `package.json`))];
-    return text === null ? [{code: `source`, message: `${shown} is missing`, path: shown}] : compareWithLockfile(shown, parseManifest(shown, text), pkg, settings);
+    if (text === null)
+      return [{code: `source`, message: `${shown} is missing`, path: shown}];
+
+    return compareWithLockfile(shown, parseManifest(shown, text), pkg, settings);
   });
 }
 
-/** Only Yarn can compute its hash of a patch or a folder. But installing an edit rewrites the lockfile, which is then the newer. */
+/**
+ * Only Yarn can compute its hash of a patch or a folder, so dates must do. Installing an edited source rewrites the lockfile,
+ * so a source that is newer than the lockfile hasn't been installed.
+ */
 function findNewerSources(root: string, packages: Array<LockedPackage>): Array<Reason> {
   const lockedAt = getModifiedTime(path.join(root, LOCKFILE))!;
+  const sources = findSources(root, packages.map(({resolution}) => resolution)).filter(({kind}) => kind !== `portal`);
 
-  return findSources(root, packages.map(({resolution}) => resolution)).filter(({kind}) => kind !== `portal`).flatMap(({path: shown, dependency}): Array<Reason> => {
+  return sources.flatMap(({path: shown, dependency}): Array<Reason> => {
     const source = path.resolve(root, shown);
     const isNewer = (getModifiedTime(source) ?? Infinity) > lockedAt || [...walk(source, root)].some(([, {mtimeMs}]) => mtimeMs > lockedAt);
 
@@ -49,7 +56,7 @@ function findFirst(checks: Array<() => Array<Reason>>): Array<Reason> {
   return checks.reduce<Array<Reason>>((reasons, check) => reasons.length > 0 ? reasons : check(), []);
 }
 
-/** Hooks work on the checkout. Where Yarn has never linked anything, they haven't run. */
+/** Hooks write to the checkout, and not to the tree. So they haven't run in a checkout that only got a copy of a tree. */
 function findMissedHooks({settings}: ProjectFiles, state: InstallState | null): Array<Reason> {
   if (hasLinked(state) || process.env.SKEIN_HOOKS === `off`)
     return [];
@@ -84,6 +91,14 @@ export function inferMissingWork(root: string, knowledge: Knowledge): Array<Reas
   return findMissingWork(project, readTree(root, project.layout), readInstallState(root, project.layout), knowledge);
 }
 
+/** Finds out from Yarn's own state whether the project has moved since it was built. */
+export function inferMove(root: string): Array<Reason> {
+  const {layout} = readLayout(root);
+  const tree = readTree(root, layout);
+
+  return tree === null ? [] : findDisplacedBuilds(root, tree, readInstallState(root, layout));
+}
+
 /** Judges a tree that has no stamp: the manifests must agree with the lockfile, and the lockfile with the tree. */
 export function inferReasons(root: string): Array<Reason> {
   const {settings, layout} = readLayout(root);
@@ -91,8 +106,10 @@ export function inferReasons(root: string): Array<Reason> {
   const mainFile = getMainFile(layout);
   const tree = mainFile !== null && fs.existsSync(path.resolve(root, mainFile)) ? readTree(root, layout) : null;
 
-  if (mainFile === null || tree === null)
-    return [{code: `not-installed`, message: mainFile === null ? `no install has been recorded` : `it hasn't been installed: there is no ${mainFile}`}];
+  if (mainFile === null)
+    return [{code: `not-installed`, message: `no install has been recorded`}];
+  if (tree === null)
+    return [{code: `not-installed`, message: `it hasn't been installed: there is no ${mainFile}`}];
 
   const foreignInstalls = findForeignInstalls(root, (_, date) => date > getModifiedTime(path.resolve(root, mainFile))!);
   if (foreignInstalls.length > 0)
@@ -111,7 +128,11 @@ export function inferReasons(root: string): Array<Reason> {
 
   // Each of these would only repeat the findings of the ones before it.
   return findFirst([
-    () => [...reasons, ...workspaces.flatMap(({folder, manifest, pkg}) => compareWithLockfile(folder, manifest, pkg, settings)), ...comparePortals(root, packages, settings)],
+    () => [
+      ...reasons,
+      ...workspaces.flatMap(({folder, manifest, pkg}) => compareWithLockfile(folder, manifest, pkg, settings)),
+      ...comparePortals(root, packages, settings),
+    ],
     () => [...walked.reasons, ...findNewerSources(root, packages)],
     () => comparePackages(tree, walked.reached, lockfile),
     () => findMissingPackages(root, tree, lockfile),

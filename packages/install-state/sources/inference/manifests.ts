@@ -13,7 +13,10 @@ function mapValues(entries: Iterable<[string, unknown]>, convert: (value: unknow
 
 /** YAML gives `true` as text, and Yarn leaves some of the flags that are false out of the lockfile. */
 function listFlags(meta: unknown): JsonObject {
-  return mapValues(toMap(meta), flags => [...toMap(flags)].map(([flag, value]) => `${flag}: ${value}`).filter(flag => /^(built|unplugged): |^optional: true/.test(flag)).sort());
+  return mapValues(toMap(meta), flags => {
+    const lines = [...toMap(flags)].map(([flag, value]) => `${flag}: ${value}`);
+    return lines.filter(line => /^(built|unplugged): |^optional: true/.test(line)).sort();
+  });
 }
 
 /** The part of a manifest that the lockfile repeats. A lockfile's entry reads as a manifest too. */
@@ -21,18 +24,25 @@ function summarize(manifest: JsonObject, name: unknown, fields: Array<string>, {
   const optional = mapValues(toMap(manifest.optionalDependencies), () => ({optional: true}));
   const meta = toMap(manifest.dependenciesMeta);
 
+  // The lockfile has no `optionalDependencies`, but a flag in the meta of each.
+  for (const [key, flags] of Object.entries(optional))
+    meta.set(key, {...meta.get(key) as JsonObject, ...flags as JsonObject});
+
   return canonicalize({
     name,
     dependencies: mapValues(fields.flatMap(field => [...toMap(manifest[field])]), range => normalizeRange(range, defaultProtocol)),
     peerDependencies: manifest.peerDependencies,
-    dependenciesMeta: listFlags(Object.fromEntries([...new Set([...meta.keys(), ...Object.keys(optional)])].map(key => [key, {...meta.get(key) as JsonObject, ...optional[key] as JsonObject}]))),
+    dependenciesMeta: listFlags(Object.fromEntries(meta)),
     peerDependenciesMeta: listFlags(manifest.peerDependenciesMeta),
     bin: getBinaries(manifest),
   }) as JsonObject ?? {};
 }
 
 function describe({before, after}: Difference): string {
-  return before === undefined ? `isn't in ${LOCKFILE}` : after === undefined ? `was removed, but is still in ${LOCKFILE}` : `differs from ${LOCKFILE}`;
+  if (before === undefined)
+    return `isn't in ${LOCKFILE}`;
+
+  return after === undefined ? `was removed, but is still in ${LOCKFILE}` : `differs from ${LOCKFILE}`;
 }
 
 /** Compares the manifest of a workspace or a portal with its entry in the lockfile. */
@@ -43,8 +53,10 @@ export function compareWithLockfile(folder: string, manifest: JsonObject, pkg: L
   // A portal goes by its dependent's name for it, and Yarn makes one up for a workspace that has none.
   const hasName = isWorkspace && (manifest.name !== undefined || !/-[0-9a-f]{6}$/.test(name));
 
+  const fields = [`dependencies`, `optionalDependencies`, ...isWorkspace ? [`devDependencies`] : []];
+
   const locked = summarize(pkg, hasName ? name : undefined, [`dependencies`], settings);
-  const declared = summarize(manifest, hasName ? manifest.name : undefined, [`dependencies`, `optionalDependencies`, ...isWorkspace ? [`devDependencies`] : []], settings);
+  const declared = summarize(manifest, hasName ? manifest.name : undefined, fields, settings);
 
   return compareFields(folder, locked, declared, describe);
 }

@@ -40,9 +40,12 @@ export function matchWorkspaces(manifests: Map<string, JsonObject>, packages: Ar
     return folder === null ? [] : [[folder, pkg]];
   }));
 
+  const folders = [...new Set([...manifests.keys(), ...locked.keys()])];
+  const unmatched = folders.filter(folder => manifests.has(folder) !== locked.has(folder));
+
   return {
     workspaces: [...manifests].flatMap(([folder, manifest]) => locked.has(folder) ? [{folder, manifest, pkg: locked.get(folder)!}] : []),
-    reasons: [...new Set([...manifests.keys(), ...locked.keys()])].filter(folder => manifests.has(folder) !== locked.has(folder)).map(workspace => {
+    reasons: unmatched.map(workspace => {
       return {code: `workspace`, message: `the workspace ${workspace} was ${locked.has(workspace) ? `removed` : `added`}`, workspace};
     }),
   };
@@ -62,13 +65,16 @@ export function walkLockfile(graph: LockfileResolver, workspaces: Array<LockedWo
     for (const {name, range, pkg, isPeer, isUncertain} of dependencies) {
       const workspace = range.startsWith(`workspace:`) || settings.enableTransparentWorkspaces !== `false` ? byName.get(name) : undefined;
       const isAccepted = workspace ? acceptsVersion(range, workspace.manifest.version as string | undefined ?? null) : null;
+      const mayBeLeftOut = isPeer || isUncertain;
 
-      if (pkg === undefined)
+      if (pkg === undefined) {
         reasons.push({code: `lockfile`, message: `${name}@${range} isn't in ${LOCKFILE}`, dependency: name, path: LOCKFILE});
-      else if (workspace && isAccepted !== null && isAccepted !== (pkg === workspace.pkg))
-        reasons.push({code: `manifest`, message: `the version of ${name} ${isAccepted ? `now meets` : `no longer meets`} ${range}`, workspace: workspace.folder});
-      else if (isForThisPlatform(pkg) && !reached.has(pkg) && (!(isPeer || isUncertain) || isInstalled(pkg)))
+      } else if (workspace && isAccepted !== null && isAccepted !== (pkg === workspace.pkg)) {
+        const message = `the version of ${name} ${isAccepted ? `now meets` : `no longer meets`} ${range}`;
+        reasons.push({code: `manifest`, message, workspace: workspace.folder});
+      } else if (isForThisPlatform(pkg) && !reached.has(pkg) && (!mayBeLeftOut || isInstalled(pkg))) {
         reached.set(pkg, graph.listDependencies(pkg, pkg.version));
+      }
     }
   }
 
@@ -77,11 +83,17 @@ export function walkLockfile(graph: LockfileResolver, workspaces: Array<LockedWo
 
 export function comparePackages(tree: RecordedTree, reached: Reached, lockfile: Map<string, LockedPackage>): Array<Reason> {
   const locked = new Set([...lockfile.values()].map(({resolution}) => getPlainLocator(resolution)));
-  const describe = (locator: string, problem: string): Reason => ({code: `tree`, message: `${locator} ${problem}`, dependency: splitLocator(locator).name});
+
+  const missing = [...reached.keys()].filter(pkg => !isLink(pkg) && !tree.packages.has(getPlainLocator(pkg.resolution)));
+  const unknown = [...tree.packages.keys()].filter(locator => !locked.has(locator));
+
+  const describe = (locator: string, problem: string): Reason => {
+    return {code: `tree`, message: `${locator} ${problem}`, dependency: splitLocator(locator).name};
+  };
 
   return [
-    ...[...reached.keys()].filter(pkg => !isLink(pkg) && !tree.packages.has(getPlainLocator(pkg.resolution))).map(({resolution}) => describe(resolution, `is in ${LOCKFILE}, but isn't installed`)),
-    ...[...tree.packages.keys()].filter(locator => !locked.has(locator)).map(locator => describe(locator, `is installed, but isn't in ${LOCKFILE}`)),
+    ...missing.map(({resolution}) => describe(resolution, `is in ${LOCKFILE}, but isn't installed`)),
+    ...unknown.map(locator => describe(locator, `is installed, but isn't in ${LOCKFILE}`)),
   ];
 }
 
@@ -99,10 +111,13 @@ export function compareLinks(tree: RecordedTree, reached: Reached): Array<Reason
         return false;
 
       const actual = tree.resolve(locator, name);
-      return ![pkg, ...alternatives].some(expected => actual === LINKED ? isLink(expected) : actual === getPlainLocator(expected.resolution));
+      const candidates = [pkg, ...alternatives];
+
+      return actual === LINKED ? !candidates.some(isLink) : !candidates.some(({resolution}) => getPlainLocator(resolution) === actual);
     });
 
-    const extra = workspace === undefined ? [] : tree.listDependencies(locator).filter(name => !dependencies.some(dependency => dependency.name === name));
+    const isDeclared = (name: string): boolean => dependencies.some(dependency => dependency.name === name);
+    const extra = workspace === undefined ? [] : tree.listDependencies(locator).filter(name => !isDeclared(name));
 
     return [...wrong.map(({name}) => name), ...extra].map((name): Reason => {
       return {code: `tree`, message: `${locator} doesn't get ${name} as ${LOCKFILE} has it`, workspace, dependency: name};

@@ -37,14 +37,16 @@ function probeDevDependencies(tree: RecordedTree, graph: LockfileResolver, works
   const productionPackages = listProductionPackages(graph, workspaces);
   const productionLocators = new Set([...productionPackages].map(({resolution}) => getPlainLocator(resolution)));
 
-  return workspaces.flatMap(({pkg: parent, manifest}) => graph.listDependencies(parent, manifest.version ?? `0.0.0`).flatMap(({name, pkg}) => {
-    if (pkg === undefined || productionPackages.has(pkg) || !isForThisPlatform(pkg))
-      return [];
+  return workspaces.flatMap(({pkg: parent, manifest}) => {
+    const dependencies = graph.listDependencies(parent, manifest.version ?? `0.0.0`);
+    const devOnly = dependencies.filter(({pkg}) => pkg !== undefined && !productionPackages.has(pkg) && isForThisPlatform(pkg));
 
-    // A production package may have brought another version of the same name.
-    const actual = tree.resolve(parent.resolution, name);
-    return [actual !== undefined && !productionLocators.has(actual)];
-  }));
+    return devOnly.map(({name}) => {
+      // A production package may have brought another version of the same name.
+      const actual = tree.resolve(parent.resolution, name);
+      return actual !== undefined && !productionLocators.has(actual);
+    });
+  });
 }
 
 function readProductionFocus(root: string): InstallFocus | null {

@@ -1,6 +1,6 @@
 import path from 'path';
 
-import {describeChange, diff, type Difference, type JsonObject} from '../json';
+import {describeChange, diff, type JsonObject} from '../json';
 import {LOCKFILE} from '../lockfile';
 import type {Reason} from '../verdict';
 
@@ -18,13 +18,18 @@ function getManifestPath(workspace: string): string {
   return path.posix.join(workspace, `package.json`);
 }
 
-export function compareFields(workspace: string, before: JsonObject, after: JsonObject, describe: (change: Difference) => string = describeChange): Array<Reason> {
+export function compareFields(workspace: string, before: JsonObject, after: JsonObject, describe = describeChange): Array<Reason> {
+  const manifest = getManifestPath(workspace);
+
   return diff(before, after).flatMap((change): Array<Reason> => {
     const entries = KEYED_FIELDS.includes(change.key) ? diff(change.before, change.after) : [];
+    if (entries.length === 0)
+      return [{code: `manifest`, message: `${manifest}: ${change.key} ${describe(change)}`, workspace}];
 
-    return entries.length > 0
-      ? entries.map(entry => ({code: `manifest`, message: `${getManifestPath(workspace)}: ${entry.key} in ${change.key} ${describe(entry)}`, workspace, dependency: entry.key}))
-      : [{code: `manifest`, message: `${getManifestPath(workspace)}: ${change.key} ${describe(change)}`, workspace}];
+    return entries.map(entry => {
+      const message = `${manifest}: ${entry.key} in ${change.key} ${describe(entry)}`;
+      return {code: `manifest`, message, workspace, dependency: entry.key};
+    });
   });
 }
 
@@ -45,8 +50,12 @@ function compareWorkspaces(root: string, before: Snapshot, after: Snapshot): Arr
       const [met, isMet] = [listMetRanges(old.version, asked), listMetRanges(current.version, asked)];
       const range = asked?.find(candidate => met.includes(candidate) !== isMet.includes(candidate));
 
-      if (range !== undefined)
-        reasons.push({code: `manifest`, message: `${getManifestPath(workspace)}: version ${current.version} ${isMet.includes(range) ? `now meets` : `no longer meets`} ${current.fields.name}@${range}`, workspace});
+      if (range !== undefined) {
+        const verb = isMet.includes(range) ? `now meets` : `no longer meets`;
+        const message = `${getManifestPath(workspace)}: version ${current.version} ${verb} ${current.fields.name}@${range}`;
+
+        reasons.push({code: `manifest`, message, workspace});
+      }
     }
 
     return reasons;
@@ -56,7 +65,9 @@ function compareWorkspaces(root: string, before: Snapshot, after: Snapshot): Arr
 function compareSettings(recipe: Recipe, before: Snapshot, after: Snapshot): Array<Reason> {
   return diff(before.settings, after.settings).map(({key, before, after}) => {
     const fallback = recipe.settings[key] ?? undefined;
-    return {code: `setting`, message: `the setting ${key} ${describeChange({key, before: before ?? fallback, after: after ?? fallback})}`, setting: key};
+    const change = describeChange({key, before: before ?? fallback, after: after ?? fallback});
+
+    return {code: `setting`, message: `the setting ${key} ${change}`, setting: key};
   });
 }
 
@@ -68,9 +79,23 @@ function compareSources({sources}: Recipe, before: Snapshot, after: Snapshot, na
       return [];
 
     const role = dependency === undefined ? `` : ` (the ${SOURCE_NOUNS[kind]} of ${dependency})`;
+    const shown = kind === `portal` && role === `` ? getManifestPath(path) : path;
+    const verb = change.after === null ? `is missing` : `changed`;
 
-    return [{code: `source`, message: `${kind === `portal` && role === `` ? getManifestPath(path) : path} ${change.after === null ? `is missing` : `changed`}${role}`, path, dependency}];
+    return [{code: `source`, message: `${shown} ${verb}${role}`, path, dependency}];
   });
+}
+
+/** The changes to the files, variables and manifest fields that `installInputs` names. */
+export function listDeclaredChanges(before: Snapshot, after: Snapshot, fields: Array<string>): Array<Reason> {
+  const pick = (values: JsonObject): JsonObject => Object.fromEntries(fields.map(field => [field, values[field]]));
+
+  const fieldChanges = Object.entries(after.workspaces).flatMap(([workspace, current]) => {
+    const old = Object.hasOwn(before.workspaces, workspace) ? before.workspaces[workspace] : current;
+    return compareFields(workspace, pick(old.fields), pick(current.fields));
+  });
+
+  return [...compareExtras(before.extras, after.extras), ...fieldChanges];
 }
 
 /** What differs between the inputs of the last install and those of now. */

@@ -1,6 +1,8 @@
 import {canonicalize, compareText, type JsonObject, toMap} from '../json';
 
-export const DEPENDENCY_FIELDS = [`dependencies`, `devDependencies`, `optionalDependencies`, `peerDependencies`, `dependenciesMeta`, `peerDependenciesMeta`];
+export const DEPENDENCY_FIELDS = [
+  `dependencies`, `devDependencies`, `optionalDependencies`, `peerDependencies`, `dependenciesMeta`, `peerDependenciesMeta`,
+];
 
 export const INSTALL_SCRIPTS = [`preinstall`, `install`, `postinstall`];
 
@@ -13,6 +15,11 @@ export const ROOT_FIELDS = [`resolutions`, `dependenciesMeta`, `packageManager`]
 export function getBinaries({name, bin}: JsonObject): JsonObject {
   const entries = typeof bin === `string` ? [[`${name}`, bin]] : [...toMap(bin)];
   return Object.fromEntries(entries.map(([command, file]) => [`${command}`.replace(/^@.*\//, ``), `${file}`.replaceAll(`\\`, `/`)]));
+}
+
+/** LavaMoat has Yarn's builds off, and runs those that this field of the root's manifest allows. */
+export function allowsLavaMoatBuilds({lavamoat}: JsonObject): boolean {
+  return [...toMap(toMap(lavamoat).get(`allowScripts`)).values()].some(Boolean);
 }
 
 /** The first resolution that matches wins, so their order counts among those for one package, and only there. */

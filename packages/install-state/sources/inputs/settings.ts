@@ -16,6 +16,11 @@ export type SettingDefaults = Record<string, string | null>;
 /** The wanted settings of rc files, by the digest of their text. It spares the usual check a YAML parser. */
 export type ParsedFiles = Record<string, JsonObject>;
 
+interface ReadSettings {
+  settings: JsonObject;
+  parsedFiles: ParsedFiles;
+}
+
 const BOOLEANS = new Map([[`1`, `true`], [`0`, `false`]]);
 
 function readEnvironmentSettings(): Map<string, string | undefined> {
@@ -45,7 +50,7 @@ function pickSettings(data: JsonObject, names: Array<string>): JsonObject {
 }
 
 /** Reads the settings that differ from their defaults, from the environment and from the rc files that apply in `cwd`. */
-export function readSettings({root, cwd}: ProjectLocation, defaults: SettingDefaults, known: ParsedFiles = {}): {settings: JsonObject, parsedFiles: ParsedFiles} {
+export function readSettings({root, cwd}: ProjectLocation, defaults: SettingDefaults, known: ParsedFiles = {}): ReadSettings {
   const names = Object.keys(defaults);
   const environment = readEnvironmentSettings();
 
@@ -70,8 +75,11 @@ export function readSettings({root, cwd}: ProjectLocation, defaults: SettingDefa
   }
 
   const settings = names.flatMap(name => {
-    const value = canonicalize(substitute(root, (name === `plugins` ? undefined : environment.get(name)) ?? merged[name]));
-    const text = defaults[name] === `true` || defaults[name] === `false` ? BOOLEANS.get(`${value}`) ?? value : value;
+    const fromEnvironment = name === `plugins` ? undefined : environment.get(name);
+    const value = canonicalize(substitute(root, fromEnvironment ?? merged[name]));
+
+    const isBoolean = defaults[name] === `true` || defaults[name] === `false`;
+    const text = isBoolean ? BOOLEANS.get(`${value}`) ?? value : value;
 
     return text === undefined || text === defaults[name] ? [] : [[name, text]];
   });

@@ -71,11 +71,12 @@ export function takeSnapshot(location: ProjectLocation, recipe: Recipe, previous
 
   const manifests = readManifests(root);
   const manifestsDigest = digest([...manifests.keys(), ...manifests.values()].join(`\0`));
+  const sources = recipe.sources.map(source => [`${source.kind}:${source.path}`, digestSource(root, source, recipe.fields)]);
 
   return {
     lockfile: digestTextFile(path.join(root, LOCKFILE)),
     settings,
-    sources: Object.fromEntries(recipe.sources.map(source => [`${source.kind}:${source.path}`, digestSource(root, source, recipe.fields)])),
+    sources: Object.fromEntries(sources),
     workspaces: previous?.shortcuts.manifests === manifestsDigest ? previous.workspaces : readWorkspaces(manifests, recipe),
     extras: recipe.extras && digestExtras(root, recipe.extras),
     shortcuts: {manifests: manifestsDigest, parsedFiles},
@@ -97,11 +98,15 @@ export function getFingerprint(root: string, recipe: Recipe, snapshot: Snapshot)
   const {lockfile, settings, sources, workspaces, extras} = snapshot;
   const ranges = readRanges(root, snapshot);
 
+  const workspaceInputs = Object.entries(workspaces).map(([folder, {version, fields}]) => {
+    return [folder, fields, listMetRanges(version, ranges.get(`${fields.name}`))];
+  });
+
   return digest(JSON.stringify([
     lockfile,
     Object.entries(settings).sort(([a], [b]) => compareText(a, b)),
     Object.entries(sources).sort(([a], [b]) => compareText(a, b)),
-    Object.entries(workspaces).map(([folder, {version, fields}]) => [folder, fields, listMetRanges(version, ranges.get(`${fields.name}`))]),
+    workspaceInputs,
     needsModuleLoader(recipe, snapshot),
     ...extras ? [extras] : [],
   ]));

@@ -34,7 +34,10 @@ export function getLocalPath(root: string, locator: string): string | null {
 }
 
 function findPatches(root: string, selector: string, parent: string | null): Array<string | null> {
-  return selector.split(`&`).map(entry => entry.slice(entry.lastIndexOf(`!`) + 1)).filter(file => !/^~?builtin</.test(file)).map(file => {
+  // Each entry may start with flags, as in `optional!./a.patch`.
+  const files = selector.split(`&`).map(entry => entry.slice(entry.lastIndexOf(`!`) + 1));
+
+  return files.filter(file => !/^~?builtin</.test(file)).map(file => {
     return file.startsWith(`~/`) ? path.resolve(root, file.slice(2)) : resolvePath(root, file, parent);
   });
 }
@@ -59,5 +62,9 @@ export function digestSource(root: string, source: PackageSource, fields: Array<
     return source.kind === `patch` ? digestTextFile(file) : digestContent(file, root);
 
   const text = readText(path.join(file, `package.json`));
-  return text === null ? null : digest(JSON.stringify(pickFields(parseManifest(source.path, text), [...PACKAGE_FIELDS, `type`, `os`, `cpu`, `libc`, ...fields])));
+  if (text === null)
+    return null;
+
+  const portalFields = [...PACKAGE_FIELDS, `type`, `os`, `cpu`, `libc`, ...fields];
+  return digest(JSON.stringify(pickFields(parseManifest(source.path, text), portalFields)));
 }

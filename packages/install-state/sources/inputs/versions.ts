@@ -9,7 +9,10 @@ export function acceptsVersion(range: string, version: string | null): boolean |
   if (semver.validRange(selector) === null || (protocol === `workspace` && selector === `*`))
     return null;
 
-  return protocol === `workspace` ? semver.satisfies(version ?? `0.0.0`, selector) : version !== null && semver.satisfies(version, selector);
+  if (protocol === `workspace`)
+    return semver.satisfies(version ?? `0.0.0`, selector);
+
+  return version !== null && semver.satisfies(version, selector);
 }
 
 /** The ranges that packages are asked for with, by name. */

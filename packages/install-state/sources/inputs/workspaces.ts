@@ -32,8 +32,10 @@ function getPatterns({workspaces}: JsonObject): Array<string> {
 
 /** Finds what Yarn's call to fast-glob does. Most projects' patterns only take a listing. */
 function matchPatterns(cwd: string, patterns: Array<string>): Array<string> {
-  if (!patterns.every(pattern => SIMPLE_PATTERN.test(pattern) && !pattern.includes(`node_modules`)))
-    return lazy.fastGlob().sync(patterns, {cwd, onlyDirectories: true, ignore: IGNORED_FOLDERS.map(name => `**/${name}`)}).map(match => path.posix.join(match, `.`));
+  if (!patterns.every(pattern => SIMPLE_PATTERN.test(pattern) && !pattern.includes(`node_modules`))) {
+    const ignore = IGNORED_FOLDERS.map(name => `**/${name}`);
+    return lazy.fastGlob().sync(patterns, {cwd, onlyDirectories: true, ignore}).map(match => path.posix.join(match, `.`));
+  }
 
   return patterns.flatMap(pattern => {
     if (!pattern.endsWith(`*`))

@@ -19,19 +19,36 @@ export const NODE_MODULES_STATE = `node_modules/.yarn-state.yml`;
 const PACKAGE_MAP = `node_modules/.package-map.json`;
 
 /** What other package managers write at each install, and Yarn never removes. */
-export const FOREIGN_FILES = {'node_modules/.package-lock.json': `npm`, 'node_modules/.modules.yaml': `pnpm`, 'node_modules/.yarn-integrity': `Yarn Classic`};
+export const FOREIGN_FILES = {
+  'node_modules/.package-lock.json': `npm`,
+  'node_modules/.modules.yaml': `pnpm`,
+  'node_modules/.yarn-integrity': `Yarn Classic`,
+};
 
 /** The file without which there is no tree. Null for a linker of a third party. */
 export function getMainFile({linker, installState}: TreeLayout): string | null {
-  return linker === `pnp` ? PNP_FILE : linker === `node-modules` ? NODE_MODULES_STATE : linker === `pnpm` ? installState : null;
+  switch (linker) {
+    case `pnp`:
+      return PNP_FILE;
+    case `node-modules`:
+      return NODE_MODULES_STATE;
+    case `pnpm`:
+      return installState;
+    default:
+      return null;
+  }
 }
 
 /** The names of the packages in a node_modules folder. */
 export function listPackages(folder: string): Array<string> {
-  return listFolder(folder).filter(name => name[0] !== `.`).flatMap(name => name[0] === `@` ? listFolder(path.join(folder, name)).map(child => `${name}/${child}`) : [name]);
+  const listScope = (scope: string): Array<string> => listFolder(path.join(folder, scope)).map(name => `${scope}/${name}`);
+  return listFolder(folder).filter(name => name[0] !== `.`).flatMap(name => name[0] === `@` ? listScope(name) : [name]);
 }
 
-/** Older Yarns leave no map of a pnpm tree, and the install state is also rewritten by commands that install nothing. */
+/**
+ * Identifies a pnpm tree by its links, for the older Yarns that leave no map of it. The install state won't do, since commands
+ * that install nothing rewrite that too.
+ */
 function digestLinks(root: string, {pnpmStore}: TreeLayout, workspaces: Array<string>): string {
   const links = workspaces.flatMap(workspace => {
     const folder = path.join(root, workspace, `node_modules`);
@@ -47,8 +64,12 @@ export function identifyTree(root: string, layout: TreeLayout, workspaces: Array
   if (mainFile === null)
     return layout.linker;
 
-  if (layout.linker === `pnpm`)
-    return fs.existsSync(path.resolve(root, mainFile)) ? digestTextFile(path.join(root, PACKAGE_MAP)) ?? digestLinks(root, layout, workspaces) : null;
+  if (layout.linker === `pnpm`) {
+    if (!fs.existsSync(path.resolve(root, mainFile)))
+      return null;
+
+    return digestTextFile(path.join(root, PACKAGE_MAP)) ?? digestLinks(root, layout, workspaces);
+  }
 
   const main = digestTextFile(path.join(root, mainFile));
   return main === null || layout.linker !== `pnp` ? main : main + (digestTextFile(path.join(root, PNP_DATA_FILE)) ?? ``);

@@ -11,7 +11,9 @@ export function readNodeModulesTree(root: string): RecordedTree {
   const packages: RecordedTree[`packages`] = new Map();
   const byLocation = new Map<string, string>();
 
-  for (const [key, entry] of Object.entries(parseYaml(NODE_MODULES_STATE, readText(path.join(root, NODE_MODULES_STATE)) ?? ``))) {
+  const state = parseYaml(NODE_MODULES_STATE, readText(path.join(root, NODE_MODULES_STATE)) ?? ``);
+
+  for (const [key, entry] of Object.entries(state)) {
     const locations = toMap(entry).get(`locations`);
 
     for (const location of Array.isArray(locations) ? locations : []) {

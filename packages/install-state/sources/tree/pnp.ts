@@ -21,7 +21,8 @@ function readRegistry(root: string): PnpEntries {
   const inlined = (): string => script.slice(start + 1, script.indexOf(`\n}';`, start) + 2).replace(/\\(?:\r?\n|(.))/g, `$1`);
 
   try {
-    return [...JSON.parse(script.includes(`RAW_RUNTIME_STATE`) ? inlined() : readText(path.join(root, PNP_DATA_FILE))!).packageRegistryData];
+    const json = script.includes(`RAW_RUNTIME_STATE`) ? inlined() : readText(path.join(root, PNP_DATA_FILE))!;
+    return [...JSON.parse(json).packageRegistryData];
   } catch {
     throw new UnreadableError(PNP_FILE, `is damaged`);
   }
@@ -45,7 +46,13 @@ export function readPnpTree(root: string): RecordedTree {
       // A package with peers only has dependencies in its virtual instances, while a workspace also stands alone.
       if (getWorkspaceFolder(locator) === null ? packageDependencies.length > 0 : !reference?.startsWith(`virtual:`)) {
         links.set(locator, new Map(packageDependencies.flatMap(([dependency, target]) => {
-          return target === null || (dependency === name && target === reference) ? [] : [[dependency, getPlainLocator(Array.isArray(target) ? target.join(`@`) : `${dependency}@${target}`)]];
+          const isSelf = dependency === name && target === reference;
+          if (target === null || isSelf)
+            return [];
+
+          // An alias has the real name beside the reference.
+          const targetLocator = Array.isArray(target) ? target.join(`@`) : `${dependency}@${target}`;
+          return [[dependency, getPlainLocator(targetLocator)]];
         })));
       }
     }

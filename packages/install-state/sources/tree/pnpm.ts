@@ -28,7 +28,10 @@ export function readPnpmTree(root: string, layout: TreeLayout): RecordedTree {
   // A package with peers is only linked in its virtual instances.
   const listLinkFolders = (parent: string): Array<string> => {
     const workspace = getWorkspaceFolder(parent);
-    return workspace === null ? packages.get(parent)?.map(manifest => path.join(manifest, `../../node_modules`)) ?? [] : [path.join(root, workspace, `node_modules`)];
+    if (workspace !== null)
+      return [path.join(root, workspace, `node_modules`)];
+
+    return packages.get(parent)?.map(manifest => path.join(manifest, `../../node_modules`)) ?? [];
   };
 
   return {

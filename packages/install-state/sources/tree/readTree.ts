@@ -29,11 +29,15 @@ export function readTree(root: string, layout: TreeLayout): RecordedTree | null 
 
 /** Packages for other platforms are listed by some linkers, but never written; and a link may lead nowhere. */
 export function findMissingPackages(root: string, tree: RecordedTree, lockfile: Map<string, LockedPackage>): Array<Reason> {
-  const foreign = new Set([...lockfile.values()].filter(({conditions}) => conditions && !meetsConditions(conditions)).map(({resolution}) => resolution));
+  const forOtherPlatforms = [...lockfile.values()].filter(({conditions}) => conditions && !meetsConditions(conditions));
+  const foreign = new Set(forOtherPlatforms.map(({resolution}) => resolution));
 
   return [...tree.packages].flatMap(([locator, locations]): Array<Reason> => {
     const {name, reference} = splitLocator(locator);
-    const missing = foreign.has(locator) || reference.startsWith(`link:`) ? undefined : locations.find(location => !fs.existsSync(location));
+    if (foreign.has(locator) || reference.startsWith(`link:`))
+      return [];
+
+    const missing = locations.find(location => !fs.existsSync(location));
     if (missing === undefined)
       return [];
 

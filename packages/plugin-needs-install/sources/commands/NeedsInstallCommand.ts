@@ -1,23 +1,13 @@
 import {CommandGroup} from '@yarn-skein/core/commands/CommandGroup';
 import type {CommandContext} from '@yarnpkg/core';
-import {Command, type CommandClass} from 'clipanion';
+import type {CommandClass} from 'clipanion';
+
+import {usage} from './usage';
 
 export class NeedsInstallCommand extends CommandGroup {
   static paths = [[`needs-install`], [`assert-consistent`], [`skein`, `needs-install`], [`skein`, `assert-consistent`]];
 
-  static usage = Command.Usage({
-    category: `Skein commands`,
-    description: `tell whether the project needs an install`,
-    details: `
-      Prints nothing if the project is up to date. Otherwise says what has changed since the last install, and exits with 1. It uses no network and changes nothing.
-
-      \`SKEIN_NEEDS_INSTALL=warn\` acts as \`--warn-only\`, and \`SKEIN_NEEDS_INSTALL=off\` skips the check.
-    `,
-    examples: [
-      [`Install only if it is needed`, `$0 needs-install || $0 install`],
-      [`Also look for every package on disk`, `$0 needs-install --deep`],
-    ],
-  });
+  static usage = usage;
 
   protected async loadSubcommands(): Promise<Array<CommandClass<CommandContext>>> {
     return [(await import(`./check`)).VerdictCommand];

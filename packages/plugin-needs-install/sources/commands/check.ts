@@ -3,12 +3,12 @@ import {runCheck} from '@yarn-skein/install-state/internal/check';
 import {npath} from '@yarnpkg/fslib';
 import {Option} from 'clipanion';
 
-import {NeedsInstallCommand} from './NeedsInstallCommand';
+import {usage} from './usage';
 
 export class VerdictCommand extends Subcommand {
   static paths = [[`needs-install`], [`assert-consistent`]];
 
-  static usage = NeedsInstallCommand.usage;
+  static usage = usage;
 
   // A lockfile with merge conflicts is a reason like any other.
   static readonly isProjectOptional = true;
@@ -19,6 +19,11 @@ export class VerdictCommand extends Subcommand {
 
   async execute(): Promise<number> {
     const {cwd, stdout, stderr} = this.context;
-    return runCheck(npath.fromPortablePath(cwd), this, {stdout: text => stdout.write(text), stderr: text => stderr.write(text)});
+    const {deep, json, warnOnly} = this;
+
+    return runCheck(npath.fromPortablePath(cwd), {deep, json, warnOnly}, {
+      stdout: text => stdout.write(text),
+      stderr: text => stderr.write(text),
+    });
   }
 }
