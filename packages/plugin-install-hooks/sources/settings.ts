@@ -22,9 +22,13 @@ export const HOOK_DESCRIPTIONS = {
 
 export type HookName = keyof typeof HOOK_DESCRIPTIONS;
 
+// As strings, Yarn would split these at commas and replace their variables before the shell sees them.
+const hookSettings = Object.entries(HOOK_DESCRIPTIONS).map(([name, description]) => {
+  return [name, {description: `${description}, or a list of them`, type: SettingsType.ANY, default: null}];
+});
+
 export const settings: Plugin[`configuration`] = {
-  // As strings, Yarn would split these at commas and replace their variables before the shell sees them.
-  ...Object.fromEntries(Object.entries(HOOK_DESCRIPTIONS).map(([name, description]) => [name, {description: `${description}, or a list of them`, type: SettingsType.ANY, default: null}])),
+  ...Object.fromEntries(hookSettings),
 
   cacheSignatureKey: {
     description: `The secret with which cached archives are signed, and without whose signature none is unpacked`,

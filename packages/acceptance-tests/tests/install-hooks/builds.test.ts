@@ -1,22 +1,9 @@
 import fs from 'fs';
 import path from 'path';
 
-import {makeFolder, makeProject, readFiles, YARN_RELEASES} from '../rig';
+import {makeFolder, readFiles, YARN_RELEASES} from '../rig';
 
-import {checkOut, HIT, INSTALLED, listRebuilt, LOCAL, MISS, observe, withScript} from './setUp';
-
-async function makeBuildingProject(packages, {manifest, settings, ...options} = {}) {
-  const project = await makeProject({dependencies: Object.fromEntries(packages.map(({name}) => [name, `1.0.0`])), ...manifest}, {
-    bundles: [`install-hooks`],
-    packages,
-    install: false,
-    settings: {nodeLinker: `node-modules`, enableScripts: true, installCache: makeFolder(), ...settings},
-    ...options,
-  });
-
-  project.env.BUILD_LOG = path.join(makeFolder(), `log`);
-  return project;
-}
+import {checkOut, HIT, INSTALLED, listRebuilt, LOCAL, makeBuildingProject, MISS, observe, withScript} from './setUp';
 
 const withCommand = (name, command, contents) => ({name, version: `1.0.0`, scripts: {postinstall: `echo ${name} >> "$BUILD_LOG" && ${command}`}, contents});
 

@@ -19,6 +19,7 @@ describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
 
     expect(hit).toEqual({output: expect.stringMatching(HIT), builds: [`a`], requests: []});
     expect(hit.output).toContain(`hello from greeter 1 true`);
+    expect(hit.output).not.toMatch(/replaced|on trust/);
     expect(hit.output.match(/.*must be built/g)).toEqual([expect.stringContaining(`a@workspace`)]);
 
     expect(readFiles(checkout.root, LOCAL)).toEqual(readFiles(project.root, LOCAL));
@@ -54,7 +55,7 @@ test(`a hit replaces an older tree, keeps tools' caches, and shares no file with
     project.write(`package.json`, manifest);
     project.write(`yarn.lock`, lockfile);
 
-    expect(await project.output(`install`)).toMatch(HIT);
+    expect(await project.output(`install`)).toMatch(/hit: restored[^]*have been replaced, along with any edits in them/);
     expect(readFiles(project.root, state)).toEqual(files);
   }
 });

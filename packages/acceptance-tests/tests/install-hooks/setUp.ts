@@ -50,6 +50,20 @@ export async function makeCachedProject(nodeLinker, {settings, ...options} = {})
   return Object.assign(project, {cache});
 }
 
+/** A project that depends on each of the packages. */
+export async function makeBuildingProject(packages, {manifest, settings, ...options} = {}) {
+  const project = await makeProject({dependencies: Object.fromEntries(packages.map(({name}) => [name, `1.0.0`])), ...manifest}, {
+    bundles: [`install-hooks`],
+    packages,
+    install: false,
+    settings: {nodeLinker: `node-modules`, enableScripts: true, installCache: makeFolder(), ...settings},
+    ...options,
+  });
+
+  project.env.BUILD_LOG = path.join(makeFolder(), `log`);
+  return project;
+}
+
 /** The same commit on another machine: at another path, with an empty Yarn cache. */
 export function checkOut(project) {
   const checkout = project.copy(INSTALLED);

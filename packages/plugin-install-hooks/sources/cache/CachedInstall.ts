@@ -1,3 +1,4 @@
+import {formatSize} from '@yarn-skein/core/cache/sizes';
 import type {Store} from '@yarn-skein/core/cache/stores/Store';
 import type {InstallOptions} from '@yarn-skein/core/hooks';
 import {resolveFocus} from '@yarn-skein/core/install/focus';
@@ -9,10 +10,11 @@ import {type InstallStep, withWrappedSteps} from '@yarn-skein/core/seams/install
 import {check} from '@yarn-skein/install-state/internal/check';
 import {describeLastInstall} from '@yarn-skein/install-state/internal/stamp';
 import {getMainFile} from '@yarn-skein/install-state/internal/tree';
-import {formatUtils, InstallMode, type LocatorHash, MessageName, type Project} from '@yarnpkg/core';
+import {InstallMode, type LocatorHash, MessageName, type Project} from '@yarnpkg/core';
 
 import {isLockfileCurrent} from '../isLockfileCurrent';
 
+import {describeReruns, describeTrust} from './builds/describeBuilds';
 import type {Draft} from './Draft';
 import {getCacheKey, type Variant} from './key';
 import {linkRestored} from './linkRestored';
@@ -36,12 +38,17 @@ class CachedInstall {
   private target: {store: Store, key: string} | null = null;
   private restored: RestoredTree | null = null;
   private draft: Draft | null = null;
+  private hasBegunFetching = false;
   private hasWarned = false;
 
   constructor(private readonly project: Project, private readonly options: InstallOptions, request: InstallRequest) {
     this.variant = {focus: resolveFocus(project, request), mode: options.mode};
     this.lockedPackages = new Set(project.originalPackages.keys());
     this.lockFileChecksum = project.lockFileChecksum;
+  }
+
+  private get awaitsSave(): boolean {
+    return this.restored === null && this.target !== null;
   }
 
   async run(install: () => Promise<void>): Promise<void> {
@@ -57,8 +64,13 @@ class CachedInstall {
     try {
       await withWrappedSteps(project, {fetch: this.fetch.bind(this), link: this.link.bind(this)}, install);
 
-      if (this.restored === null && this.target !== null)
-        await this.attempt(`The tree couldn't be saved to the install cache at ${this.target.store.label}`, () => this.save());
+      if (this.awaitsSave)
+        await this.attempt(`The tree couldn't be saved to the install cache at ${this.target!.store.label}`, () => this.save());
+    } catch (error) {
+      if (this.awaitsSave)
+        this.giveUpOnFailure();
+
+      throw error;
     } finally {
       this.draft?.dispose();
     }
@@ -70,12 +82,15 @@ class CachedInstall {
     const last = describeLastInstall(root);
 
     const isSameFocus = JSON.stringify(last.focus) === JSON.stringify(this.variant.focus);
-    const isSameRequest = isSameFocus && last.skipBuild === (this.variant.mode === InstallMode.SkipBuild) && !last.stamp?.isUnknown;
+    const isSameMode = last.skipBuild === (this.variant.mode === InstallMode.SkipBuild);
+    const isSameRequest = isSameFocus && isSameMode && !last.stamp?.isUnknown;
 
     return !isSameRequest || (await collectInputs(this.project)).flags.size > 0 || !check(root).upToDate;
   }
 
   private async fetch(fetchAsUsual: InstallStep, options: InstallOptions): Promise<void> {
+    this.hasBegunFetching = true;
+
     if (this.target === null)
       return await fetchAsUsual(options);
 
@@ -139,13 +154,16 @@ class CachedInstall {
     }
   }
 
-  private reportCaveats({index: {records}, reruns}: RestoredTree): void {
+  private reportCaveats({index: {records}, reruns, hasReplacedPackages}: RestoredTree): void {
+    // A normal install would have left the packages that stay, and so any edits in them.
+    if (hasReplacedPackages)
+      this.report(`The packages that were installed here have been replaced, along with any edits in them`);
+
     if (records === undefined)
       return this.report(`An older Skein saved this tree without checking it; "yarn install-cache save" replaces it`);
 
-    const descriptions = new Set([...reruns].map(([locatorHash, reason]) => `${records[locatorHash].name} (${reason})`));
-    if (descriptions.size > 0)
-      this.report(`Rebuilding ${[...descriptions].sort().join(`, `)}`);
+    this.report(describeReruns(records, reruns));
+    this.report(describeTrust(records, reruns));
   }
 
   private async link(linkAsUsual: InstallStep, options: InstallOptions): Promise<void> {
@@ -157,7 +175,7 @@ class CachedInstall {
       this.target = null;
 
       await this.attempt(`The install cache isn't used`, async () => {
-        // The next checkout will have the lockfile that has just been written.
+        // If this install has rewritten the lockfile, other checkouts will ask for the key of the new one.
         const key = project.lockFileChecksum === this.lockFileChecksum ? target.key : await getCacheKey(project, this.variant);
 
         this.draft = new (await import(`./Draft`)).Draft(project, this.options, {startsAfresh: this.saveOrder !== null});
@@ -177,7 +195,7 @@ class CachedInstall {
     const {store, key} = this.target!;
 
     if (hasFailed(options))
-      return this.giveUp(`Install cache miss: nothing saved, as the install has failed`);
+      return this.giveUpOnFailure();
     if (draft === null)
       return this.giveUp(`Install cache miss: nothing saved, as the cache is read-only`);
     if (draft.obstacle !== null)
@@ -188,6 +206,7 @@ class CachedInstall {
     const size = await withProgress(options.report, `Saving to the install cache`, onProgress => store.put(key, archive, onProgress));
 
     this.reportTransfer(`Install cache miss: saved`, size, draft.readingTime + performance.now() - startedAt);
+    this.report(describeTrust(draft.records));
 
     if (this.saveOrder !== null)
       this.saveOrder.isFulfilled = true;
@@ -198,13 +217,17 @@ class CachedInstall {
     this.report(message);
   }
 
-  private report(message: string): void {
-    this.options.report.reportInfo(MessageName.UNNAMED, message);
+  private giveUpOnFailure(): void {
+    this.giveUp(`Install cache${this.hasBegunFetching ? ` miss` : ``}: nothing saved, as the install has failed`);
+  }
+
+  private report(message: string | null): void {
+    if (message !== null)
+      this.options.report.reportInfo(MessageName.UNNAMED, message);
   }
 
   private reportTransfer(outcome: string, size: number, duration: number): void {
-    const prettySize = formatUtils.pretty(this.project.configuration, size, formatUtils.Type.SIZE);
-    this.report(`${outcome} ${prettySize} in ${formatDuration(duration)}`);
+    this.report(`${outcome} ${formatSize(this.project.configuration, size)} in ${formatDuration(duration)}`);
   }
 
   private async attempt(consequence: string, body: () => Promise<void>): Promise<void> {

@@ -1,15 +1,14 @@
 import {type ArchiveEntry, listEntries, type Part} from '@yarn-skein/core/cache/archive/entries';
 import {freezeSection, makeSection, type Section, writeArchive} from '@yarn-skein/core/cache/archive/write';
+import {toProjectPath} from '@yarn-skein/core/files/portable';
 import {remove} from '@yarn-skein/core/files/remove';
 import type {InstallOptions} from '@yarn-skein/core/hooks';
 import {listArchives} from '@yarn-skein/core/install/archives';
-import {getLayout, getRoot} from '@yarn-skein/core/install/recipe';
+import {getLayout} from '@yarn-skein/core/install/recipe';
 import {filterReport} from '@yarn-skein/core/output/filterReport';
 import {type InstallStep, withTemporaryHooks, withWrappedInstaller} from '@yarn-skein/core/seams/installSteps';
-import {toProjectPath} from '@yarn-skein/install-state/internal/files';
 import {type Installer, InstallMode, type LocatorHash, MessageName, type Project, structUtils} from '@yarnpkg/core';
-import {npath, xfs} from '@yarnpkg/fslib';
-import path from 'path';
+import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
 import {BuildWatcher} from './builds/BuildWatcher';
 import {isNamedForRebuild} from './builds/rebuildSetting';
@@ -19,6 +18,7 @@ import {interceptBuilds} from './installers';
 import {digestResolution} from './resolution';
 import {InstalledTree} from './tree/InstalledTree';
 import {keepSeal, makeSeal} from './tree/seal';
+import {SharedFiles} from './tree/SharedFiles';
 import {emptyTree, startClean, UncleanTreeError} from './tree/startClean';
 import {withProgress} from './withProgress';
 
@@ -30,21 +30,23 @@ export class Draft {
   /** The milliseconds for which the archive has held up the link step. */
   readingTime = 0;
 
+  /** What was seen of each build that the tree holds. It's complete once the link step has ended. */
+  readonly records: BuildRecords = {};
+
   /** The first thing that has gone wrong. The install goes on, but there will be no archive. */
   private failure: {error: unknown} | null = null;
 
-  private readonly scratch = npath.fromPortablePath(xfs.mktempSync());
+  private readonly scratch = xfs.mktempSync();
   private readonly watcher: BuildWatcher;
 
   /** The builds that the tree held before this install. */
   private inherited: BuildRecords = {};
-  private records: BuildRecords = {};
   private resolution = ``;
 
   /** All that the linker has made, but for the files of the packages that are to be built. */
   private linked: Section | null = null;
   /** The archive's name for each folder of those packages. */
-  private readonly buildFolders = new Map<string, string>();
+  private readonly buildFolders = new Map<PortablePath, string>();
 
   /** Whether to throw away the tree that is there. */
   private readonly startsAfresh: boolean;
@@ -74,7 +76,7 @@ export class Draft {
       return true;
     });
 
-    // That is the only hook between linking and building. Nothing is added to the hash.
+    // `globalHashGeneration` is the only hook that Yarn calls between linking and building. Nothing is added to the hash.
     const hooks = {...watcher.getHooks(), globalHashGeneration: () => this.attempt(() => this.readLinkedTree())};
 
     await withTemporaryHooks(project, hooks, async () => {
@@ -90,10 +92,11 @@ export class Draft {
       throw this.failure.error;
 
     const {records, resolution} = this;
-    const root = getRoot(this.project);
+    const root = npath.fromPortablePath(this.project.cwd);
 
     const builds = Object.fromEntries(Object.keys(records).map(locatorHash => {
-      return [locatorHash, this.watcher.builds.get(locatorHash as LocatorHash)!.folders.map(folder => toProjectPath(root, folder))];
+      const {folders} = this.watcher.builds.get(locatorHash as LocatorHash)!;
+      return [locatorHash, folders.map(folder => toProjectPath(this.project.cwd, folder))];
     }));
 
     const index: Omit<Index, `entries`> = {version: chooseVersion(records), key, root, builds, records, resolution};
@@ -124,7 +127,7 @@ export class Draft {
       return installer;
 
     return interceptBuilds(installer, (locatorHash, locations, directives) => {
-      return this.watcher.add(locatorHash, locations.map(location => path.resolve(npath.fromPortablePath(location))), directives);
+      return this.watcher.add(locatorHash, locations.map(location => ppath.resolve(location)), directives);
     });
   }
 
@@ -142,9 +145,10 @@ export class Draft {
     const builds = this.listNewBuilds();
     const folders = new Set(builds.flatMap(build => build.folders));
 
-    const waitsForBuild = (file: string): boolean => folders.has(path.dirname(file)) && path.basename(file) !== `node_modules`;
+    const waitsForBuild = (file: PortablePath): boolean => folders.has(ppath.dirname(file)) && ppath.basename(file) !== `node_modules`;
     const parts = tree.listParts().map((part): Part => ({...part, includes: file => part.includes(file) && !waitsForBuild(file)}));
     const entries = listEntries(parts);
+    const sharedFiles = SharedFiles.open(this.project, tree);
 
     for (const {file, name, type} of entries)
       if (folders.has(file) && type === `Directory`)
@@ -152,13 +156,13 @@ export class Draft {
 
     for (const build of builds) {
       if (build.folders.every(folder => this.buildFolders.has(folder)))
-        build.keepCopy(`unbuilt`);
+        build.keepUnbuiltCopy(sharedFiles);
       else
         build.requireRerun(`it isn't unplugged`);
     }
 
     this.linked = await withProgress(this.options.report, `Reading the tree for the install cache`, onProgress => {
-      return freezeSection(makeSection(entries, onProgress), path.join(this.scratch, `linked.gz`));
+      return freezeSection(makeSection(entries, {onProgress, inspect: sharedFiles?.inspect}), ppath.join(this.scratch, `linked.gz`));
     });
 
     this.watcher.begin(tree);
@@ -192,7 +196,7 @@ export class Draft {
   private async conclude(): Promise<void> {
     const {project, watcher} = this;
 
-    // Under --mode=skip-build, the step ends before the hook.
+    // Under --mode=skip-build, Yarn ends the link step before it calls the hook that reads the tree.
     if (this.options.mode === InstallMode.SkipBuild)
       await this.readLinkedTree();
 
@@ -214,20 +218,23 @@ export class Draft {
     return build.folders.filter(folder => this.buildFolders.has(folder)).flatMap(folder => [
       // The folder itself is in the linked tree already.
       ...build.listCopy(stage, folder, this.buildFolders.get(folder)!).slice(1),
-      ...hasUnbuiltCopy ? build.listCopy(`unbuilt`, folder, getUnbuiltPart(toProjectPath(getRoot(this.project), folder))) : [],
+      ...hasUnbuiltCopy ? build.listCopy(`unbuilt`, folder, getUnbuiltPart(toProjectPath(this.project.cwd, folder))) : [],
     ]);
   }
 
-  /** Plug'n'Play needs the packages in Yarn's cache. Its own files hold the way to that cache, and are quickly written again. */
+  /**
+   * What the archive holds beside the tree: Yarn's install state or, under Plug'n'Play, the zips of Yarn's cache. .pnp.cjs is
+   * left out, since it holds the path of that cache and is quickly written again.
+   */
   private getYarnsPart(): Part {
     const {cache} = this.options;
     const {linker, installState} = getLayout(this.project);
 
     if (linker !== `pnp`)
-      return {name: STATE_PART, path: path.resolve(getRoot(this.project), installState)};
+      return {name: STATE_PART, path: ppath.resolve(this.project.cwd, installState)};
 
-    const archives = new Set(listArchives(cache).map(archive => npath.fromPortablePath(archive)));
-    return {name: PACKAGES_PART, path: npath.fromPortablePath(cache.cwd), includes: file => archives.has(file)};
+    const archives = new Set(listArchives(cache));
+    return {name: PACKAGES_PART, path: cache.cwd, includes: file => archives.has(file)};
   }
 
   private async attempt(body: () => Promise<void>): Promise<void> {

@@ -2,6 +2,7 @@ import type {ArchiveIndex} from '@yarn-skein/core/cache/archive/format';
 import {isPlainObject} from '@yarn-skein/core/config/fields';
 import {digest} from '@yarn-skein/install-state/internal/files';
 import type {BuildDirective} from '@yarnpkg/core';
+import type {Filename, PortablePath} from '@yarnpkg/fslib';
 
 export const ARCHIVE_VERSIONS = [1, 2];
 
@@ -10,7 +11,7 @@ export const PACKAGES_PART = `packages`;
 export const STATE_PART = `install-state.gz`;
 
 /** The folders in which each package is built, from the root, by Yarn's hash of its locator. */
-export type Builds = Record<string, Array<string>>;
+export type Builds = Record<string, Array<PortablePath>>;
 
 /** What a build has used from beyond the tree. Its output holds wherever all this is the same. */
 export interface Conditions {
@@ -20,6 +21,8 @@ export interface Conditions {
   variables: Record<string, string | null>;
   /** The paths that it has looked for in vain: from the root, from `~`, or absolute. */
   absent: Array<string>;
+  /** The value of each fact about the machine that it has used, by the names of `systemFacts.ts`. */
+  system?: Record<string, string | null>;
 }
 
 export interface BuildRecord {
@@ -28,9 +31,11 @@ export interface BuildRecord {
   /** Why it must run after every hit, in which case the archive holds the package unbuilt. Null if it may be reused. */
   rerun: string | null;
   conditions: Conditions;
+  /** What it has used that can't be compared on another machine, in words. */
+  trusted?: Array<string>;
   /** Whether the archive also holds the package unbuilt, for where the conditions aren't met. */
   hasUnbuiltCopy: boolean;
-  /** The node-modules linker only links such binaries at a later install, whose tree is then unlike a first one's. */
+  /** Whether the build makes a binary of its package. The node-modules linker only links that at the next install. */
   addsBinaries: boolean;
 }
 
@@ -38,7 +43,7 @@ export interface BuildRecord {
 export type BuildRecords = Record<string, BuildRecord>;
 
 export interface Index extends ArchiveIndex {
-  /** Where the tree was installed. Some linkers' state holds absolute paths. */
+  /** The native path at which the tree was installed. Some linkers' state holds absolute paths. */
   root: string;
   builds: Builds;
   /** Skein 0.1.0 saved whatever tree it found, and wrote neither this nor `resolution`. */
@@ -47,11 +52,11 @@ export interface Index extends ArchiveIndex {
   resolution?: string;
 }
 
-export function getUnbuiltPart(folder: string): string {
-  return `unbuilt-${digest(folder)}`;
+export function getUnbuiltPart(folder: PortablePath): Filename {
+  return `unbuilt-${digest(folder)}` as Filename;
 }
 
-/** A reader of version 1 takes every package for built. It may have the archives for which that is true. */
+/** Skein 0.1.0 only reads version 1, and takes every package in it for built. So an archive with an unbuilt one gets version 2. */
 export function chooseVersion(records: BuildRecords): number {
   return Object.values(records).some(({rerun, hasUnbuiltCopy}) => rerun !== null || hasUnbuiltCopy) ? 2 : 1;
 }
@@ -68,8 +73,8 @@ function isBuildRecord(value: unknown): boolean {
   if (!isPlainObject(value) || !isPlainObject(value.conditions) || !Array.isArray(value.directives))
     return false;
 
-  const {places, variables, absent} = value.conditions;
-  return isPlainObject(places) && isPlainObject(variables) && isTextList(absent) && value.directives.every(isPlainObject);
+  const {places, variables, absent, system = {}} = value.conditions;
+  return [places, variables, system, ...value.directives].every(isPlainObject) && [absent, value.trusted ?? []].every(isTextList);
 }
 
 export function checkIndex({root, builds, records = {}}: Index): void {

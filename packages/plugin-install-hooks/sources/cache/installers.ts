@@ -5,7 +5,11 @@ import {npath, type PortablePath, ppath} from '@yarnpkg/fslib';
 
 import type {RestoredTree} from './restore';
 
-type BuildInterceptor = (locatorHash: LocatorHash, locations: Array<PortablePath>, directives: Array<BuildDirective>) => Array<BuildDirective>;
+type BuildInterceptor = (
+  locatorHash: LocatorHash,
+  locations: Array<PortablePath>,
+  directives: Array<BuildDirective>,
+) => Array<BuildDirective>;
 
 /** Gives a linker's requests for builds to a function, which answers with the directives that Yarn is to run. */
 export function interceptBuilds(installer: Installer, intercept: BuildInterceptor): Installer {
@@ -20,7 +24,10 @@ export function interceptBuilds(installer: Installer, intercept: BuildIntercepto
       const status = await installPackage(pkg, ...rest);
       const {buildRequest, packageLocation} = status;
 
-      return buildRequest && packageLocation ? {...status, buildRequest: replace(pkg.locatorHash, [packageLocation], buildRequest)} : status;
+      if (!buildRequest || !packageLocation)
+        return status;
+
+      return {...status, buildRequest: replace(pkg.locatorHash, [packageLocation], buildRequest)};
     },
     finalizeInstall: async () => {
       const result = await finalizeInstall();
@@ -58,7 +65,7 @@ function makeIdleInstaller(project: Project, tree: RestoredTree, customData: unk
   const {root, builds} = tree.index;
   const isPnpm = getLayout(project).linker === `pnpm`;
 
-  const locate = (folder: string): PortablePath => ppath.resolve(project.cwd, folder as PortablePath);
+  const locate = (folder: PortablePath): PortablePath => ppath.resolve(project.cwd, folder);
   const moveHere = (path: PortablePath): PortablePath => locate(ppath.relative(npath.toPortablePath(root), path));
 
   return {

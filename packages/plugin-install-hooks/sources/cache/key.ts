@@ -43,7 +43,7 @@ export async function readKeyInputs(project: Project, {focus, mode}: Variant): P
   const snapshot = takeSnapshot(getLocation(project), recipe);
   const rebuildPatterns = readRebuildPatterns(project.configuration);
 
-  // Such a link is written as a relative one, which only holds at the same place.
+  // The linker writes an absolute `link:` as a relative link, so such a tree is only right at the same path.
   const hasAbsoluteLink = [...project.originalPackages.values()].some(({reference}) => reference.startsWith(`link:/`));
 
   const parts = {

@@ -8,7 +8,7 @@ import {adoptTree} from './installers';
 import type {RestoredTree} from './restore';
 import {keepSeal} from './tree/seal';
 
-/** Yarn fetches each package for its linker, which has no use for any but the workspaces now. */
+/** Yarn's link step fetches each package to hand it to the linker. After a restore, the linker only looks at the workspaces. */
 function makeIdleFetcher(project: Project): Fetcher {
   const fetcher = project.configuration.makeFetcher();
 
@@ -27,7 +27,8 @@ function hideEmptyBuilds(project: Project, {index, reruns}: RestoredTree, report
   const packages = reused.flatMap(hash => project.storedPackages.get(hash as LocatorHash) ?? []);
   const names = packages.map(pkg => `${structUtils.prettyLocator(project.configuration, pkg)} `);
 
-  return filterReport(report, `reportInfo`, (name, text) => name !== MessageName.MUST_BUILD || !names.some(prefix => text.startsWith(prefix)));
+  const isAboutReusedBuild = (text: string): boolean => names.some(prefix => text.startsWith(prefix));
+  return filterReport(report, `reportInfo`, (name, text) => name !== MessageName.MUST_BUILD || !isAboutReusedBuild(text));
 }
 
 /**

@@ -1,13 +1,11 @@
 import {extractArchive} from '@yarn-skein/core/cache/archive/extract';
+import {listFolder, makeIgnoredFolder} from '@yarn-skein/core/files/portable';
 import {remove} from '@yarn-skein/core/files/remove';
 import type {InstallOptions} from '@yarn-skein/core/hooks';
-import {getLayout, getRoot} from '@yarn-skein/core/install/recipe';
-import {listFolder, makeIgnoredFolder} from '@yarn-skein/install-state/internal/files';
-import {type InstallState, readInstallState} from '@yarn-skein/install-state/internal/tree';
+import {getLayout} from '@yarn-skein/core/install/recipe';
+import {type InstallState, readInstallState, type TreeLayout} from '@yarn-skein/install-state/internal/tree';
 import type {Project} from '@yarnpkg/core';
-import {npath} from '@yarnpkg/fslib';
-import fs from 'fs';
-import path from 'path';
+import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
 import {findUnmetCondition} from './builds/conditions';
 import {ARCHIVE_VERSIONS, checkIndex, getUnbuiltPart, type Index, PACKAGES_PART, STATE_PART} from './format';
@@ -17,7 +15,10 @@ import {move} from './tree/moveFiles';
 import {findStagedFolder, replaceTree} from './tree/replaceTree';
 import {makeSeal, type Seal} from './tree/seal';
 
-/** In the project, so that moving out of it is a rename. What a killed restore leaves here is only ever deleted. */
+/**
+ * An archive is unpacked here first. The folder is in the project, so that moving the packages into place is a rename. If a
+ * restore is killed, the next one deletes what is left here and never uses it.
+ */
 const STAGING_FOLDER = `.yarn/restoring`;
 
 export interface RestoredTree {
@@ -27,10 +28,12 @@ export interface RestoredTree {
   /** Why each of the builds that can't be reused here must run again, by Yarn's hash of its locator. */
   reruns: Map<string, string>;
   seal: Seal | null;
+  /** Whether the project had packages before, which the restore has thrown away. */
+  hasReplacedPackages: boolean;
 }
 
 /** Where each part that an archive may hold will end up. It throws for an archive that isn't of this install's tree. */
-function listParts(project: Project, index: Index, cacheFolder: string): Map<string, string> {
+function listParts(project: Project, index: Index, cacheFolder: PortablePath): Map<string, PortablePath> {
   checkIndex(index);
 
   if (index.resolution !== undefined && index.resolution !== digestResolution(project))
@@ -38,7 +41,7 @@ function listParts(project: Project, index: Index, cacheFolder: string): Map<str
 
   return new Map([
     ...listTreeFolders(project).map(({name, path}) => [name, path] as const),
-    ...Object.values(index.builds).flat().map(folder => [getUnbuiltPart(folder), path.resolve(getRoot(project), folder)] as const),
+    ...Object.values(index.builds).flat().map(folder => [getUnbuiltPart(folder), ppath.resolve(project.cwd, folder)] as const),
     [getLayout(project).linker === `pnp` ? PACKAGES_PART : STATE_PART, cacheFolder],
   ]);
 }
@@ -51,33 +54,46 @@ function listReruns(project: Project, {records = {}}: Index): RestoredTree[`reru
 }
 
 /** Puts a staged package back to what it was before its build, so that the build finds what it would in a clean install. */
-function undoBuild(project: Project, staging: string, folder: string): void {
-  const built = findStagedFolder(listTreeFolders(project), staging, path.resolve(getRoot(project), folder));
-  const unbuilt = path.join(staging, getUnbuiltPart(folder));
+function undoBuild(project: Project, staging: PortablePath, folder: PortablePath): void {
+  const built = findStagedFolder(listTreeFolders(project), staging, ppath.resolve(project.cwd, folder));
+  const unbuilt = ppath.join(staging, getUnbuiltPart(folder));
 
-  if (built === null || !fs.existsSync(unbuilt))
+  if (built === null || !xfs.existsSync(unbuilt))
     throw new Error(`its copy of ${folder} is damaged`);
 
   for (const name of listFolder(built).filter(name => name !== `node_modules`))
-    remove(path.join(built, name));
+    remove(ppath.join(built, name));
   for (const name of listFolder(unbuilt))
-    move(path.join(unbuilt, name), path.join(built, name));
+    move(ppath.join(unbuilt, name), ppath.join(built, name));
 }
 
 /** Yarn's cache may be shared with other projects, so what it has already is kept. */
-function addPackages(staged: string, cacheFolder: string): void {
-  for (const name of listFolder(staged).filter(name => name.endsWith(`.zip`) && fs.lstatSync(path.join(staged, name)).isFile()))
-    if (!fs.existsSync(path.join(cacheFolder, name)))
-      move(path.join(staged, name), path.join(cacheFolder, name));
+function addPackages(staged: PortablePath, cacheFolder: PortablePath): void {
+  for (const name of listFolder(staged).filter(name => name.endsWith(`.zip`) && xfs.lstatSync(ppath.join(staged, name)).isFile()))
+    if (!xfs.existsSync(ppath.join(cacheFolder, name)))
+      move(ppath.join(staged, name), ppath.join(cacheFolder, name));
+}
+
+function readStagedState(staging: PortablePath, layout: TreeLayout): InstallState {
+  const state = readInstallState(npath.fromPortablePath(staging), {...layout, installState: STATE_PART});
+  if (!(state?.linkersCustomData instanceof Map && state.skippedBuilds instanceof Set))
+    throw new Error(`its install state is damaged`);
+
+  return state;
 }
 
 /** The project is only touched once the whole archive has proved sound. */
-export async function restoreTree(project: Project, {cache}: InstallOptions, key: string, archive: AsyncIterable<Buffer>): Promise<RestoredTree> {
+export async function restoreTree(
+  project: Project,
+  {cache}: InstallOptions,
+  key: string,
+  archive: AsyncIterable<Buffer>,
+): Promise<RestoredTree> {
   const layout = getLayout(project);
 
-  const staging = path.join(getRoot(project), STAGING_FOLDER);
-  const cacheFolder = npath.fromPortablePath(cache.cwd);
-  const followsKilledRestore = fs.existsSync(staging);
+  const staging = ppath.join(project.cwd, STAGING_FOLDER);
+  const cacheFolder = cache.cwd;
+  const followsKilledRestore = xfs.existsSync(staging);
 
   try {
     remove(staging);
@@ -90,10 +106,7 @@ export async function restoreTree(project: Project, {cache}: InstallOptions, key
       listParts: index => listParts(project, index, cacheFolder),
     });
 
-    const state = layout.linker === `pnp` ? null : readInstallState(staging, {...layout, installState: STATE_PART});
-    if (layout.linker !== `pnp` && !(state?.linkersCustomData instanceof Map && state.skippedBuilds instanceof Set))
-      throw new Error(`its install state is damaged`);
-
+    const state = layout.linker === `pnp` ? null : readStagedState(staging, layout);
     const reruns = listReruns(project, index);
 
     for (const locatorHash of reruns.keys())
@@ -101,12 +114,12 @@ export async function restoreTree(project: Project, {cache}: InstallOptions, key
         undoBuild(project, staging, folder);
 
     if (!cache.immutable)
-      addPackages(path.join(staging, PACKAGES_PART), cacheFolder);
+      addPackages(ppath.join(staging, PACKAGES_PART), cacheFolder);
 
-    const {holdsUsersFiles} = replaceTree(project, {staging, followsKilledRestore});
+    const {holdsUsersFiles, hasReplacedPackages} = replaceTree(project, {staging, followsKilledRestore});
     const isClean = index.records !== undefined && reruns.size === 0 && !holdsUsersFiles;
 
-    return {index, state, reruns, seal: isClean ? makeSeal(project, index.records!) : null};
+    return {index, state, reruns, hasReplacedPackages, seal: isClean ? makeSeal(project, index.records!) : null};
   } finally {
     remove(staging);
   }

@@ -1,8 +1,8 @@
+import {formatTotalSize} from '@yarn-skein/core/cache/sizes';
 import {FolderStore, type StoredArchive} from '@yarn-skein/core/cache/stores/FolderStore';
 import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
 import {SkeinError} from '@yarn-skein/core/errors';
 import {formatCount, formatJsonLines} from '@yarn-skein/core/output/text';
-import {formatUtils} from '@yarnpkg/core';
 import {Option} from 'clipanion';
 
 import {openStore} from '../cache/stores/openStore';
@@ -19,12 +19,8 @@ export abstract class FolderSubcommand extends Subcommand {
     return store;
   }
 
-  protected formatSize(size: number): string {
-    return formatUtils.pretty(this.project.configuration, size, formatUtils.Type.SIZE);
-  }
-
   protected formatTotal(archives: Array<StoredArchive>): string {
-    return `${formatCount(archives.length, `archive`)}, ${this.formatSize(archives.reduce((total, {size}) => total + size, 0))}`;
+    return `${formatCount(archives.length, `archive`)}, ${formatTotalSize(this.configuration, archives)}`;
   }
 
   protected print(archives: Array<StoredArchive>, text: string): number {

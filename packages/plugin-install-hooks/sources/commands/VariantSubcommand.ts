@@ -8,7 +8,9 @@ import {Option} from 'clipanion';
 /** What the commands share that are about one kind of install. */
 export abstract class VariantSubcommand extends Subcommand {
   focus = Option.Array(`--focus`, {description: `As for \`yarn workspaces focus\` on this workspace; may be repeated`});
-  production = Option.Boolean(`--production`, false, {description: `As for a focus with \`--production\`, on all workspaces unless some are named`});
+  production = Option.Boolean(`--production`, false, {
+    description: `As for a focus with \`--production\`, on all workspaces unless some are named`,
+  });
   mode = Option.String(`--mode`, {description: `As for \`yarn install --mode=skip-build\``});
 
   /** The selection is null for a full install. */

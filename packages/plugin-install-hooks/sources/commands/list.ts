@@ -1,3 +1,4 @@
+import {formatSize} from '@yarn-skein/core/cache/sizes';
 import {formatDuration} from '@yarn-skein/core/output/formatDuration';
 import {formatTable} from '@yarn-skein/core/output/table';
 import {Command} from 'clipanion';
@@ -21,9 +22,11 @@ export class ListTreesCommand extends FolderSubcommand {
     const archives = store.list().map(archive => ({...archive, current: archive.key === currentKey}));
 
     const table = formatTable(archives.map(({key, size, lastUsed, current}) => {
-      return [key.slice(0, 16), this.formatSize(size), `used ${formatDuration(Math.max(0, Date.now() - lastUsed.getTime()))} ago`, current ? `this project` : ``];
+      const age = formatDuration(Math.max(0, Date.now() - lastUsed.getTime()));
+      return [key.slice(0, 16), formatSize(this.configuration, size), `used ${age} ago`, current ? `this project` : ``];
     }));
 
-    return this.print(archives, `${table}${this.formatTotal(archives)} of at most ${this.formatSize(store.maxSize)}, in ${store.label}\n`);
+    const limit = formatSize(this.configuration, store.maxSize);
+    return this.print(archives, `${table}${this.formatTotal(archives)} of at most ${limit}, in ${store.label}\n`);
   }
 }

@@ -1,18 +1,18 @@
-import {parseNumberOption} from '@yarn-skein/core/commands/parseNumberOption';
-import {parseSize} from '@yarn-skein/core/config/settings';
+import {parsePruneFlags} from '@yarn-skein/core/cache/prune';
 import {SkeinError} from '@yarn-skein/core/errors';
 import {Command, Option} from 'clipanion';
 
 import {FolderSubcommand} from './FolderSubcommand';
-
-const DAY = 24 * 60 * 60 * 1000;
 
 export class PruneTreesCommand extends FolderSubcommand {
   static paths = [[`install-cache`, `prune`]];
 
   static usage = Command.Usage({
     description: `remove archives from a folder cache`,
-    details: `Removes the least recently used archives until the rest fit in \`installCacheMaxSize\`, as each save also does. Other files in the folder are left alone.`,
+    details: `
+      Removes the least recently used archives until the rest fit in \`installCacheMaxSize\`, as each save also does.
+      Other files in the folder are left alone.
+    `,
     examples: [
       [`Keep one gigabyte`, `$0 install-cache prune --max-size 1GB`],
       [`Remove what has gone unused for a month`, `$0 install-cache prune --max-days 30`],
@@ -30,10 +30,8 @@ export class PruneTreesCommand extends FolderSubcommand {
     if (this.project.configuration.get(`installCacheReadOnly`))
       throw new SkeinError(`The cache is read-only here. Turn installCacheReadOnly off to prune it.`);
 
-    const removed = store.prune({
-      maxSize: this.all ? -1 : this.maxSize === undefined ? store.maxSize : parseSize(this.maxSize, `--max-size`),
-      usedSince: this.maxDays === undefined ? undefined : new Date(Date.now() - parseNumberOption(`--max-days`, this.maxDays, {min: 0}) * DAY),
-    });
+    const {all, maxSize, maxDays} = this;
+    const removed = store.prune(parsePruneFlags({all, maxSize, maxDays}, store.maxSize));
 
     return this.print(removed, `Removed ${this.formatTotal(removed)}. Kept ${this.formatTotal(store.list())}.\n`);
   }

@@ -4,7 +4,7 @@ import {digest, digestTextFile} from '@yarn-skein/install-state/internal/files';
 import {LOCKFILE} from '@yarn-skein/install-state/internal/inputs';
 import {hasLinked, identifyTree, type InstallState, readInstallState} from '@yarn-skein/install-state/internal/tree';
 import type {LocatorHash, Project} from '@yarnpkg/core';
-import path from 'path';
+import {npath} from '@yarnpkg/fslib';
 
 import type {Baseline, HookHistory} from './history';
 
@@ -19,13 +19,13 @@ export function takeBaseline(project: Project, state = readInstallState(getRoot(
   const links = identifyTree(root, getLayout(project), project.workspaces.map(({relativeCwd}) => relativeCwd));
 
   return {
-    lockfile: digestTextFile(path.join(root, LOCKFILE)),
+    lockfile: digestTextFile(npath.join(root, LOCKFILE)),
     tree: links === null ? null : digest(JSON.stringify([links, listDependencyBuilds(project, state)])),
     isRepairPending: false,
   };
 }
 
-/** Whether the install will put packages back, or build them again, and yet may leave the tree's digest as it is. */
+/** Whether the install will put lost packages back, or build some again. The tree's digest doesn't show either. */
 function needsRepair(project: Project, state: InstallState | null): boolean {
   // `yarn rebuild` has dropped these from the project in memory.
   if (listDependencyBuilds(project, state).some(([locatorHash]) => !project.storedBuildState.has(locatorHash as LocatorHash)))
@@ -43,7 +43,7 @@ export function findBaseline(project: Project, {baseline, isUnfinished}: HookHis
   // With no history, a tree is new to the hooks unless Yarn has linked it in this checkout.
   const last = baseline ?? {...now, isRepairPending: !hasLinked(state)};
 
-  // What a failed install has done to the tree may be undone by this one, which then is no change.
+  // A tree that differs because an install has failed doesn't count: this install may well put it back as it was.
   const wasReplaced = now.tree === null || (now.tree !== last.tree && !isUnfinished);
 
   return {...last, isRepairPending: last.isRepairPending || wasReplaced || needsRepair(project, state)};

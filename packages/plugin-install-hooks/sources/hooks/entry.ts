@@ -46,7 +46,7 @@ export async function addHooks(install: Install, project: Project, options: Inst
     return () => installWithHooks(install, project, options);
   }
 
-  // The hook is off for this install, but may ask to skip the next.
+  // The pre-fetch hook is off for this install. It may ask to skip the next one, which must be refused if this one fails.
   if (project.configuration.values.get(`preFetchScript`)) {
     const {installWithoutHooks} = await import(`./history`);
     return () => installWithoutHooks(install, project, options);

@@ -1,11 +1,11 @@
+import {makeIgnoredFolder, readText, writeAtomically} from '@yarn-skein/core/files/portable';
 import type {InstallOptions} from '@yarn-skein/core/hooks';
-import {getRoot} from '@yarn-skein/core/install/recipe';
 import {hasBegunLinking, hasFailed} from '@yarn-skein/core/seams/install';
-import {isReadOnlyError, makeIgnoredFolder, readText, writeAtomically} from '@yarn-skein/install-state/internal/files';
+import {isReadOnlyError} from '@yarn-skein/install-state/internal/files';
 import {isPlainObject} from '@yarn-skein/install-state/internal/inputs';
 import {STAMP_FOLDER} from '@yarn-skein/install-state/internal/stamp';
 import {MessageName, type Project} from '@yarnpkg/core';
-import path from 'path';
+import {ppath} from '@yarnpkg/fslib';
 
 const HISTORY_FILE = `hooks.json`;
 const HISTORY_VERSION = 1;
@@ -30,11 +30,12 @@ const NO_HISTORY: HookHistory = {baseline: null, isUnfinished: false};
 /** A file that is missing, damaged or from a newer Skein gives an empty history. */
 export function readHistory(project: Project): HookHistory {
   try {
-    const data: unknown = JSON.parse(readText(path.join(getRoot(project), STAMP_FOLDER, HISTORY_FILE)) ?? ``);
+    const data: unknown = JSON.parse(readText(ppath.join(project.cwd, STAMP_FOLDER, HISTORY_FILE)) ?? ``);
     if (!isPlainObject(data) || data.version !== HISTORY_VERSION)
       return NO_HISTORY;
 
-    return {baseline: isPlainObject(data.baseline) ? data.baseline as unknown as Baseline : null, isUnfinished: data.isUnfinished === true};
+    const baseline = isPlainObject(data.baseline) ? data.baseline as unknown as Baseline : null;
+    return {baseline, isUnfinished: data.isUnfinished === true};
   } catch {
     return NO_HISTORY;
   }
@@ -42,8 +43,8 @@ export function readHistory(project: Project): HookHistory {
 
 function writeHistory(project: Project, {report}: InstallOptions, history: HookHistory): void {
   try {
-    const folder = makeIgnoredFolder(path.join(getRoot(project), STAMP_FOLDER));
-    writeAtomically(path.join(folder, HISTORY_FILE), JSON.stringify({...history, version: HISTORY_VERSION}));
+    const folder = makeIgnoredFolder(ppath.join(project.cwd, STAMP_FOLDER));
+    writeAtomically(ppath.join(folder, HISTORY_FILE), JSON.stringify({...history, version: HISTORY_VERSION}));
   } catch (error) {
     // Nothing changes in a checkout that can't be written to, so there is nothing to remember.
     if (!isReadOnlyError(error))
@@ -56,7 +57,12 @@ function writeHistory(project: Project, {report}: InstallOptions, history: HookH
  *
  * @param install Resolves with the history to keep if it succeeds.
  */
-export async function recordHistory(project: Project, options: InstallOptions, before: HookHistory, install: () => Promise<HookHistory>): Promise<void> {
+export async function recordHistory(
+  project: Project,
+  options: InstallOptions,
+  before: HookHistory,
+  install: () => Promise<HookHistory>,
+): Promise<void> {
   writeHistory(project, options, {...before, isUnfinished: true});
 
   let after: HookHistory | null = null;
@@ -71,7 +77,10 @@ export async function recordHistory(project: Project, options: InstallOptions, b
   }
 }
 
-/** An install with the hooks off may still leave the tree half made. It clears no mark, as a hook may have started it. */
+/**
+ * An install with the hooks off may still leave the tree half made, so its failure is recorded. Its success clears no earlier
+ * mark, since it may have been started by a hook of an install that is still running.
+ */
 export async function installWithoutHooks(install: () => Promise<void>, project: Project, options: InstallOptions): Promise<void> {
   const history = readHistory(project);
 

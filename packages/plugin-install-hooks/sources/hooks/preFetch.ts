@@ -1,10 +1,10 @@
+import {readText} from '@yarn-skein/core/files/portable';
 import {describeRequest, type InstallRequest} from '@yarn-skein/core/install/request';
 import {getCommand, reloadConfiguration} from '@yarn-skein/core/seams/command';
 import {processWide} from '@yarn-skein/core/seams/processWide';
-import {readText} from '@yarn-skein/install-state/internal/files';
 import type {BaseCommand} from '@yarnpkg/cli';
 import {type Configuration, MessageName, Project, type Report, scriptUtils, StreamReport} from '@yarnpkg/core';
-import {npath, xfs} from '@yarnpkg/fslib';
+import {npath, ppath, xfs} from '@yarnpkg/fslib';
 
 import {getBareFacts, getFacts, type HookFacts} from './facts';
 import {type Hook, readHooks} from './readHook';
@@ -15,13 +15,13 @@ const skipRequests = processWide(`skipRequests`, () => new WeakMap<BaseCommand, 
 
 /** Resolves with whether the hook asks to skip the install. */
 async function runPreFetch(hook: Hook, project: Project, report: Report, facts: HookFacts): Promise<boolean> {
-  const resultFile = npath.join(npath.fromPortablePath(await xfs.mktempPromise()), `result`);
+  const resultFile = ppath.join(await xfs.mktempPromise(), `result`);
 
   // What an earlier install has left, a .pnp.cjs with merge conflicts perhaps, must not get in the hook's way.
   const env = {
     ...await scriptUtils.makeScriptEnv({project, binFolder: await xfs.mktempPromise()}),
     NODE_OPTIONS: project.configuration.env.NODE_OPTIONS ?? ``,
-    SKEIN_HOOK_RESULT: resultFile,
+    SKEIN_HOOK_RESULT: npath.fromPortablePath(resultFile),
   };
 
   await runHook(hook, {project, report, env, facts});
@@ -29,7 +29,9 @@ async function runPreFetch(hook: Hook, project: Project, report: Report, facts: 
   const result = readText(resultFile)?.trim() ?? ``;
   if (result !== `` && result !== `skip`) {
     const shown = JSON.stringify(result.slice(0, 40));
-    report.reportWarning(MessageName.UNNAMED, `The hook ${hook.name} wrote ${shown} to SKEIN_HOOK_RESULT, where only "skip" has a meaning.`);
+    const message = `The hook ${hook.name} wrote ${shown} to SKEIN_HOOK_RESULT, where only "skip" has a meaning.`;
+
+    report.reportWarning(MessageName.UNNAMED, message);
   }
 
   return result === `skip`;

@@ -19,8 +19,10 @@ export function readHook(configuration: Configuration, flag: InstallRequest[`hoo
   const entries: Array<unknown> = [flag ?? configuration.values.get(name) ?? []].flat();
 
   const commands = entries.filter(entry => typeof entry === `string`);
-  if (commands.length < entries.length)
-    throw new SkeinError(`${origin}: expected a command or a list of commands. Put a command that holds ": " or starts with a bracket in quotes.`);
+  if (commands.length < entries.length) {
+    const hint = `Put a command that holds ": " or starts with a bracket in quotes.`;
+    throw new SkeinError(`${origin}: expected a command or a list of commands. ${hint}`);
+  }
 
   return {name, commands: commands.filter(text => text.trim() !== `` && checkSyntax(text, origin))};
 }

@@ -22,7 +22,7 @@ async function passesImmutableCheck({configuration, cwd, lockfileNeedsRefresh}: 
   }
 }
 
-/** A hook goes by a mark of its own, which a later install that fails halfway leaves in place. */
+/** A hook decides to skip by its own evidence, such as a key in a file. That stays in place when a later install fails halfway. */
 function findHalfMadeTree(project: Project): string | null {
   const root = getRoot(project);
 

@@ -1,6 +1,5 @@
 import type {Report} from '@yarnpkg/core';
-import {npath, xfs} from '@yarnpkg/fslib';
-import fs from 'fs';
+import {ppath, xfs} from '@yarnpkg/fslib';
 import {Writable} from 'stream';
 import {StringDecoder} from 'string_decoder';
 
@@ -11,7 +10,7 @@ const POLL_INTERVAL = 50;
  * hook leaves running neither holds the install up nor dies of writing once Yarn has gone.
  */
 export async function withOutputFile<T>(report: Report, body: (output: Writable) => Promise<T>): Promise<T> {
-  const fd = fs.openSync(npath.join(npath.fromPortablePath(await xfs.mktempPromise()), `hook.log`), `a+`);
+  const fd = xfs.openSync(ppath.join(await xfs.mktempPromise(), `hook.log`), `a+`);
 
   const chunk = Buffer.allocUnsafe(64 * 1024);
   const decoder = new StringDecoder();
@@ -20,8 +19,8 @@ export async function withOutputFile<T>(report: Report, body: (output: Writable)
   let partialLine = ``;
 
   const reportNewLines = (): void => {
-    for (const end = fs.fstatSync(fd).size; position < end;) {
-      const size = fs.readSync(fd, chunk, 0, chunk.length, position);
+    for (const end = xfs.fstatSync(fd).size; position < end;) {
+      const size = xfs.readSync(fd, chunk, 0, chunk.length, position);
       position = size === 0 ? end : position + size;
 
       const lines = (partialLine + decoder.write(chunk.subarray(0, size))).split(/\r?\n/);
@@ -34,7 +33,7 @@ export async function withOutputFile<T>(report: Report, body: (output: Writable)
 
   // Processes are handed the descriptor. The shell's builtins must be done writing before the next one starts.
   const output = Object.assign(new Writable({write: (data, _, done) => {
-    fs.writeSync(fd, data);
+    xfs.writeSync(fd, data);
     done();
   }}), {fd});
 
@@ -45,7 +44,7 @@ export async function withOutputFile<T>(report: Report, body: (output: Writable)
   } finally {
     clearInterval(timer);
     reportNewLines();
-    fs.closeSync(fd);
+    xfs.closeSync(fd);
 
     if (partialLine !== ``)
       report.reportInfo(null, partialLine);

@@ -1,6 +1,7 @@
 import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
-// eslint-disable-next-line no-restricted-imports -- fslib has no writeFile for a descriptor, and no symlink that keeps its target's spelling
+// eslint-disable-next-line no-restricted-imports -- fslib has no writeFile for a descriptor, and its symlink respells the target
 import {symlinkSync, writeFileSync} from 'fs';
+import {Writable} from 'stream';
 import {pipeline} from 'stream/promises';
 import {Parser} from 'tar/parse';
 import type {ReadEntry} from 'tar/read-entry';
@@ -126,6 +127,20 @@ class Extractor<Index extends ArchiveIndex> {
   }
 }
 
+/** A `for await` over the inflated stream would do too, but that joins all the chunks that are waiting, which copies them. */
+function makeParserSink(parser: Parser): Writable {
+  const parseInSlices = async (chunk: Buffer): Promise<void> => {
+    // If inflating fails meanwhile, the caller clears the folder at once, and nothing may be written after that.
+    for (let start = 0; start < chunk.length && !sink.destroyed; start += SLICE_SIZE) {
+      parser.write(chunk.subarray(start, start + SLICE_SIZE));
+      await setImmediate();
+    }
+  };
+
+  const sink = new Writable({write: (chunk, _encoding, done) => parseInSlices(chunk).then(() => done(), done)});
+  return sink;
+}
+
 /** Resolves only if the archive is whole, and is the one that was asked for. */
 export async function extractArchive<Index extends ArchiveIndex>(
   archive: AsyncIterable<Buffer>,
@@ -137,16 +152,8 @@ export async function extractArchive<Index extends ArchiveIndex>(
   const parser = new Parser({strict: true, brotli: false, zstd: false, onReadEntry: entry => extractor.add(entry)});
 
   try {
-    await pipeline(archive, zlib.createGunzip(INFLATE_OPTIONS), async (chunks: AsyncIterable<Buffer>) => {
-      for await (const chunk of chunks) {
-        for (let start = 0; start < chunk.length; start += SLICE_SIZE) {
-          parser.write(chunk.subarray(start, start + SLICE_SIZE));
-          await setImmediate();
-        }
-      }
-
-      parser.end();
-    });
+    await pipeline(archive, zlib.createGunzip(INFLATE_OPTIONS), makeParserSink(parser));
+    parser.end();
 
     return extractor.finish();
   } catch (error) {

@@ -1,4 +1,4 @@
-import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
+import {npath, type PortablePath, ppath, type Stats, xfs} from '@yarnpkg/fslib';
 import {pipeline} from 'stream/promises';
 import {Header, type HeaderData} from 'tar/header';
 import {Pax} from 'tar/pax';
@@ -23,6 +23,14 @@ const gzip = promisify(zlib.gzip);
 export interface Section {
   count: number;
   read(): AsyncIterable<Buffer>;
+}
+
+/** Sees the bytes of a file as they go into an archive. It gives null for a file that it has no interest in, and may throw. */
+export type FileInspector = (file: PortablePath, stats: Stats) => {update(chunk: Buffer): void, end(): void} | null;
+
+export interface SectionOptions {
+  onProgress?: OnProgress;
+  inspect?: FileInspector;
 }
 
 function* encodeHeader(data: HeaderData): Generator<Buffer> {
@@ -55,11 +63,14 @@ function undoUmask(mode: number, umask: number): number {
   return (mode & 0o777) | (ownersRights * 0o11 & umask);
 }
 
-function* encodeFile({name, file}: ArchiveEntry, umask: number): Generator<Buffer> {
+function* encodeFile({name, file}: ArchiveEntry, umask: number, inspect?: FileInspector): Generator<Buffer> {
   const descriptor = xfs.openSync(file, `r`);
 
   try {
-    const {size, mode, mtime} = xfs.fstatSync(descriptor);
+    const stats = xfs.fstatSync(descriptor);
+    const {size, mode, mtime} = stats;
+    const inspection = inspect?.(file, stats);
+
     yield* encodeHeader({path: name, type: `File`, size, mode: undoUmask(mode, umask), mtime});
 
     for (let left = size; left > 0;) {
@@ -69,9 +80,11 @@ function* encodeFile({name, file}: ArchiveEntry, umask: number): Generator<Buffe
         throw new Error(`${npath.fromPortablePath(file)} changed while it was read`);
 
       left -= length;
+      inspection?.update(chunk.subarray(0, length));
       yield chunk.subarray(0, length);
     }
 
+    inspection?.end();
     yield getPadding(size);
   } finally {
     xfs.closeSync(descriptor);
@@ -79,15 +92,15 @@ function* encodeFile({name, file}: ArchiveEntry, umask: number): Generator<Buffe
 }
 
 /** The calls are synchronous because there are tens of thousands, and a trip to the thread pool costs more than each. */
-function* encodeEntries(entries: Array<ArchiveEntry>, onProgress: OnProgress): Generator<Buffer> {
+function* encodeEntries(entries: Array<ArchiveEntry>, {onProgress, inspect}: SectionOptions): Generator<Buffer> {
   const umask = process.umask();
 
   for (const [position, entry] of entries.entries()) {
     const {name, file, type} = entry;
-    onProgress(position / entries.length);
+    onProgress?.(position / entries.length);
 
     if (type === `File`) {
-      yield* encodeFile(entry, umask);
+      yield* encodeFile(entry, umask, inspect);
     } else {
       const linkpath = type === `SymbolicLink` ? readLink(file) : undefined;
       yield* encodeHeader({path: name, type, size: 0, mode: 0o755, linkpath});
@@ -126,8 +139,8 @@ async function* compress(chunks: Iterable<Buffer>): AsyncGenerator<Buffer> {
 }
 
 /** The files are read when the archive is written. */
-export function makeSection(entries: Array<ArchiveEntry>, onProgress: OnProgress = () => {}): Section {
-  return {count: entries.length, read: () => compress(encodeEntries(entries, onProgress))};
+export function makeSection(entries: Array<ArchiveEntry>, options: SectionOptions = {}): Section {
+  return {count: entries.length, read: () => compress(encodeEntries(entries, options))};
 }
 
 /** Reads a section's files now, and keeps the result in a file. They are then free to change. */

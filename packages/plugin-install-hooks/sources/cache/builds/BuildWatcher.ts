@@ -1,8 +1,6 @@
 import {followDirectives} from '@yarn-skein/core/seams/installSteps';
 import {type BuildDirective, type Hooks, type LocatorHash, type Project, structUtils} from '@yarnpkg/core';
-import {npath} from '@yarnpkg/fslib';
-import fs from 'fs';
-import path from 'path';
+import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
 import type {BuildRecords} from '../format';
 import {hasChangedSince, markTime} from '../tree/changes';
@@ -38,12 +36,16 @@ export class BuildWatcher {
   private readonly waitingScripts: Array<() => void> = [];
 
   /** @param onError Takes what goes wrong here, which must never fail a build. */
-  constructor(private readonly project: Project, private readonly scratch: string, private readonly onError: (error: unknown) => void) {}
+  constructor(
+    private readonly project: Project,
+    private readonly scratch: PortablePath,
+    private readonly onError: (error: unknown) => void,
+  ) {}
 
   /** Returns the directives to give to Yarn. */
-  add(locatorHash: LocatorHash, folders: Array<string>, directives: Array<BuildDirective>): Array<BuildDirective> {
+  add(locatorHash: LocatorHash, folders: Array<PortablePath>, directives: Array<BuildDirective>): Array<BuildDirective> {
     const pkg = this.project.storedPackages.get(locatorHash)!;
-    const build = new WatchedBuild(this.project, pkg, folders, directives, path.join(this.scratch, `${this.builds.size}`));
+    const build = new WatchedBuild(this.project, pkg, folders, directives, ppath.join(this.scratch, `${this.builds.size}`));
 
     this.builds.set(locatorHash, build);
     return followDirectives(directives, {onStart: () => this.onStart(build), onEnd: () => this.onEnd(build)});
@@ -68,7 +70,7 @@ export class BuildWatcher {
   getHooks(): Hooks {
     return {
       setupScriptEnvironment: async (_project, env) => {
-        const folder = path.dirname(env.npm_package_json ?? ``);
+        const folder = ppath.dirname(npath.toPortablePath(env.npm_package_json ?? ``));
         const build = [...this.running.keys()].find(({folders}) => folders.includes(folder));
 
         if (build !== undefined)
@@ -102,7 +104,10 @@ export class BuildWatcher {
     return Object.fromEntries([...this.builds].map(([locatorHash, build]) => [locatorHash, build.toRecord()]));
   }
 
-  /** Yarn would run it beside the builds that it doesn't depend on, and what it changes in them would pass for their output. */
+  /**
+   * Yarn runs a workspace's script beside the builds that it doesn't depend on. What it changes in those packages would pass
+   * for their output, so it waits until they have ended.
+   */
   private async prepareWorkspaceScript(): Promise<void> {
     if (this.running.size > 0)
       await new Promise<void>(resolve => this.waitingScripts.push(resolve));
@@ -118,7 +123,7 @@ export class BuildWatcher {
       this.started.add(build);
 
       this.guard(({time}) => {
-        // In another checkout, that script may well patch the package or what it uses.
+        // A workspace's script may patch the package or what it uses, and may do so differently in another checkout.
         if (this.workspaceScriptsSince !== null)
           build.requireRerun(`a workspace's script runs before it`);
         else if (build.listChanges(time).length > 0)
@@ -147,7 +152,7 @@ export class BuildWatcher {
     const {used, hasCompiled} = build.finish(surroundings, time);
     this.ended.push(build);
 
-    const isChangedFile = (file: string): boolean => hasChangedSince(file, time) && !fs.lstatSync(file).isDirectory();
+    const isChangedFile = (file: PortablePath): boolean => hasChangedSince(file, time) && !xfs.lstatSync(file).isDirectory();
     const changedInput = used.find(file => isChangedFile(file) && this.findOwner(file) === undefined);
 
     if (changedInput !== undefined)
@@ -163,7 +168,7 @@ export class BuildWatcher {
   }
 
   private checkNeighbours(build: WatchedBuild): void {
-    const isOwn = (file: string): boolean => build.realFolders.some(folder => isInPackage(file, folder));
+    const isOwn = (file: PortablePath): boolean => build.realFolders.some(folder => isInPackage(file, folder));
 
     const mayHaveChangedIt = ({written, hasUnseenCode}: BuildFindings): boolean => {
       return (hasUnseenCode && build.hasUnexplainedOutput) || written.some(isOwn);
@@ -184,7 +189,7 @@ export class BuildWatcher {
   }
 
   /** The build whose package holds a real path. */
-  private findOwner(file: string): WatchedBuild | undefined {
+  private findOwner(file: PortablePath): WatchedBuild | undefined {
     return [...this.builds.values()].find(build => build.realFolders.some(folder => isInPackage(file, folder)));
   }
 

@@ -1,20 +1,21 @@
-import type {FileEvent} from '@yarn-skein/core/observer/events';
-import {ifPresent, listAncestors, listFolder} from '@yarn-skein/install-state/internal/files';
+import {ifPresent, listAncestors, listFolder} from '@yarn-skein/core/files/portable';
+import type {Access} from '@yarn-skein/core/observer/events';
 import type {Project} from '@yarnpkg/core';
-import {npath, type PortablePath} from '@yarnpkg/fslib';
-import fs from 'fs';
+import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import os from 'os';
-import path from 'path';
 
 import {isInside} from '../tree/folders';
 import type {InstalledTree} from '../tree/InstalledTree';
 
+import {resolveLinks} from './realPaths';
+
 /**
  * - `tree`: what the linker has made, which the key covers.
- * - `neutral`: nothing that an install depends on or is meant to leave, such as the system's files and scratch files.
+ * - `neutral`: nothing that an install depends on or is meant to leave, such as scratch files.
+ * - `system`: the machine's own files and programs, when they are only read. Many machines have the same.
  * - `other`: the project, and all else that may differ between two checkouts with one key.
  */
-export type Zone = `tree` | `neutral` | `other`;
+export type Zone = `tree` | `neutral` | `system` | `other`;
 
 const PREFIX_FOLDERS = [`bin`, `include`, `lib`, `lib64`, `libexec`, `sbin`, `share`];
 
@@ -25,105 +26,114 @@ const SYSTEM_FOLDERS = process.platform === `win32`
     ...[``, `/usr`, `/usr/local`].flatMap(prefix => PREFIX_FOLDERS.map(name => `${prefix}/${name}`)),
   ];
 
-const DEVICE = /^(\/dev\/|\/proc\/\d+\/fd\/|\\\\\.\\)/;
+const PNP_FILES = [`.pnp.cjs`, `.pnp.data.json`, `.pnp.loader.mjs`, `.yarn/pnp-compat`] as Array<PortablePath>;
 
-/** Where node-gyp keeps Node's headers, prebuild-install its downloads, and Node its compiled code. Each is refilled on demand. */
-const TOOL_CACHE = /[\\/](\.?node-gyp|\.npm|npm-cache|(node|v8)-compile-cache[^\\/]*)([\\/]|$)/;
+/** The last is how fslib writes a path such as `\\.\nul`. */
+const DEVICE = /^\/(dev\/|proc\/\d+\/fd\/|unc\/\.dot\/)/;
+
+/** Where node-gyp keeps Node's headers, and Node its compiled code. Each is refilled on demand. */
+const TOOL_CACHE = /\/(\.?node-gyp|(node|v8)-compile-cache[^/]*)(\/|$)/;
 
 /** Node looks for these in every parent folder. */
-const LOOKED_UP = /[\\/](node_modules([\\/]|$)|\.pnp\.c?js$)/;
+const LOOKED_UP = /\/(node_modules(\/|$)|\.pnp\.c?js$)/;
 
-/** The real path of a file that may not exist. */
-export function resolveLinks(file: string): string {
-  const parent = path.dirname(file);
-
-  try {
-    return fs.realpathSync.native(file);
-  } catch {
-    return parent === file ? file : path.join(resolveLinks(parent), path.basename(file));
-  }
+export function isWrite(access: Access): boolean {
+  return access !== `probe` && access !== `read`;
 }
 
-/** The real path of a link itself, and not of its target. */
-export function resolveParents(file: string): string {
-  return path.join(resolveLinks(path.dirname(file)), path.basename(file));
+function toRealPath(nativePath: string): PortablePath {
+  return resolveLinks(npath.toPortablePath(nativePath));
+}
+
+interface RealTreeFolder {
+  folder: PortablePath;
+  realFolder: PortablePath;
+  includes: (file: PortablePath) => boolean;
 }
 
 /** Tells what kind of place a path is in. Make it before any build has run, and give it real paths. */
 export class Surroundings {
-  private readonly root: string;
-  private readonly home = resolveLinks(os.homedir());
-  private readonly temp = resolveLinks(os.tmpdir());
-  private readonly treeFolders: Array<{folder: string, realFolder: string, includes: (file: string) => boolean}>;
-  private readonly yarnFolders: Array<string>;
-  private readonly systemFolders: Array<string>;
-  private readonly programFolders: Set<string>;
-  /** The folders that one passes on the way to the tree, and to the other places above. */
-  private readonly corridors: Set<string>;
+  private readonly root: PortablePath;
+  private readonly home = toRealPath(os.homedir());
+  private readonly temp = toRealPath(os.tmpdir());
+  private readonly node = toRealPath(process.execPath);
+  private readonly treeFolders: Array<RealTreeFolder>;
+  private readonly yarnFolders: Array<PortablePath>;
+  private readonly systemFolders: Array<PortablePath>;
+  private readonly programFolders: Set<PortablePath>;
+  /** The places above, and all their parents. Resolving a path looks at each folder on the way, which tells a build nothing. */
+  private readonly parentFolders: Set<PortablePath>;
   private readonly olderTempEntries: Set<string>;
 
   constructor({configuration}: Project, tree: InstalledTree) {
-    const getFolder = (setting: string): string => npath.fromPortablePath(configuration.get(setting) as PortablePath);
-    const nodePrefix = path.resolve(process.execPath, `../..`);
+    const nodePrefix = ppath.resolve(npath.toPortablePath(process.execPath), `../..`);
 
     this.root = resolveLinks(tree.root);
     this.treeFolders = tree.listParts().map(({path: folder, includes}) => ({folder, realFolder: resolveLinks(folder), includes}));
 
     this.yarnFolders = [
-      ...[`cacheFolder`, `globalFolder`, `virtualFolder`].map(getFolder),
-      ...[`.pnp.cjs`, `.pnp.data.json`, `.pnp.loader.mjs`, `.yarn/pnp-compat`].map(name => path.join(tree.root, name)),
+      ...[`cacheFolder`, `globalFolder`, `virtualFolder`].map(setting => configuration.get(setting) as PortablePath),
+      ...PNP_FILES.map(name => ppath.join(tree.root, name)),
     ].map(resolveLinks);
 
-    this.systemFolders = [...SYSTEM_FOLDERS, path.join(nodePrefix, `include`), path.join(nodePrefix, `lib`)];
-    this.programFolders = new Set([path.dirname(process.execPath), ...(process.env.PATH ?? ``).split(path.delimiter)].map(resolveLinks));
+    this.systemFolders = [...SYSTEM_FOLDERS.map(npath.toPortablePath), ppath.join(nodePrefix, `include`), ppath.join(nodePrefix, `lib`)];
+    this.programFolders = new Set([npath.dirname(process.execPath), ...(process.env.PATH ?? ``).split(npath.delimiter)].map(toRealPath));
 
     const treeFolders = this.treeFolders.map(({realFolder}) => realFolder);
-    const destinations = [this.root, this.home, this.temp, ...this.yarnFolders, ...this.systemFolders, ...treeFolders];
-    this.corridors = new Set(destinations.flatMap(listAncestors));
+    const places = [this.root, this.home, this.temp, this.node, ...this.yarnFolders, ...this.systemFolders, ...treeFolders];
+    this.parentFolders = new Set(places.flatMap(listAncestors));
 
     this.olderTempEntries = new Set(listFolder(this.temp));
   }
 
-  classify({access, path: file}: FileEvent): Zone {
-    const isWrite = access !== `probe` && access !== `read`;
+  classify(access: Access, file: PortablePath): Zone {
+    const isRead = !isWrite(access);
 
-    if (access === `probe` && this.corridors.has(file))
+    if (access === `probe` && this.parentFolders.has(file))
       return `neutral`;
     if (this.isInTree(file))
       return `tree`;
-    if (!isWrite && (this.yarnFolders.some(folder => isInside(file, folder)) || (LOOKED_UP.test(file) && this.isVainLookUp(file))))
+    if (isRead && (file === this.node || this.isYarnsOwn(file) || this.isVainLookUp(file)))
       return `neutral`;
     if (isInside(file, this.root))
       return `other`;
     if (DEVICE.test(file) || TOOL_CACHE.test(file) || this.isScratch(file, access === `append`))
       return `neutral`;
 
-    const isSystemFile = this.programFolders.has(path.dirname(file)) || this.systemFolders.some(folder => isInside(file, folder));
-    return isSystemFile && !isWrite ? `neutral` : `other`;
+    const isSystemFile = this.programFolders.has(ppath.dirname(file)) || this.systemFolders.some(folder => isInside(file, folder));
+    return isSystemFile && isRead ? `system` : `other`;
   }
 
-  private isInTree(file: string): boolean {
+  private isInTree(file: PortablePath): boolean {
     return this.treeFolders.some(({folder, realFolder, includes}) => {
       if (!isInside(file, realFolder))
         return false;
 
-      const steps = listAncestors(path.join(folder, path.relative(realFolder, file))).filter(step => isInside(step, folder));
-      return steps.every(includes);
+      const pathInTree = ppath.join(folder, ppath.relative(realFolder, file));
+      return listAncestors(pathInTree).filter(step => isInside(step, folder)).every(includes);
     });
   }
 
-  /** A hidden folder in a node_modules is no package, but some tool's data. */
-  private isVainLookUp(file: string): boolean {
-    return !fs.existsSync(file) && !/node_modules[\\/]\.(?!store)/.test(file);
+  private isYarnsOwn(file: PortablePath): boolean {
+    return this.yarnFolders.some(folder => isInside(file, folder));
   }
 
-  /** A folder that was in the temporary one before may be someone's workplace. Only the logs in those are passed over. */
-  private isScratch(file: string, isLog: boolean): boolean {
-    if (!isInside(file, this.temp) || (isInside(file, this.home) && !isInside(this.temp, this.home)))
+  /** Whether Node has looked for a package where there is none. A hidden folder in a node_modules is a tool's data, and does count. */
+  private isVainLookUp(file: PortablePath): boolean {
+    return LOOKED_UP.test(file) && !xfs.existsSync(file) && !/node_modules\/\.(?!store)/.test(file);
+  }
+
+  /**
+   * A file in the temporary folder is scratch, unless it's in a folder that was there before the builds: someone may keep
+   * real work in that. Even then, a file that is only appended to is taken for a log.
+   */
+  private isScratch(file: PortablePath, isLog: boolean): boolean {
+    const isInHomeUnderTemp = isInside(file, this.home) && !isInside(this.temp, this.home);
+    if (!isInside(file, this.temp) || isInHomeUnderTemp)
       return false;
 
-    const [name] = path.relative(this.temp, file).split(path.sep);
-    const isInOlderFolder = this.olderTempEntries.has(name) && ifPresent(() => fs.statSync(path.join(this.temp, name)).isDirectory());
+    const [name] = ppath.relative(this.temp, file).split(ppath.sep) as Array<PortablePath>;
+    const isInOlderFolder = this.olderTempEntries.has(name) && ifPresent(() => xfs.statSync(ppath.join(this.temp, name)).isDirectory());
 
     return isLog || !isInOlderFolder;
   }

@@ -1,14 +1,14 @@
-import {getRoot} from '@yarn-skein/core/install/recipe';
-import {digest, toProjectPath} from '@yarn-skein/install-state/internal/files';
+import {toProjectPath} from '@yarn-skein/core/files/portable';
+import {digest} from '@yarn-skein/install-state/internal/files';
 import type {Project} from '@yarnpkg/core';
-import {npath} from '@yarnpkg/fslib';
-import fs from 'fs';
+import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import os from 'os';
-import path from 'path';
-import {pathToFileURL} from 'url';
 
 import type {Conditions} from '../format';
 import {isInside} from '../tree/folders';
+
+import {getPlaces} from './heldPlaces';
+import {explainChangedFact, readFact} from './systemFacts';
 
 /** These differ between machines or shells and say where things are or how to print, not what to build. */
 const INCIDENTAL_VARIABLES = new RegExp(`^(${[
@@ -24,59 +24,35 @@ export function isIncidentalVariable(name: string): boolean {
 
 /** The value may be a secret, so the archive only gets a digest. */
 export function digestVariable({configuration}: Project, name: string): string | null {
-  // Yarn's copy of the environment doesn't ignore the case of names, as that of Windows does.
+  // Windows ignores the case of a variable's name. `process.env` does so too, but Yarn's copy of it doesn't.
   const value = configuration.env[name] ?? process.env[name];
   return value === undefined ? null : digest(`${name}=${value}`);
 }
 
-function getPlaces(project: Project): Record<string, string> {
-  return {
-    'project': getRoot(project),
-    'Yarn cache': npath.fromPortablePath(project.configuration.get(`cacheFolder`)) + path.sep,
-    'home folder': os.homedir() + path.sep,
-  };
-}
-
-/** The ways in which programs write a path into a file: as it is, with slashes, in a string literal, and in a URL. */
-function listSpellings(folder: string): Array<string> {
-  return [...new Set([folder, folder.replaceAll(`\\`, `/`), JSON.stringify(folder).slice(1, -1), pathToFileURL(folder).pathname])];
-}
-
-/** The places whose path is in some of these files, or is the target of some of these links. */
-export function findHeldPlaces(project: Project, files: Array<string>): Conditions[`places`] {
-  const places = Object.entries(getPlaces(project)).filter(([, folder]) => path.dirname(folder) !== folder);
-  const held: Conditions[`places`] = {};
-
-  for (const file of files) {
-    const stats = fs.lstatSync(file);
-    const content = stats.isFile() ? fs.readFileSync(file) : stats.isSymbolicLink() ? fs.readlinkSync(file) : ``;
-
-    for (const [role, folder] of places)
-      if (listSpellings(folder).some(spelling => content.includes(spelling)))
-        held[role] = folder;
-  }
-
-  return held;
-}
-
-/** Names a path by what it will be near on another machine. A tool that looks in each parent folder starts from the project. */
-export function describePath(project: Project, file: string): string {
-  const [root, home] = [getRoot(project), os.homedir()];
+/**
+ * Names a path so that it can be found again on another machine: from the project or from the home folder where it can.
+ * A file in a parent of the project is named from the project too, as tools that search upwards start there.
+ */
+export function describePath({cwd: root}: Project, file: PortablePath): string {
+  const home = npath.toPortablePath(os.homedir());
 
   if (isInside(file, root))
     return toProjectPath(root, file);
-  if (isInside(file, home) && path.dirname(home) !== home)
+  if (isInside(file, home) && ppath.dirname(home) !== home)
     return `~/${toProjectPath(home, file)}`;
 
-  return isInside(root, path.dirname(file)) ? toProjectPath(root, file) : file;
+  return isInside(root, ppath.dirname(file)) ? toProjectPath(root, file) : npath.fromPortablePath(file);
 }
 
-function resolvePath(project: Project, description: string): string {
-  return description.startsWith(`~/`) ? path.join(os.homedir(), description.slice(2)) : path.resolve(getRoot(project), description);
+function resolvePath({cwd: root}: Project, description: string): PortablePath {
+  if (description.startsWith(`~/`))
+    return ppath.join(npath.toPortablePath(os.homedir()), description.slice(2) as PortablePath);
+
+  return ppath.resolve(root, npath.toPortablePath(description));
 }
 
-export function hasConditions({places, variables, absent}: Conditions): boolean {
-  return Object.keys(places).length + Object.keys(variables).length + absent.length > 0;
+export function hasConditions({places, variables, absent, system = {}}: Conditions): boolean {
+  return [places, variables, absent, system].some(group => Object.keys(group).length > 0);
 }
 
 export function mergeConditions(a: Conditions, b: Conditions): Conditions {
@@ -84,11 +60,12 @@ export function mergeConditions(a: Conditions, b: Conditions): Conditions {
     places: {...a.places, ...b.places},
     variables: {...a.variables, ...b.variables},
     absent: [...new Set([...a.absent, ...b.absent])],
+    system: {...a.system, ...b.system},
   };
 }
 
 /** Says why a build's output doesn't hold here. Null if it does. */
-export function findUnmetCondition(project: Project, {places, variables, absent}: Conditions): string | null {
+export function findUnmetCondition(project: Project, {places, variables, absent, system = {}}: Conditions): string | null {
   const placesHere = getPlaces(project);
 
   const role = Object.keys(places).find(role => places[role] !== placesHere[role]);
@@ -99,6 +76,10 @@ export function findUnmetCondition(project: Project, {places, variables, absent}
   if (variable !== undefined)
     return `it reads $${variable}, which differs`;
 
-  const file = absent.find(description => fs.existsSync(resolvePath(project, description)));
-  return file === undefined ? null : `it reads ${file}`;
+  const file = absent.find(description => xfs.existsSync(resolvePath(project, description)));
+  if (file !== undefined)
+    return `it reads ${file}`;
+
+  const fact = Object.keys(system).find(name => system[name] !== readFact(project, name));
+  return fact === undefined ? null : explainChangedFact(fact);
 }

@@ -1,54 +1,71 @@
 import type {Part} from '@yarn-skein/core/cache/archive/entries';
+import {listFolder} from '@yarn-skein/core/files/portable';
 import {remove, removeIfEmpty} from '@yarn-skein/core/files/remove';
-import {getLayout, getRoot} from '@yarn-skein/core/install/recipe';
-import {listFolder} from '@yarn-skein/install-state/internal/files';
-import {listPackages} from '@yarn-skein/install-state/internal/tree';
+import {getLayout} from '@yarn-skein/core/install/recipe';
 import type {Project} from '@yarnpkg/core';
-import fs from 'fs';
-import path from 'path';
+import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
-import {listTreeFolders, type TreeFolder} from './folders';
+import {listPackageNames, listTreeFolders, type TreeFolder} from './folders';
 import {LinkerRecord, RECORD_NAME} from './LinkerRecord';
 import {moveAside} from './moveFiles';
 
 const PACKAGE_MAP = `.package-map.json`;
 
-/** Yarn trusts an unplugged package that has its marker, so none may be left half removed. */
-export function removeEntries(folder: string, entries: Iterable<string>): void {
+/**
+ * Each entry is renamed before it's removed. If the removal is cut short, Yarn would otherwise take what is left of an
+ * unplugged package for the whole of it.
+ */
+export function removeEntries(folder: PortablePath, entries: Iterable<PortablePath>): void {
   for (const entry of entries)
     remove(moveAside(entry));
 
   for (const name of listFolder(folder).filter(name => name.startsWith(`@`) || name === `.bin`))
-    removeIfEmpty(path.join(folder, name));
+    removeIfEmpty(ppath.join(folder, name));
 }
 
 /** The tree as it's on disk now. It tells what the linker has made from what else lies in the same folders. */
 export class InstalledTree {
-  readonly root: string;
+  readonly root: PortablePath;
   readonly linker: string;
   readonly folders: Array<TreeFolder>;
-  /** It may be left from a time when the project used that linker. */
+  /** The node-modules linker's record. Under another linker, it's a leftover from when the project used that one. */
   readonly record: LinkerRecord | null;
 
+  private readonly pnpmStore: PortablePath;
+
   constructor(project: Project) {
-    this.root = getRoot(project);
-    this.linker = getLayout(project).linker;
+    const {linker, pnpmStore} = getLayout(project);
+
+    this.root = project.cwd;
+    this.linker = linker;
+    this.pnpmStore = ppath.resolve(project.cwd, npath.toPortablePath(pnpmStore));
     this.folders = listTreeFolders(project);
     this.record = LinkerRecord.read(this.root);
   }
 
-  get mainFolder(): string {
+  get mainFolder(): PortablePath {
     return this.folders.at(-1)!.path;
   }
 
+  /** Whether any dependency has been copied into the tree. */
+  holdsPackages(): boolean {
+    if (this.linker !== `node-modules`)
+      return listFolder(this.linker === `pnp` ? this.mainFolder : this.pnpmStore).some(name => !name.startsWith(`.`));
+
+    // Without its record, the linker wipes every folder that it uses, so what is there then doesn't count.
+    return [...this.record?.packages ?? []].some(([location, locator]) => {
+      return !/[@#](workspace|link|portal):/.test(locator) && xfs.lstatSync(location, {throwIfNoEntry: false}) !== undefined;
+    });
+  }
+
   /** The paths of the linker's packages, binaries and files in one of the tree's folders. Some may be missing. */
-  listEntries(folder: string): Array<string> {
-    const toPaths = (names: Array<string>): Array<string> => names.map(name => path.join(folder, name));
+  listEntries(folder: PortablePath): Array<PortablePath> {
+    const toPaths = (names: Array<string>): Array<PortablePath> => names.map(name => ppath.join(folder, name as PortablePath));
 
     if (this.linker === `pnp`)
       return toPaths(listFolder(folder).filter(name => !name.startsWith(`.`)));
     if (this.linker === `pnpm`)
-      return toPaths([...listPackages(folder), `.store`, PACKAGE_MAP]);
+      return toPaths([...listPackageNames(folder), `.store`, PACKAGE_MAP]);
 
     const ownFiles = folder === this.mainFolder ? toPaths([PACKAGE_MAP, RECORD_NAME]) : [];
     return [...this.record?.listChildren(folder) ?? [], ...ownFiles];
@@ -64,16 +81,16 @@ export class InstalledTree {
       ...record?.listFolders().flatMap(folder => record.listChildren(folder)) ?? [],
     ]);
 
-    // In these, only the entries count: each node_modules, also inside a package, with its scopes and its .bin.
+    // Users and tools also put files in each node_modules, its scopes and its .bin. There, only the linker's entries count.
     const containers = new Set([
       ...folders.map(folder => folder.path),
       ...record?.listFolders() ?? [],
-      ...[...entries].map(entry => path.dirname(entry)),
+      ...[...entries].map(entry => ppath.dirname(entry)),
     ]);
 
-    const includes = (file: string): boolean => {
-      const parent = path.dirname(file);
-      const isShared = containers.has(parent) || (record?.packages.has(parent) && path.basename(file) === `node_modules`);
+    const includes = (file: PortablePath): boolean => {
+      const parent = ppath.dirname(file);
+      const isShared = containers.has(parent) || (record?.packages.has(parent) && ppath.basename(file) === `node_modules`);
 
       return !isShared || entries.has(file) || containers.has(file);
     };
@@ -82,15 +99,15 @@ export class InstalledTree {
   }
 
   /**
-   * Leaves the linker all its work to do. The record stays, since without one the node-modules linker wipes the
-   * user's files too.
+   * Removes all that the linker has made, so that it makes it again. Its record stays, since without one the
+   * node-modules linker wipes the user's files too.
    */
   empty(): void {
-    const recordFile = path.join(this.mainFolder, RECORD_NAME);
+    const recordFile = ppath.join(this.mainFolder, RECORD_NAME);
 
     // The linker only looks for missing packages in the folders that are newer than its record.
-    if (fs.existsSync(recordFile))
-      fs.utimesSync(recordFile, 0, 0);
+    if (xfs.existsSync(recordFile))
+      xfs.utimesSync(recordFile, 0, 0);
 
     for (const {path: folder} of this.folders)
       removeEntries(folder, this.listEntries(folder).filter(entry => entry !== recordFile));

@@ -1,5 +1,5 @@
 import {listEntries, type Part} from '@yarn-skein/core/cache/archive/entries';
-import fs from 'fs';
+import {type PortablePath, xfs} from '@yarnpkg/fslib';
 
 /** Some file systems count in whole seconds. Rather than wait for those, recent files are taken for changed. */
 const MAX_WAIT = 50;
@@ -8,10 +8,10 @@ const MAX_WAIT = 50;
  * A time after every change so far, and not after any change to come, by the clock of a folder's file system. That
  * clock is coarser than the process's and may be another machine's, so it's read from a change that has no effect.
  */
-export function markTime(folder: string): number {
+export function markTime(folder: PortablePath): number {
   const readClock = (): number => {
-    fs.chmodSync(folder, fs.statSync(folder).mode);
-    return fs.statSync(folder).ctimeMs;
+    xfs.chmodSync(folder, xfs.statSync(folder).mode);
+    return xfs.statSync(folder).ctimeMs;
   };
 
   try {
@@ -28,13 +28,20 @@ export function markTime(folder: string): number {
   }
 }
 
-/** No program can set a file's ctime back. That of a hard link also moves when another project links the same file. */
-export function hasChangedSince(file: string, time: number): boolean {
-  const stats = fs.lstatSync(file, {throwIfNoEntry: false});
-  return stats !== undefined && (stats.isFile() && stats.nlink > 1 ? stats.mtimeMs : stats.ctimeMs) >= time;
+/**
+ * It goes by the ctime, which no program can set back. But that of a hard link also moves whenever another project links the
+ * same file, so such a file is judged by its mtime.
+ */
+export function hasChangedSince(file: PortablePath, time: number): boolean {
+  const stats = xfs.lstatSync(file, {throwIfNoEntry: false});
+  if (stats === undefined)
+    return false;
+
+  const isHardLink = stats.isFile() && stats.nlink > 1;
+  return (isHardLink ? stats.mtimeMs : stats.ctimeMs) >= time;
 }
 
 /** The paths in some parts that have changed, each folder before its content. A removal shows as a change of the folder. */
-export function listChanges(parts: Array<Part>, time: number): Array<string> {
+export function listChanges(parts: Array<Part>, time: number): Array<PortablePath> {
   return listEntries(parts).map(({file}) => file).filter(file => hasChangedSince(file, time));
 }

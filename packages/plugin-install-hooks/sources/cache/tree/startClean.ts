@@ -1,13 +1,11 @@
-import {getLayout} from '@yarn-skein/core/install/recipe';
-import {listFolder, toProjectPath} from '@yarn-skein/install-state/internal/files';
-import {findForeignInstalls} from '@yarn-skein/install-state/internal/tree';
+import {toProjectPath} from '@yarn-skein/core/files/portable';
 import type {Project} from '@yarnpkg/core';
-import fs from 'fs';
-import path from 'path';
+import {type PortablePath, ppath} from '@yarnpkg/fslib';
 
 import type {BuildRecords} from '../format';
 
 import {listChanges} from './changes';
+import {findForeignInstall} from './folders';
 import {InstalledTree} from './InstalledTree';
 import {RECORD_NAME} from './LinkerRecord';
 import {readSeal} from './seal';
@@ -15,25 +13,16 @@ import {readSeal} from './seal';
 /** Its message says why a tree can't be saved. It's no failure of the cache. */
 export class UncleanTreeError extends Error {}
 
-function holdsPackages(project: Project, {root, linker, record, mainFolder}: InstalledTree): boolean {
-  if (linker !== `node-modules`) {
-    const store = linker === `pnp` ? mainFolder : path.resolve(root, getLayout(project).pnpmStore);
-    return listFolder(store).some(name => !name.startsWith(`.`));
-  }
-
-  // Without its record, the linker wipes every folder that it uses.
-  return [...record?.packages ?? []].some(([location, locator]) => {
-    return !/[@#](workspace|link|portal):/.test(locator) && fs.lstatSync(location, {throwIfNoEntry: false}) !== undefined;
-  });
-}
-
-/** Entries come and go in a node_modules, its scopes and its .bin, and only the linker's are saved. It then rewrites its record. */
-export function listTreeChanges(tree: InstalledTree, time: number): Array<string> {
+/**
+ * What has changed in the tree's packages. A node_modules itself, its scopes, its .bin and the linker's record don't count:
+ * they change whenever a user or a tool adds a file of their own, and such files are never saved.
+ */
+export function listTreeChanges(tree: InstalledTree, time: number): Array<PortablePath> {
   const folders = new Set(tree.folders.map(folder => folder.path));
 
-  const isBusy = (file: string): boolean => {
-    const name = path.basename(file);
-    return folders.has(file) || (folders.has(path.dirname(file)) && (name.startsWith(`@`) || name === `.bin` || name === RECORD_NAME));
+  const isBusy = (file: PortablePath): boolean => {
+    const name = ppath.basename(file);
+    return folders.has(file) || (folders.has(ppath.dirname(file)) && (name.startsWith(`@`) || name === `.bin` || name === RECORD_NAME));
   };
 
   return listChanges(tree.listParts(), time).filter(file => !isBusy(file));
@@ -43,7 +32,7 @@ export function listTreeChanges(tree: InstalledTree, time: number): Array<string
 export function emptyTree(project: Project, tree = new InstalledTree(project)): void {
   tree.empty();
 
-  // The pnpm linker would take a package that it has just put back for built.
+  // Under the pnpm linker, Yarn would go by its old build state, and not build the packages that are put back.
   const workspaces = new Set(project.workspaces.map(({anchoredLocator}) => anchoredLocator.locatorHash));
 
   for (const locatorHash of project.storedBuildState.keys())
@@ -60,11 +49,11 @@ export function startClean(project: Project): BuildRecords {
   const seal = readSeal(project);
 
   const [change] = seal === null ? [] : listTreeChanges(tree, seal.time).slice(-1);
-  const isPopulated = holdsPackages(project, tree);
+  const isPopulated = tree.holdsPackages();
 
-  const [foreignInstall] = isPopulated ? findForeignInstalls(tree.root, () => true) : [];
+  const foreignInstall = isPopulated ? findForeignInstall(tree.root) : undefined;
   if (foreignInstall !== undefined)
-    throw new UncleanTreeError(foreignInstall.message);
+    throw new UncleanTreeError(foreignInstall);
 
   const isIntact = seal !== null && change === undefined;
 
