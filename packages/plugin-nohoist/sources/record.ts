@@ -29,7 +29,7 @@ export interface NohoistRecord {
   copies: Array<KeptCopy>;
   /** A warning for each pattern that matched nothing. */
   unmatched: Array<string>;
-  /** The lines of the warnings for apps that load two copies of a package. The first release's records lack it. */
+  /** The lines of the warnings that two copies of a package get loaded. The first release's records lack it. */
   splits?: Array<string>;
 }
 

@@ -65,6 +65,7 @@ test(`on random graphs every edge resolves rightly, and every match is inside it
       continue;
 
     expect({seed, broken: findBrokenEdges(result.disk, result.workspaces)}).toEqual({seed, broken: []});
+    expect({seed, cycles: result.record.splits.filter(line => line.includes(`ends a cycle`))}).toEqual({seed, cycles: []});
 
     const matches = findMatches(result.disk, result.workspaces);
     expect({seed, hoisted: matches.filter(({isKept}) => !isKept)}).toEqual({seed, hoisted: []});
@@ -139,6 +140,25 @@ test(`on random graphs an app and its libraries share each kept peer, or a warni
   }
 
   expect(Math.min(counts.shared, counts.warned)).toBeGreaterThanOrEqual(Math.floor(SEEDS.length / 25));
+});
+
+test(`a cycle that has other peers at every turn ends in a link, and a warning names the peer that it can't share`, async () => {
+  const turns = [[`a`, 1, `b`, 1], [`b`, 1, `a`, 2], [`a`, 2, `b`, 2], [`b`, 2, `a`, 1]];
+
+  const packages = turns.flatMap(([name, version, next, nextVersion]) => [
+    {name: `${name}-peer`, version: `${version}.0.0`},
+    {
+      name,
+      version: `${version}.0.0`,
+      dependencies: {[next]: `${nextVersion}.0.0`, [`${next}-peer`]: `${nextVersion}.0.0`},
+      peerDependencies: {[`${name}-peer`]: `*`},
+    },
+  ]);
+
+  const {record, disk, workspaces} = await tryLayOut({...makeFixture({}, [`app/**`], {app: {'a': `1.0.0`, 'a-peer': `1.0.0`}}), packages});
+
+  expect(findBrokenEdges(disk, workspaces)).toHaveLength(1);
+  expect(record.splits).toEqual([expect.stringMatching(/^app\/node_modules\/\S+\/([ab]) loads another copy of \1-peer than the package that depends on it/)]);
 });
 
 /** Rungs of two packages that both depend on both of the next, so that 2^height chains lead to `goal`. */

@@ -34,6 +34,11 @@ function provides({dependencies, peers}: Dependent, name: string): boolean {
   return dependencies.has(name) || peers.has(name);
 }
 
+/** The peers for which a copy of a package would load something else than its user does. */
+export function listUnsharedPeers(user: Folder, copy: PackageFolder, {peers}: PackageNode): Array<string> {
+  return [...peers].filter(name => provides(user.dependent, name) && copy.parent.resolve(name)?.identity !== user.resolve(name)?.identity);
+}
+
 /** The nearest site that holds a site's folder. Null for the root. */
 function findEnclosingSite({root, sites}: Graph, site: Site): Site | null {
   if (site === root)
@@ -242,9 +247,8 @@ export class NohoistLayout {
     }
   }
 
-  private sharesPeers(user: Folder, copy: PackageFolder, {peers}: PackageNode): boolean {
-    const provided = [...peers].filter(name => provides(user.dependent, name));
-    return provided.every(name => copy.parent.resolve(name)?.identity === user.resolve(name)?.identity);
+  private sharesPeers(user: Folder, copy: PackageFolder, node: PackageNode): boolean {
+    return listUnsharedPeers(user, copy, node).length === 0;
   }
 
   /** Whether the name gives the folder the right version, from the right site, with the folder's own peers. */

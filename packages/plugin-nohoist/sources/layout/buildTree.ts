@@ -9,6 +9,7 @@ import {describeRule, readRules} from '../patterns/rules';
 import type {NohoistRecord} from '../record';
 import {isNohoistAll} from '../request';
 
+import {describeCycles} from './describeCycles';
 import {describeSplit} from './describeSplit';
 import {findPromotions} from './findPromotions';
 import {buildGraph, type Graph, lendDependency, type Site} from './graph';
@@ -111,7 +112,9 @@ export function buildTree(project: Project, pnp: PnpApi, options: NodeModulesTre
 
   const plan = makePlan(graph, readStockTree(graph, stockResult.tree), keeps, limits);
   const layout = layOut(plan);
-  const splits = new SharedPeers(plan, layout).findSplits().flatMap(split => describeSplit(split, graph.root));
+
+  const splitApps = new SharedPeers(plan, layout).findSplits().flatMap(split => describeSplit(split, graph.root));
+  const splits = [...splitApps, ...describeCycles(layout, graph.root)];
 
   registerLinks(pnp);
 
