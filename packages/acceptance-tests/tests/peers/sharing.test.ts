@@ -154,6 +154,24 @@ describe(`virtualDependencies`, () => {
     expect(await project.output(`workspaces foreach -A --topological-dev run build`)).toMatch(/^c\nb\na\n/);
   });
 
+  test(`an install warns of a workspace that only a published source names, since foreach won't wait for it`, async () => {
+    const project = await makePeersProject({}, {
+      install: false,
+      packages: [release(`preset@1.0.0`, {dependencies: {lib: `^1`, host: `1.0.0`}})],
+      workspaces: {
+        app: {virtualDependencies: {preset: `^1`}},
+        mended: {virtualDependencies: {preset: `^1`}, dependencies: on(`lib`)},
+        local: {virtualDependencies: on(`mended`)},
+        lib: {version: `1.0.0`},
+      },
+    });
+
+    expect((await project.output(`install`)).match(/\S+, virtualDependencies: .*/g)).toEqual([
+      `packages/app/package.json, virtualDependencies: foreach and tasks don't see the dependency on the workspace lib, `
+      + `as it comes from the published preset@1.0.0. List lib in this file too.`,
+    ]);
+  });
+
   test(`the inputs of an install include the settings, the fields and the folders of sources`, async () => {
     const project = await makePeersProject({virtualDependencies: {outer: `file:./outer`}}, {install: false, plugins: [`./inputs.cjs`], files: {
       'outer/package.json': {virtualDependencies: {inner: `../inner`}},

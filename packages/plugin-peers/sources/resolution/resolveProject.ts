@@ -1,7 +1,8 @@
-import type {Project} from '@yarnpkg/core';
+import {MessageName, type Project} from '@yarnpkg/core';
 
 import type {PeerReportStyle} from '../policy/enforce';
 import {readRules, type Rules} from '../policy/Rules';
+import {describeUnseenWorkspaces} from '../sharing/describeUnseenWorkspaces';
 
 import {PeerResolution, type PeerResolutionOptions} from './PeerResolution';
 import {getFocus} from './prepareFocus';
@@ -39,6 +40,10 @@ export async function resolveProject(
   resolution.lockedRanges.record(immutable || lockfileOnly ? resolution.passes.initial.originalPackages : null);
   resolution.passes.reportChanges();
   resolution.resolver.archives.reportDownloads(report);
+
+  for (const workspace of project.workspaces)
+    for (const warning of describeUnseenWorkspaces(workspace, resolution.resolver.getInherited(workspace)))
+      report.reportWarning(MessageName.UNNAMED, warning);
 
   if (settled !== null && enforcePeers) {
     const {enforce} = await import(`../policy/enforce`);
