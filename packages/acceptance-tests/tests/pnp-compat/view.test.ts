@@ -56,6 +56,23 @@ describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
   });
 });
 
+test(`a compiler's archive is only inspected once, and again if the stored answer is damaged`, async () => {
+  const project = await makePnpProject({devDependencies: {typescript: `7.0.0`}}, {packages: [NATIVE_TYPESCRIPT]});
+
+  const folder = path.join(project.env.YARN_GLOBAL_FOLDER, `skein/pnp-compat`);
+  const [file] = fs.readdirSync(folder).map(name => path.join(folder, name));
+
+  const hasViewAfterStoring = async answer => {
+    fs.writeFileSync(file, answer);
+    await project.output(`install`);
+    return project.exists(`node_modules/.types`);
+  };
+
+  expect(await hasViewAfterStoring(JSON.stringify({version: 1, canReadPnp: true}))).toBe(false);
+  expect(await hasViewAfterStoring(`{"version": 1, "canRe`)).toBe(true);
+  expect(JSON.parse(fs.readFileSync(file, `utf8`))).toEqual({version: 1, canReadPnp: false});
+});
+
 test(`a project without TypeScript gets nothing, and keeps its node_modules/.cache`, async () => {
   const project = await makePnpProject({dependencies: v1(`a`)}, {packages: TYPED, files: {'node_modules/.cache/file': ``, 'node_modules/.types/mine': ``}});
 

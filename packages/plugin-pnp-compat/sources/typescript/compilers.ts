@@ -1,6 +1,8 @@
 import {Cache, miscUtils, type Package, type Project, structUtils, ThrowReport} from '@yarnpkg/core';
 import {ppath} from '@yarnpkg/fslib';
 
+import {rememberVerdict} from './rememberedVerdicts';
+
 export const COMPILER_NAMES = [`typescript`, `@typescript/native-preview`, `@typescript/typescript6`];
 
 /** The compilers that workspaces depend on, under any alias. */
@@ -34,7 +36,7 @@ async function canReadPnp(project: Project, compiler: Package): Promise<boolean>
 /** Gives the name and version of a compiler that a workspace depends on and that can't read Plug'n'Play. */
 export async function findCompilerWithoutPnp(project: Project): Promise<string | null> {
   for (const compiler of listCompilers(project))
-    if (!await canReadPnp(project, compiler))
+    if (!await rememberVerdict(project, compiler, () => canReadPnp(project, compiler)))
       return `${structUtils.stringifyIdent(compiler)}@${compiler.version}`;
 
   return null;
