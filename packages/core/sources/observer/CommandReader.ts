@@ -163,7 +163,7 @@ export class CommandReader {
   }
 
   private addUnseenProgram(program: string, args: Array<Value>): this {
-    const isPath = /[\/]/.test(program);
+    const isPath = /[\\/]/.test(program);
     const folder = [...this.folders].at(-1)!;
 
     this.events.push({

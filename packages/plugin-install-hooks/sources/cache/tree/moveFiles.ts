@@ -4,6 +4,7 @@ import {rename} from '@yarn-skein/core/files/rename';
 import {npath, type PortablePath, ppath} from '@yarnpkg/fslib';
 // eslint-disable-next-line no-restricted-imports -- fslib has no copy with a filter
 import {constants, cpSync} from 'fs';
+// eslint-disable-next-line no-restricted-imports -- fslib has no toNamespacedPath
 import {toNamespacedPath} from 'path';
 
 /** Returns where the file now is. A folder in a lower layer of a container's image can't be renamed. */
