@@ -11,7 +11,6 @@
  * `stop` leads from any phase to `ended`. A script that fails its health checks is ended if it would be restarted.
  */
 import {describeError, SkeinError} from '@yarn-skein/core/errors';
-import {reachableFrom} from '@yarn-skein/core/graph/traverse';
 import {formatDuration} from '@yarn-skein/core/output/formatDuration';
 import type {ProcessIdentity} from '@yarn-skein/core/process/processTable';
 import {trySignal} from '@yarn-skein/core/process/processTree';
@@ -19,12 +18,13 @@ import {untilAborted} from '@yarn-skein/core/process/untilAborted';
 import {EventEmitter} from 'events';
 import {setTimeout as delay} from 'timers/promises';
 
-import {sharePorts, toVariables} from '../shared/ports/variables';
+import {toVariables} from '../shared/ports/variables';
 import type {ScriptSpec, StartOutcome, StopProblem} from '../shared/protocol';
 import type {ProjectHome} from '../shared/state/ProjectHome';
-import {DEFAULT_STOP_TIMEOUT, isActive, makeRecord, parseScriptId, type ScriptRecord} from '../shared/state/records';
+import {DEFAULT_STOP_TIMEOUT, isActive, makeRecord, type ScriptRecord} from '../shared/state/records';
 
 import {Deferred} from './Deferred';
+import {awaitDependency, type AwaitedService, getDependencyPorts, type OtherScripts} from './dependencies';
 import {ShellExecution} from './executions/ShellExecution';
 import {Terminal} from './executions/Terminal';
 import {TerminalExecution} from './executions/TerminalExecution';
@@ -41,7 +41,7 @@ import {WatchedFiles} from './WatchedFiles';
 
 type Phase = `waiting` | `launching` | `ready` | `backing-off` | `parked` | `ended`;
 
-export interface ServiceOptions {
+export interface ServiceOptions extends OtherScripts {
   home: ProjectHome;
   /** It outlasts this service, and is handed to the one of the script's next start. */
   record: ScriptRecord;
@@ -49,10 +49,7 @@ export interface ServiceOptions {
   onChange: () => void;
   /** Resolves when the service of the script's previous start has ended. */
   previous: Promise<void> | null;
-  dependencies: Array<Service>;
-  /** Another script's latest service, and its record. */
-  findService(id: string): Service | undefined;
-  findRecord(id: string): ScriptRecord | undefined;
+  dependencies: Array<AwaitedService>;
   /** The prerequisites that this `start` has begun, so that each runs once. */
   prerequisites: Map<string, Promise<void>>;
   /** Runs the script on a client's terminal. */
@@ -205,24 +202,11 @@ export class Service extends EventEmitter {
     this.update(`waiting`, {...makeRecord(id, workspace), ...details, state: `starting`, supervised: true});
   }
 
-  /** A dependency that fails may yet be restarted, by its `restart` or by a new `bg start`. It's then waited for again. */
-  private async awaitDependency(dependency: Service): Promise<void> {
-    const outcome = await dependency.outcome;
-    if (outcome.result !== `failed` || this.controller.signal.aborted)
-      return;
-
-    const latest = this.options.findService(dependency.spec.id) ?? dependency;
-    if (latest === dependency && !outcome.willRestart)
-      throw new SkeinError(`it depends on ${parseScriptId(dependency.spec.id).name}, which didn't start`);
-
-    await this.awaitDependency(latest);
-  }
-
   private async awaitDependencies(): Promise<void> {
     const {home, record, dependencies, prerequisites} = this.options;
     const {signal} = this.controller;
 
-    await untilAborted(Promise.all(dependencies.map(dependency => this.awaitDependency(dependency))), signal);
+    await untilAborted(Promise.all(dependencies.map(dependency => awaitDependency(dependency, this.options, signal))), signal);
 
     for (const prerequisite of this.spec.prerequisites) {
       const shared = prerequisites.get(prerequisite.id);
@@ -246,12 +230,8 @@ export class Service extends EventEmitter {
     }
   }
 
-  /** The variables for the ports of all that it depends on, however indirectly. */
   private getDependencyPorts(): Record<string, string> {
-    const {findRecord} = this.options;
-
-    const ids = reachableFrom(this.spec.dependsOn, id => findRecord(id)?.dependsOn ?? []);
-    return sharePorts([...ids].flatMap(id => findRecord(id) ?? []), this.spec.workspace, text => this.warn(text));
+    return getDependencyPorts(this.spec, this.options, text => this.warn(text));
   }
 
   /** A start time of 0 is filled in later, for all scripts at once. */
