@@ -87,14 +87,19 @@ test(`--affected is what has changed since the merge base, uncommitted work and 
   await expectSelected(project, {'--affected=HEAD': `app core docs lib`});
 });
 
-test(`--affected names a changed file of the root that no script lists in its inputs`, async () => {
-  const workspaces = {a: {scripts: echoes(`test`), scriptsMeta: {test: {inputs: [`/listed.json`]}}}, b: {scripts: echoes(`test`)}};
-  const project = await makeBatchProject({}, {workspaces, files: {'.gitignore': `batch.json\n`}});
-  project.commitAll();
+test(`--affected reads inputs as the cache does, and names a changed file of the root that none of them lists`, async () => {
+  const project = await makeBatchProject({}, {files: {'.gitignore': `batch.json\n`}, workspaces: {
+    a: {scripts: echoes(`test`), scriptsMeta: {test: {inputs: [`/app/(shop)/**`]}}},
+    b: {scripts: echoes(`test`), tasks: {check: {serial: [{run: `true`, inputs: [`../../app/*/page.json`]}]}}},
+    c: {scripts: echoes(`test`), scriptsMeta: {test: {inputs: [`/app`, `!/app/*/page.json`]}}},
+  }});
 
-  project.write(`listed.json`, {});
+  project.commitAll();
+  project.write(`app/(shop)/page.json`, {});
   project.write(`README.md`, ``);
-  expect((await project.batch([`tasks run --affected -n test`]))[0]).toMatchObject({code: 0, stderr: ``});
+
+  const [{stdout, stderr}] = await project.batch([`tasks run --affected -n test`]);
+  expect([stdout.match(/^\w#test/gm), stderr]).toEqual([[`a#test`, `b#test`], ``]);
 
   project.write(`tsconfig.base.json`, {});
   await project.expectMessages(0, {'tasks run --affected -n test': `tsconfig.base.json has changed, for which --affected only selects the root`});

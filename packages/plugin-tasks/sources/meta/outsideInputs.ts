@@ -1,34 +1,45 @@
 import {isPlainObject} from '@yarn-skein/core/config/fields';
-import {miscUtils, type Project, type Workspace} from '@yarnpkg/core';
+import {Globs} from '@yarn-skein/core/files/Globs';
+import type {Project, Workspace} from '@yarnpkg/core';
 import {type PortablePath, ppath} from '@yarnpkg/fslib';
 
 import {listEntriesFor, matchesName} from './keys';
 
-/** The `inputs` of a workspace's scripts and tasks that reach outside its folder, as globs from the project's root. */
-function listOutsideInputs(workspace: Workspace): Array<string> {
+/** A glob from the project's root, or from a folder above the workspace. */
+const OUTSIDE_GLOB = /^(\/|\.\.\/)./;
+
+/** The `inputs` of an entry or a task, and those of the steps inside it. Nothing has been validated yet. */
+function listInputLists(definition: unknown): Array<Array<string>> {
+  if (Array.isArray(definition))
+    return definition.flatMap(listInputLists);
+  if (!isPlainObject(definition))
+    return [];
+
+  const {inputs, run, serial, parallel} = definition;
+  const own = [inputs].flat().filter(glob => typeof glob === `string`);
+
+  return [own, ...listInputLists([run, serial, parallel])];
+}
+
+/** Each `inputs` of a workspace's scripts and tasks that reaches outside its folder, without the globs that stay inside. */
+function listOutsideInputs(workspace: Workspace): Array<Globs> {
   const {scripts, raw: {tasks}} = workspace.manifest;
 
   const entries = listEntriesFor(workspace).filter(entry => [...scripts.keys()].some(name => matchesName(entry, name)));
   const definitions = [...entries.map(({value}) => value), ...Object.values(isPlainObject(tasks) ? tasks : {})];
-  const globs = definitions.flatMap(definition => isPlainObject(definition) ? definition.inputs : []);
 
-  return globs.flatMap(glob => {
-    if (typeof glob !== `string` || !/^(\/|\.\.\/)./.test(glob))
-      return [];
+  return listInputLists(definitions).flatMap(inputs => {
+    const outside = inputs.filter(glob => OUTSIDE_GLOB.test(glob));
+    const exclusions = inputs.filter(glob => glob.startsWith(`!`));
 
-    return glob.startsWith(`/`) ? glob.slice(1) : ppath.join(workspace.relativeCwd, glob as PortablePath);
+    return outside.length === 0 ? [] : [new Globs(workspace.relativeCwd, [...outside, ...exclusions])];
   });
 }
 
 /** A change to a shared tsconfig.json affects the workspaces that list it in `inputs`. */
 export function addAffectedWorkspaces(project: Project, files: Array<PortablePath>, affected: Set<Workspace>): void {
   const paths = files.map(file => ppath.relative(project.cwd, file));
-  const verdicts = new Map<string, boolean>();
-
-  const hasChanged = (glob: string): boolean => miscUtils.getFactoryWithDefault(verdicts, glob, () => {
-    const expression = new RegExp(miscUtils.buildIgnorePattern([glob, `${glob.replace(/\/$/, ``)}/**`])!);
-    return paths.some(path => expression.test(path));
-  });
+  const hasChanged = (globs: Globs): boolean => paths.some(path => globs.matches(path));
 
   for (const workspace of project.workspaces)
     if (listOutsideInputs(workspace).some(hasChanged))
