@@ -62,7 +62,7 @@ const release = (name, version = `1.0.0`, fields = {}) => ({name, version, ...fi
 
 /** Each function takes all of its page's blocks. */
 const STORIES = {
-  // The two blocks that are left out install and test Skein itself. The packed tarball has a test of its own.
+  // The two blocks that are left out install and test Skein itself. The URL and the installer have tests of their own.
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- the number of parameters is checked
   'README.md': async (_install, fieldsBlock, commands, _bootstrap) => {
     const {fields, files} = await withFreePort(fieldsBlock);
@@ -218,7 +218,14 @@ const STORIES = {
     expect([await runShell(app, final), app.read(`.pnp.cjs`).includes(`greeter-user`)]).toEqual([`hello from greeter 1\n`, false]);
   },
 
-  'docs/setup.md': async (editorSettings, removal) => {
+  'docs/setup.md': async (importing, checking, editorSettings, removal) => {
+    // The import from a real URL has a test of its own. Here the release is a folder that has been downloaded.
+    const importer = await makeExample({}, {bundles: []});
+    fs.copyFileSync(path.join(ROOT, `dist/plugin-skein.js`), importer.path(`plugin-skein.js`));
+
+    expect(await runShell(importer, `sha256sum plugin-skein.js > SHA256SUMS\n${checking}`)).toBe(`plugin-skein.js: OK\n`);
+    expect(await runShell(importer, importing.replace(/<repository>\S+\//, `./`))).toMatch(/^@yarnpkg\/plugin-skein [\d.]+: .*tasks/m);
+
     for (const schema of editorSettings.match(/\.\/schemas\/[\w.]+/g))
       expect([schema, fs.existsSync(path.join(ROOT, schema))]).toEqual([schema, true]);
 
