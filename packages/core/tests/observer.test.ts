@@ -4,6 +4,8 @@ import {once} from 'events';
 import http from 'http';
 
 import {Observer} from '../sources/observer/Observer';
+import {isNodeProgram} from '../sources/observer/programs';
+import {addWrapper} from '../sources/scripts/wrappers';
 
 /** The types of the ambient events of a Node program, each with its host or its name. */
 async function observe(code) {
@@ -45,4 +47,18 @@ test.each([
   [`process.stdin.isTTY`, []],
 ])(`%s gives the ambient events %j`, async (code, events) => {
   expect(await observe(code)).toEqual(events);
+});
+
+test(`a wrapper of Skein's is known to start Node if it does`, async () => {
+  const folder = await xfs.mktempPromise();
+  const wrappers = new Map();
+
+  addWrapper(wrappers, `script`, [process.execPath, `/cli.js`]);
+  addWrapper(wrappers, `with-options`, [process.execPath, `/cli.js`], `--require /.pnp.cjs`);
+  addWrapper(wrappers, `native`, [`/cli`]);
+
+  for (const [name, content] of wrappers)
+    xfs.writeFileSync(`${folder}/${name}`, content);
+
+  expect([`script`, `with-options`, `native`].map(name => isNodeProgram(name, `/`, folder))).toEqual([true, true, false]);
 });

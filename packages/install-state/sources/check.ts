@@ -103,7 +103,7 @@ function checkAgainstStamp(location: ProjectLocation, found: FoundStamp, hasTree
   if (reasons.length > 0)
     return reasons;
 
-  // Skein 0.1.0 only recorded the project's path under the pnpm linker, though the builds of any linker may hold it.
+  // The first release only recorded the project's path under the pnpm linker, though the builds of any linker may hold it.
   if (isFromFirstRelease(stamp) && outcome.abi !== null && outcome.root === null)
     return inferMove(root);
   if (bond !== `travelled` && areBuildsKnown)

@@ -28,7 +28,7 @@ function isWrittenForTree(root: string, {outcome}: Stamp): boolean {
   return date === null || outcome.treeDate === null ? date === outcome.treeDate : isSameDate(date, outcome.treeDate);
 }
 
-/** Skein 0.1.0 wrote no date and no spare copy. Its installs also leave the copies of a later Skein in place, outdated. */
+/** The first release wrote no date and no spare copy. Its installs also leave the copies of a later Skein in place, outdated. */
 export function isFromFirstRelease({isUnknown}: Stamp): boolean {
   return isUnknown === undefined;
 }

@@ -2,7 +2,7 @@ import {execFileSync} from 'child_process';
 import fs from 'fs';
 import path from 'path';
 
-import {getBundle, LINKERS, makeProject, on, Puppets, readFiles, RunningProcess, YARN_RELEASES} from '../rig';
+import {getBundle, LINKERS, makeFolder, makeProject, on, Puppets, readFiles, RunningProcess, YARN_RELEASES} from '../rig';
 
 import {listReasons, listReasonsWith, listReasonsWithoutStamp, makeMonorepo, makePatch, PACKAGES, runBinary, STAMP} from './setUp';
 
@@ -87,7 +87,10 @@ describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
 
     expect([await listReasons(project, [`--deep`]), await listReasonsWithoutStamp(project)]).toEqual([[], []]);
 
-    const otherNode = {nodeArgs: [`--import`, `data:text/javascript,Object.defineProperty(process.versions, 'node', {value: '1.0.0'})`]};
+    const preload = path.join(makeFolder(), `node.cjs`);
+    fs.writeFileSync(preload, `Object.defineProperty(process.versions, 'node', {value: '1.0.0'});`);
+
+    const otherNode = {nodeArgs: [`--require`, preload]};
     expect(await listReasonsWithoutStamp(project, otherNode)).toEqual([expect.stringContaining(`at another path or by another Node`)]);
 
     const folder = {'pnp': `../global/cache`, 'node-modules': `node_modules`, 'pnpm': `node_modules/.store`}[linker];

@@ -26,8 +26,8 @@ const UTILITIES = new Map<string, [Access, Access]>([
 /** An option that may name a file, or change what the operands mean. */
 const UNCLEAR_OPTION = /^-(.*[=/]|[^-]*t|-target)/;
 
-/** What Yarn writes into a script's bin folder for each binary. */
-const YARN_WRAPPER = /^#!\/bin\/sh\nexec "([^"]+)"/;
+/** What Yarn, or Skein in its place, writes into a script's bin folder for each binary. */
+const WRAPPER = /^#!\/bin\/sh\n(?:case "\$NODE_OPTIONS" .*\n)?exec (["'])(?<program>.+?)\1 /;
 
 export function getProgramName(program: string): string {
   return npath.basename(program).replace(/\.(exe|cmd)$/i, ``);
@@ -64,7 +64,7 @@ export function isNodeProgram(program: string, cwd: string, searchPath = ``): bo
     const start = readStart(npath.resolve(cwd, folder, program.replace(/\.cmd$/i, ``)));
 
     if (start !== null)
-      return YARN_WRAPPER.exec(start)?.[1] === process.execPath || /^#!.*\bnode\b/.test(start);
+      return WRAPPER.exec(start)?.groups!.program === process.execPath || /^#!.*\bnode\b/.test(start);
   }
 
   return false;

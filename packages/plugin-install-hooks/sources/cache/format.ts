@@ -46,7 +46,7 @@ export interface Index extends ArchiveIndex {
   /** The native path at which the tree was installed. Some linkers' state holds absolute paths. */
   root: string;
   builds: Builds;
-  /** Skein 0.1.0 saved whatever tree it found, and wrote neither this nor `resolution`. */
+  /** The first release saved whatever tree it found, and wrote neither this nor `resolution`. */
   records?: BuildRecords;
   /** A digest of the resolved graph. */
   resolution?: string;
@@ -56,7 +56,7 @@ export function getUnbuiltPart(folder: PortablePath): Filename {
   return `unbuilt-${digest(folder)}` as Filename;
 }
 
-/** Skein 0.1.0 only reads version 1, and takes every package in it for built. So an archive with an unbuilt one gets version 2. */
+/** The first release only reads version 1, and takes every package in it for built. So an unbuilt one calls for version 2. */
 export function chooseVersion(records: BuildRecords): number {
   return Object.values(records).some(({rerun, hasUnbuiltCopy}) => rerun !== null || hasUnbuiltCopy) ? 2 : 1;
 }
