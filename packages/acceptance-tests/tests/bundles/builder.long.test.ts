@@ -1,45 +1,46 @@
 // Releases come from scripts/bundle-plugin.mjs, but Yarn's own builder must make working plugins of the same sources.
-import {execFile} from 'child_process';
+import {spawnSync} from 'child_process';
 import fs from 'fs';
 import os from 'os';
 import path from 'path';
-import {promisify} from 'util';
 
 import {getBundle, makeFolder, makeProject, on, ROOT} from '../rig';
 
 import {VERSION} from './installer';
 import {PLUGINS, runTogether} from './together';
 
-const BUILDER = require.resolve(`@yarnpkg/builder/cli`);
-
 const output = fs.mkdtempSync(path.join(os.tmpdir(), `skein-builder-`));
-const builds = new Map();
 
-afterAll(() => fs.rmSync(output, {recursive: true}));
+function getBuilderBundle(plugin) {
+  return path.join(output, plugin, `bundles/@yarnpkg`, path.basename(getBundle(plugin)));
+}
 
 /** The builder writes into the folder that it runs in. In the plugin's own, it would replace a bundle that other tests are using. */
-async function runBuilder(plugin) {
-  const [sources, cwd] = [path.join(ROOT, `packages/plugin-${plugin}`), path.join(output, plugin)];
-  const {name, main} = JSON.parse(fs.readFileSync(path.join(sources, `package.json`), `utf8`));
+function makeBuildFolder(plugin) {
+  const [workspace, folder] = [path.join(ROOT, `packages/plugin-${plugin}`), path.join(output, plugin)];
+  const {name, main} = JSON.parse(fs.readFileSync(path.join(workspace, `package.json`), `utf8`));
 
-  fs.mkdirSync(cwd);
-  fs.writeFileSync(path.join(cwd, `package.json`), JSON.stringify({name, main: path.join(sources, main)}));
-  await promisify(execFile)(process.execPath, [BUILDER, `build`, `plugin`], {cwd});
-
-  return path.join(cwd, path.relative(sources, getBundle(plugin)));
+  fs.mkdirSync(folder);
+  fs.writeFileSync(path.join(folder, `package.json`), JSON.stringify({name, main: path.join(workspace, main)}));
+  return folder;
 }
 
-function build(plugin) {
-  builds.set(plugin, builds.get(plugin) ?? runBuilder(plugin));
-  return builds.get(plugin);
-}
+beforeAll(() => {
+  const folders = [`skein`, ...PLUGINS].map(makeBuildFolder);
+  const {status, stdout, stderr} = spawnSync(process.execPath, [path.join(__dirname, `runBuilder.cjs`), ...folders], {encoding: `utf8`});
+
+  if (status !== 0)
+    throw new Error(`The builder failed:\n${stdout}${stderr}`);
+}, 600_000);
+
+afterAll(() => fs.rmSync(output, {recursive: true}));
 
 /** Makes projects that have imported the builder's bundles of these plugins. Their settings can only be added after that. */
 function makeSetUp(plugins) {
   return async (manifest, {settings = {}, install = true, ...options} = {}) => {
     const project = await makeProject(manifest, {...options, bundles: [], install: false});
 
-    for (const bundle of await Promise.all(plugins.map(build)))
+    for (const bundle of plugins.map(getBuilderBundle))
       await project.output([`plugin`, `import`, bundle]);
 
     project.editSettings(settings);
@@ -170,16 +171,14 @@ const FEATURES = {
   },
 };
 
-const TIME_OUT = 300_000;
-
 test.each(PLUGINS)(`the builder's bundle of %s works`, async plugin => {
   await FEATURES[plugin](makeSetUp(plugin === `task-cache` ? [`tasks`, plugin] : [plugin]));
-}, TIME_OUT);
+});
 
 test.each([`background-scripts`, `pnp-compat`, `task-cache`])(`the builder's all-in-one carries the code that %s runs outside Yarn`, async plugin => {
   await FEATURES[plugin](makeSetUp([`skein`]));
-}, TIME_OUT);
+});
 
 test(`the builder's all-in-one serves the project that uses every plugin`, async () => {
-  await runTogether({linker: `node-modules`, bundles: [], plugins: [await build(`skein`)]});
-}, TIME_OUT);
+  await runTogether({linker: `node-modules`, bundles: [], plugins: [getBuilderBundle(`skein`)]});
+});
