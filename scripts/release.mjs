@@ -10,7 +10,9 @@ import {getBundleName, listPlugins, npm, ROOT} from './toolchain.mjs';
 const PUBLISHED_PACKAGES = [`.`, `packages/install-state`];
 
 /** Fields of package.json that only mean something in this repository. */
-const DEVELOPMENT_FIELDS = [`scripts`, `tasks`, `workspaces`, `devDependencies`, `resolutions`, `overrides`, `packageManager`];
+const DEVELOPMENT_FIELDS = [
+  `scripts`, `tasks`, `workspaces`, `packageManager`, `devDependencies`, `dependenciesMeta`, `resolutions`, `overrides`,
+];
 
 /**
  * @param {string} message

@@ -2,7 +2,7 @@
 // Those are the seams' contracts, and the project that uses every plugin.
 import {spawnSync} from 'node:child_process';
 import {createRequire} from 'node:module';
-import {delimiter, dirname, join} from 'node:path';
+import {join} from 'node:path';
 
 import {getNode, PINNED_YARN, ROOT} from './toolchain.mjs';
 
@@ -21,7 +21,7 @@ function testOn({version, olderYarn, canRunJest}) {
   console.log(`Node ${version}, with Yarn ${olderYarn} and ${PINNED_YARN}`);
 
   const node = getNode(version);
-  const env = {...process.env, PATH: dirname(node) + delimiter + process.env.PATH, SKEIN_TEST_NODE: node};
+  const env = {...process.env, SKEIN_TEST_NODE: node};
 
   const args = [
     JEST,
