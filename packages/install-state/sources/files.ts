@@ -7,10 +7,10 @@ import {retryWhileBusy} from './retryWhileBusy';
 
 const ABSENCES = [`ENOENT`, `ENOTDIR`, `EISDIR`, `ELOOP`];
 
-/** Node makes a new object of a bare `utf8` at each call. */
+/** Given the text `utf8`, Node builds an options object at each call. The check reads hundreds of files, so it shares this one. */
 const AS_TEXT = {encoding: `utf8`} as const;
 
-/** Null if the file isn't there. Any other failure is an error, lest it be taken for an answer. */
+/** Null if the file isn't there. Any other failure throws, so that an unreadable file isn't mistaken for a missing one. */
 export function ifPresent<T>(read: () => T): T | null {
   try {
     return read();

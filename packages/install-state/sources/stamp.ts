@@ -13,7 +13,7 @@ export const STAMP_FOLDER = `.yarn/needs-install`;
 /** The stamp of the last install. Copying another checkout over this one replaces it. */
 const MAIN_STAMP = `${STAMP_FOLDER}/stamp.json`;
 
-/** A spare copy is named after its install, so it survives that. */
+/** Each install also leaves a copy that is named after its id, which the files of another checkout can't overwrite. */
 const SPARE_SUFFIX = `.stamp.json`;
 
 /** This copy goes wherever node_modules goes. */
@@ -40,7 +40,7 @@ export interface InstallOutcome {
   outputs: Array<string>;
   directDependencies?: DirectDependencies;
   foreignDates: Record<string, number | null>;
-  /** These three are null where the tree doesn't depend on them. */
+  /** The path, the platform and the ABI that the tree was made for. Each is null if the tree doesn't depend on it. */
   root: string | null;
   platform: string | null;
   abi: string | null;
@@ -101,7 +101,7 @@ function listSpareFiles(root: string): Array<string> {
   return listFolder(folder).filter(name => name.endsWith(SPARE_SUFFIX)).map(name => path.join(folder, name));
 }
 
-/** It may be another tree's. `findStamp` tells. */
+/** Reads the main stamp, which may have been copied here from another checkout. `findStamp` gives the one that fits the tree. */
 export function readStamp(root: string): Stamp | null {
   return readStampFile(path.join(root, MAIN_STAMP));
 }

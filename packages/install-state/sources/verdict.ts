@@ -49,7 +49,7 @@ export function formatReasons(reasons: Array<Reason>): string {
   return `The project needs an install:\n${lines.map(line => `  - ${line}\n`).join(``)}`;
 }
 
-/** What changed, then the ways on. */
+/** The reasons, followed by what the user can do about them. */
 export function formatVerdict({reasons}: InstallVerdict, {isFatal}: {isFatal: boolean}): string {
   const override = isFatal ? `SKEIN_NEEDS_INSTALL=warn to go on without it` : `SKEIN_NEEDS_INSTALL=off to silence this`;
   return `${formatReasons(reasons)}Run "yarn install", or set ${override}.\n`;

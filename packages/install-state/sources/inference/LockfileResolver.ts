@@ -15,7 +15,7 @@ export interface Dependency {
   pkg?: LockedPackage;
   /** What other extensions of the same package ask for under this name. */
   alternatives: Array<LockedPackage>;
-  /** It's a peer too, and so only a fallback. */
+  /** The package also lists it as a peer, so Yarn only installs it where no parent provides it. */
   isPeer: boolean;
   /** Only a built-in extension asks for it, which an older Yarn may not have. */
   isUncertain: boolean;

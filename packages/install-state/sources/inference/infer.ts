@@ -126,7 +126,7 @@ export function inferReasons(root: string): Array<Reason> {
   const project = {root, settings, layout, manifests};
   const state = readInstallState(root, layout);
 
-  // Each of these would only repeat the findings of the ones before it.
+  // Only the first check that finds anything is reported, since the later ones would list the consequences of the same change.
   return findFirst([
     () => [
       ...reasons,

@@ -53,7 +53,7 @@ export function matchWorkspaces(manifests: Map<string, JsonObject>, packages: Ar
 
 /** Walks the lockfile from the workspaces. Tells what it lacks, and what it leads to. */
 export function walkLockfile(graph: LockfileResolver, workspaces: Array<LockedWorkspace>, settings: JsonObject, tree: RecordedTree): Walk {
-  // A fallback for a peer is left out where the peer is provided.
+  // Yarn leaves out a dependency that is also a peer if a parent provides it, so the walk only follows those that are installed.
   const isInstalled = ({resolution}: LockedPackage): boolean => tree.packages.has(getPlainLocator(resolution));
 
   const reasons: Array<Reason> = [];

@@ -71,7 +71,7 @@ function compareSettings(recipe: Recipe, before: Snapshot, after: Snapshot): Arr
   });
 }
 
-/** A source may be a workspace whose change has been named already. */
+/** A source may also be a workspace. If `named` has a reason for that workspace already, the change isn't listed twice. */
 function compareSources({sources}: Recipe, before: Snapshot, after: Snapshot, named: Array<Reason>): Array<Reason> {
   return diff(before.sources, after.sources).flatMap((change): Array<Reason> => {
     const {kind, path, dependency} = sources.find(source => change.key === `${source.kind}:${source.path}`)!;

@@ -186,7 +186,7 @@ class CachedInstall {
     if (this.draft !== null)
       return await this.draft.link(linkAsUsual, options);
 
-    // An install with nothing to do leaves a clean tree clean. If it does change something, the seal shows that.
+    // Nothing will be saved, but a tree that was clean keeps its seal. If linking does change a file, its date gives that away later.
     await carrySeal(project, () => linkAsUsual(options));
   }
 
