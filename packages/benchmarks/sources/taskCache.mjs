@@ -1,5 +1,5 @@
 import {execFileSync} from 'node:child_process';
-import {chmodSync, readdirSync, readFileSync} from 'node:fs';
+import {chmodSync, existsSync, readdirSync, readFileSync} from 'node:fs';
 import {join} from 'node:path';
 
 import {getYarn} from '../../../scripts/toolchain.mjs';
@@ -60,6 +60,26 @@ async function makeMonorepo(bench, project, size, manifest, getFields = () => ({
 }
 
 /**
+ * A run that is timed as all hits must really be one.
+ *
+ * @param {Bench} bench
+ * @param {Command} command
+ * @param {string} text
+ */
+async function expectPrinted(bench, command, text) {
+  const {child, done} = bench.spawn(command);
+  let output = ``;
+
+  for (const stream of [child.stdout, child.stderr])
+    stream.on(`data`, chunk => output += chunk);
+
+  await done;
+
+  if (!output.includes(text))
+    throw new Error(`${command.argv.join(` `)} didn't print "${text}":\n${output.slice(-1000)}`);
+}
+
+/**
  * @param {Bench} bench
  * @param {number} size
  */
@@ -70,7 +90,12 @@ async function compareWithPeers(bench, size) {
   bench.write(`nx/nx.json`, {targetDefaults: {build: {...task, outputs: [`{projectRoot}/dist`], cache: true}}, analytics: false});
 
   await makeMonorepo(bench, `turbo`, size, {devDependencies: {turbo: `2.11.14`}, scriptsMeta: {'*#build': task}});
-  await makeMonorepo(bench, `nx`, size, {devDependencies: {nx: `^21.0.0`}});
+
+  // Nx would start a Yarn for each script, as turbo does. It gets the command itself, which is its faster way.
+  await makeMonorepo(bench, `nx`, size, {devDependencies: {nx: `^21.0.0`}}, () => ({
+    scripts: {},
+    nx: {targets: {build: {command: BUILD, options: {cwd: `{projectRoot}`}}}},
+  }));
 
   const everything = readdirSync(join(bench.folder, `nx/packages`)).map(name => `./packages/${name}:build`);
   const wireitRoot = {devDependencies: {wireit: `^0.14.0`}, scripts: {build: `wireit`}, wireit: {build: {dependencies: everything}}};
@@ -100,13 +125,24 @@ async function compareWithPeers(bench, size) {
   const misses = await bench.compare(1, {'Skein': skein, 'yarn turbo': turbo, ...others});
   bench.check(`all misses, against yarn turbo`, misses.Skein / misses[`yarn turbo`], 0.2);
 
+  for (const project of [`turbo`, `nx`, `wireit`])
+    if (!existsSync(join(bench.folder, project, `packages/w10000/dist/index.js`)))
+      throw new Error(`Nothing was built in the project of ${project}`);
+
   console.log(`all hits`);
+  await expectPrinted(bench, skein, `${size} hits, 0 misses`);
+  await expectPrinted(bench, turbo, `${size} cached, ${size} total`);
 
   const bare = {...turbo, argv: [join(bench.folder, `turbo/node_modules`, TURBO_PACKAGE, `bin/turbo`), `run`, `build`]};
-  const hits = await bench.compare(5, {'Skein': skein, 'yarn turbo': turbo, 'the bare turbo binary': bare, ...others});
+  const hits = await bench.compare(5, {'Skein': skein, 'yarn turbo': turbo, 'the bare turbo binary': bare});
+
+  // These two take several times as long, and no target depends on them.
+  await bench.compare(1, others);
 
   bench.check(`all hits, against yarn turbo`, hits.Skein / hits[`yarn turbo`], 1);
-  console.log(`       all hits, against the bare turbo binary: ${(hits.Skein / hits[`the bare turbo binary`]).toFixed(3)}× (the goal is 1×)`);
+
+  const againstBare = hits.Skein / hits[`the bare turbo binary`];
+  console.log(`       all hits, against the bare turbo binary: ${againstBare.toFixed(3)}× (the goal is 1×)`);
 }
 
 /**
@@ -131,6 +167,9 @@ async function measureObserving(bench, size) {
 
   for (const [tool, script] of [[`tsc`, `build`], [`Jest`, `test`]]) {
     console.log(tool);
+
+    // The first run fills the tool's own caches, and the digests of the project's files.
+    await bench.time(bench.skein(`observed`, `tasks run ${script}`));
 
     const times = await bench.compare(7, {
       'without the cache': bench.skein(`observed`, `tasks run ${script} --no-cache`),

@@ -39,6 +39,8 @@ test(`the key has the workspace's files, its declared inputs and variables, and 
     hidden: {write: {'src/a.txt': `b`}, then: `src/a.txt changed`},
     ignored: {write: {'notes.local': ``}, then: `hit`},
     nested: {files: {'src/.gitignore': `*.tmp\n!kept.local\n`}, write: {'src/a.tmp': ``, 'src/kept.local': ``}, then: `src/kept.local was added`},
+    spaced: {files: {'.gitignore': `\uFEFFtmp/ \r\n`}, write: {'src/tmp/a.txt': ``}, then: `hit`},
+    scratch: {write: {'vite.config.ts.timestamp-1700000000000-3201dd.mjs': ``}, then: `hit`},
     forced: {files: {'forced.local': `a`}, write: {'forced.local': `b`}, then: `forced.local changed`},
     dotenv: {write: {'.env.local': `A=1`}, then: `.env.local was added`},
     declared: {meta: {...DIST, inputs: [`*.local`]}, write: {'a.local': ``}, then: `a.local was added`},
@@ -134,6 +136,7 @@ test(`a dependency that is rebuilt to the same outputs only makes those dependen
     same: {write: {'src/other.txt': ``}, then: `src/other.txt was added`},
     different: {write: {'src/a.txt': `b`}, then: `src/a.txt changed`},
     known: {...dependent, code: `out(read('../same/dist/out.txt'))`, then: `hit`},
+    binary: {...dependent, command: `greet`, fields: {dependencies: {...on(`same`), greeter: `1.0.0`}}, then: `hit`},
     prying: {...dependent, code: `out(read('../same/src/other.txt'))`, then: `packages/same/src/other.txt was added`},
     native: {...dependent, command: NATIVE, then: `packages/same/src/other.txt was added`},
     behind: {meta: AFTER_DEPENDENCIES, fields: {dependencies: on(`different`)}, then: `packages/different/dist/out.txt changed`},
@@ -143,6 +146,38 @@ test(`a dependency that is rebuilt to the same outputs only makes those dependen
     git: {command: `${COPY} && git rev-parse HEAD`, then: `it runs git, and the commit changed`},
     script: {command: `sh build.sh`, files: {'build.sh': `echo $LATER`}, then: `$LATER was set`},
   }, {laterEnv: {LATER: `1`}, change: project => git(project, `commit`, `--allow-empty`, `-m`, `Next`)});
+});
+
+test(`a workspace that is remembered whole from an earlier run still misses on each kind of change`, async () => {
+  const cases = {
+    same: {then: `hit`},
+    edited: {write: {'src/a.txt': `b`}, then: `src/a.txt changed`},
+    added: {write: {'src/new.txt': ``}, then: `src/new.txt was added`},
+    tracked: {files: {'a.local': ``}, then: `hit`},
+    // So many files are compared on another thread.
+    large: {files: Object.fromEntries(Array.from({length: 4000}, (_, index) => [`src/${index}`, ``])), then: `hit`},
+  };
+
+  const project = await makeMonorepo(cases);
+  project.commitAll();
+
+  // Files are only remembered once they are a few seconds old, so Yarn's clock is put forward.
+  project.write(`later.cjs`, `const {now} = Date; Date.now = () => now() + 60_000;`);
+  const options = {env: {NODE_OPTIONS: `--require ${JSON.stringify(project.path(`later.cjs`))}`}};
+
+  await build(project, undefined, options);
+  expect(project.read(`.yarn/task-state/workspaces.json`)).toContain(`packages/edited/src/a.txt`);
+
+  const {mtime} = fs.statSync(project.path(`packages/edited/src/a.txt`));
+
+  for (const name of [`edited`, `added`])
+    Object.entries(cases[name].write).forEach(([file, content]) => project.write(`packages/${name}/${file}`, content));
+
+  fs.utimesSync(project.path(`packages/edited/src/a.txt`), mtime, mtime);
+  expect((await build(project, undefined, options)).verdicts).toEqual(mapValues(cases, ({then}) => then));
+
+  git(project, `add`, `-f`, `packages/tracked/a.local`);
+  expect((await build(project, `tracked#build`, options)).verdicts).toEqual({tracked: `a.local was added`});
 });
 
 test(`a program from the PATH and the time zone count, and a step is told of what no hit can check`, async () => {

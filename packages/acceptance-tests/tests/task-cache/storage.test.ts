@@ -85,7 +85,7 @@ testOnLinux(`a full disk gives one warning and leaves no half entry, whether a r
   expect(fs.readdirSync(project.path(`.yarn/task-cache`)).filter(name => name !== `.gitignore`)).toEqual([]);
 
   expect(await build(project)).toMatchObject({stderr: ``, verdicts: {lib: `no earlier result`, app: `no earlier result`}});
-  await expectOneWarning(project, /^Warning: Couldn't /, whenFull);
+  await expectOneWarning(project, /^Warning: Couldn't restore app#build.*ENOSPC/, whenFull);
 
   project.remove(`packages/app/dist`);
   expect(await build(project)).toMatchObject({stderr: ``, verdicts: {lib: `hit`, app: `hit`}});

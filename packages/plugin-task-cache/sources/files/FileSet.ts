@@ -16,11 +16,19 @@ export function addMode(contentDigest: string, mode: number): string {
 export class FileSet {
   private knownDigest?: string;
 
-  constructor(readonly files: Map<string, FileState> = new Map()) {}
+  constructor(private readonly states: Map<string, FileState> = new Map()) {}
+
+  get files(): Map<string, FileState> {
+    return this.states;
+  }
+
+  get names(): Array<string> {
+    return [...this.states.keys()];
+  }
 
   get digest(): string {
     if (this.knownDigest === undefined) {
-      const lines = [...this.files.keys()].sort().map(name => `${name}\0${this.files.get(name)!.digest}\0`);
+      const lines = this.names.sort().map(name => `${name}\0${this.files.get(name)!.digest}\0`);
       this.knownDigest = digestText(lines.join(``));
     }
 
@@ -28,7 +36,7 @@ export class FileSet {
   }
 
   without(isLeftOut: (name: string) => boolean): FileSet {
-    const leftOut = [...this.files.keys()].filter(isLeftOut);
+    const leftOut = this.names.filter(isLeftOut);
     if (leftOut.length === 0)
       return this;
 

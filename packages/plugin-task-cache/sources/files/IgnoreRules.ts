@@ -2,11 +2,15 @@ import {listAncestors, readText, toProjectPath} from '@yarn-skein/core/files/por
 import {type PortablePath, ppath} from '@yarnpkg/fslib';
 import ignore, {type Ignore} from 'ignore';
 
+import {digestText} from './digests';
 import type {Repository} from './Repository';
 
 /** Rewrites the lines of a .gitignore so that they mean the same from the repository's top. */
 function rebase(text: string, folder: string): Array<string> {
-  const lines = text.split(/\r?\n/).filter(line => line.trim() !== `` && !line.startsWith(`#`));
+  // Git drops the spaces that end a line, unless they are escaped. With them, the `ignore` package would misread `dist/ `.
+  const trimmed = text.split(/\r?\n/).map(line => line.replace(/(?<!\\) +$/, ``));
+  const lines = trimmed.filter(line => line.trim() !== `` && !line.startsWith(`#`));
+
   if (folder === ``)
     return lines;
 
@@ -25,8 +29,11 @@ function rebase(text: string, folder: string): Array<string> {
 
 /** The rules of git that hold in one folder. They are read here and not by git, so that a copy without .git has the same files. */
 export class IgnoreRules {
-  /** @param prefix Leads from the repository's top to the project's root. */
-  private constructor(private readonly prefix: string, private readonly rules: Ignore | null) {}
+  /**
+   * @param prefix Leads from the repository's top to the project's root.
+   * @param digest Stands for all the rules.
+   */
+  private constructor(private readonly prefix: string, private readonly rules: Ignore | null, readonly digest = prefix) {}
 
   /** The rules that come from above the project's root. */
   static above(root: PortablePath, {folders, excludeFiles}: Repository): IgnoreRules {
@@ -63,6 +70,6 @@ export class IgnoreRules {
       return this;
 
     const rules = ignore({ignorecase: false, allowRelativePaths: true}).add(this.rules ?? []).add(lines);
-    return new IgnoreRules(this.prefix, rules);
+    return new IgnoreRules(this.prefix, rules, digestText([this.digest, ...lines].join(`\n`)));
   }
 }

@@ -16,6 +16,10 @@ const MAX_FILES = 200_000;
 
 type KnownDigest = [size: number, modified: number, changed: number, inode: number, digest: string];
 
+export function isSettled({ctimeMs, mtimeMs}: Stats, readAt: number): boolean {
+  return Math.max(ctimeMs, mtimeMs) < readAt - SETTLING_TIME;
+}
+
 function readKnown(file: PortablePath): Map<string, KnownDigest> {
   const known = new Map<string, KnownDigest>();
 
@@ -33,12 +37,15 @@ function readKnown(file: PortablePath): Map<string, KnownDigest> {
 
 /** Remembers the digests of files from run to run. No program can set a change time, so an equal `stat` means equal content. */
 export class KnownDigests {
-  private readonly known: Map<string, KnownDigest>;
+  private loaded?: Map<string, KnownDigest>;
   private readonly asked = new Set<string>();
   private hasNews = false;
 
-  constructor(private readonly file: PortablePath) {
-    this.known = readKnown(file);
+  constructor(private readonly file: PortablePath) {}
+
+  private get known(): Map<string, KnownDigest> {
+    this.loaded ??= readKnown(this.file);
+    return this.loaded;
   }
 
   /** Undefined if the file has to be read. */
@@ -52,12 +59,12 @@ export class KnownDigests {
     return isUnchanged ? known[4] : undefined;
   }
 
-  read(name: string, file: PortablePath, {size, mtimeMs, ctimeMs, ino}: Stats): string {
-    const isSettled = Math.max(ctimeMs, mtimeMs) < Date.now() - SETTLING_TIME;
+  read(name: string, file: PortablePath, stats: Stats): string {
+    const mayKeep = isSettled(stats, Date.now());
     const digest = digestFile(file);
 
-    if (isSettled) {
-      this.known.set(name, [size, mtimeMs, ctimeMs, ino, digest]);
+    if (mayKeep) {
+      this.known.set(name, [stats.size, stats.mtimeMs, stats.ctimeMs, stats.ino, digest]);
       this.hasNews = true;
     }
 

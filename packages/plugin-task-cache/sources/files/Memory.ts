@@ -9,10 +9,7 @@ export class Memory {
 
   /** @param folders The names that `read` looks at or into. */
   remember<T>(id: string, folders: Array<string>, read: () => T): T {
-    if (this.scriptCount !== countEndedScripts()) {
-      this.scriptCount = countEndedScripts();
-      this.items.clear();
-    }
+    this.expire();
 
     let item = this.items.get(id);
 
@@ -24,10 +21,23 @@ export class Memory {
     return item.value as T;
   }
 
+  /** Undefined if nothing was remembered under the id, or it has been forgotten. */
+  recall<T>(id: string): T | undefined {
+    this.expire();
+    return this.items.get(id)?.value as T | undefined;
+  }
+
   /** For when the cache itself has changed something in these folders. */
   forget(changedFolders: Array<string>): void {
     for (const [id, {folders}] of this.items)
       if (folders.some(folder => changedFolders.some(changed => areNested(folder, changed))))
         this.items.delete(id);
+  }
+
+  private expire(): void {
+    if (this.scriptCount !== countEndedScripts()) {
+      this.scriptCount = countEndedScripts();
+      this.items.clear();
+    }
   }
 }

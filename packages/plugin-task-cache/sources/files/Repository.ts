@@ -57,13 +57,14 @@ export function findRepositoryFolders(root: PortablePath): RepositoryFolders | n
 
 /** What git knows about a project. Only its list of files is used: `git status` hides edits to some. */
 export class Repository {
+  private trackedFiles?: Set<string>;
   private trackedFolders?: Set<string>;
 
   private constructor(
     private readonly root: PortablePath,
     readonly folders: RepositoryFolders | null,
-    /** Null if there is a repository, but git can't read it. */
-    private readonly tracked: Set<string> | null,
+    /** The tracked files, each followed by a null byte. Null if there is a repository, but git can't read it. */
+    readonly listing: string | null,
     /** The files of ignore rules that lie outside the working tree. */
     readonly excludeFiles: Array<PortablePath>,
   ) {}
@@ -71,7 +72,7 @@ export class Repository {
   static async read(root: PortablePath): Promise<Repository> {
     const folders = findRepositoryFolders(root);
     if (folders === null)
-      return new Repository(root, null, new Set(), []);
+      return new Repository(root, null, ``, []);
 
     const [listing, setting] = await Promise.all([
       runGit(root, [`ls-files`, `-z`, `--cached`, `--recurse-submodules`]),
@@ -80,17 +81,16 @@ export class Repository {
 
     const usersRules = npath.toPortablePath(setting?.trim() ?? getDefaultExcludeFile());
     const excludeFiles = [ppath.resolve(folders.top, usersRules), ppath.join(folders.common, `info/exclude`)];
-    const tracked = listing === null ? null : new Set(fold(listing).split(`\0`));
 
-    return new Repository(root, folders, tracked, excludeFiles);
+    return new Repository(root, folders, listing, excludeFiles);
   }
 
   get isUnreadable(): boolean {
-    return this.tracked === null;
+    return this.listing === null;
   }
 
   isTracked(name: string): boolean {
-    return this.tracked?.has(fold(name)) ?? false;
+    return this.getTrackedFiles().has(fold(name));
   }
 
   holdsTracked(folder: string): boolean {
@@ -107,10 +107,15 @@ export class Repository {
     return ask(`describe`, `--always`, `--tags`, `--long`, `--dirty`, `--abbrev=40`) + ask(`branch`, `--show-current`);
   }
 
+  private getTrackedFiles(): Set<string> {
+    this.trackedFiles ??= new Set(fold(this.listing ?? ``).split(`\0`));
+    return this.trackedFiles;
+  }
+
   private listTrackedFolders(): Set<string> {
     const folders = new Set<string>();
 
-    for (const name of this.tracked ?? [])
+    for (const name of this.getTrackedFiles())
       folders.add(name.slice(0, Math.max(0, name.lastIndexOf(`/`))));
 
     for (const folder of [...folders])

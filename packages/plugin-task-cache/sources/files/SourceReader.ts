@@ -1,10 +1,14 @@
 import {getBaseName, getParent, joinName} from '@yarn-skein/core/files/names';
 import {readText} from '@yarn-skein/core/files/portable';
-import type {DirentNoPath} from '@yarnpkg/fslib';
+import {type DirentNoPath, ppath} from '@yarnpkg/fslib';
 
+import {digestText} from './digests';
 import {FileSet} from './FileSet';
 import {IgnoreRules} from './IgnoreRules';
-import {isBuildInfo, type WorkTree} from './WorkTree';
+import {KnownDigests} from './KnownDigests';
+import {describeChildren} from './snapshotCheck';
+import {type FolderReading, Snapshots} from './Snapshots';
+import {isToolScratch, type WorkTree} from './WorkTree';
 
 /** Node puts this letter for the bytes of a name that aren't UTF-8, and then can't open the file by that name. */
 const REPLACEMENT_CHARACTER = `\uFFFD`;
@@ -17,18 +21,64 @@ export interface WorkspaceFiles {
   links: Array<string>;
 }
 
+/** One walk through a workspace's folders. */
+interface SourceWalk extends FolderReading, WorkspaceFiles {
+  isShallow: boolean;
+  /** Whether the listings and the stats are enough to tell, in a later run, that nothing has changed. */
+  isComparable: boolean;
+}
+
+function identify(folder: string, isShallow: boolean): string {
+  return `${isShallow ? `own` : `all`} files of ${folder}`;
+}
+
 /** Reads a project's files as git sees them. */
 export class SourceReader {
-  constructor(private readonly tree: WorkTree) {}
+  private readonly snapshots: Snapshots;
+  /** These are most of a project's files. They have a list of their own, which a run needn't load if no workspace has changed. */
+  private readonly digests: KnownDigests;
+  /** Stands for what decides which files count, besides the ignore rules. */
+  private readonly layout: string;
+
+  constructor(private readonly tree: WorkTree) {
+    this.snapshots = new Snapshots(tree);
+    this.digests = new KnownDigests(ppath.join(tree.stateFolder, `source-digests.json`));
+    this.layout = digestText([tree.repository.listing, tree.cacheFolder, ...tree.workspaceFolders].join(`\n`));
+  }
 
   /** A workspace's files, with those of the workspaces inside it unless `isShallow`. */
   read(folder: string, {isShallow = false} = {}): WorkspaceFiles {
-    return this.tree.memory.remember(`sources ${isShallow} ${folder}`, [folder], () => {
-      const files: WorkspaceFiles = {visible: new FileSet(), ignored: [], links: []};
-      this.addFolder(files, folder, this.getRulesAround(folder), isShallow);
+    const id = identify(folder, isShallow);
 
-      return files;
+    return this.tree.memory.remember(id, [folder], () => {
+      const rules = this.getRulesAround(folder);
+      const context = this.layout + rules.digest;
+
+      const known = this.snapshots.find(id, context);
+      if (known !== null)
+        return {...known, links: []};
+
+      const reading: FolderReading = {folder, context, visible: new FileSet(), ignored: [], listings: [], stats: []};
+      const walk: SourceWalk = {...reading, links: [], isShallow, isComparable: true};
+      const startedAt = Date.now();
+
+      this.addFolder(walk, folder, rules);
+
+      if (walk.isComparable)
+        this.snapshots.add(id, reading, startedAt);
+
+      return {visible: walk.visible, ignored: walk.ignored, links: walk.links};
     });
+  }
+
+  /** Tells that these workspaces are about to be read. */
+  prepare(folders: Iterable<string>): void {
+    this.snapshots.checkAhead([...folders].map(folder => identify(folder, false)));
+  }
+
+  saveDigests(): void {
+    this.digests.save();
+    this.snapshots.save();
   }
 
   /** If git can't say which files it tracks, any that it doesn't ignore may be one. */
@@ -37,37 +87,52 @@ export class SourceReader {
     return repository.isUnreadable ? !this.getRulesAround(name).ignores(name) : repository.isTracked(name);
   }
 
-  private addFolder(files: WorkspaceFiles, folder: string, outerRules: IgnoreRules, isShallow: boolean): void {
+  private addFolder(walk: SourceWalk, folder: string, outerRules: IgnoreRules): void {
     const {tree} = this;
 
     const children = tree.readFolder(folder);
     const rules = this.enter(outerRules, folder, children);
 
+    walk.listings.push([folder, describeChildren(children)]);
+
     for (const child of children) {
       const name = joinName(folder, child.name);
 
-      // A .tsbuildinfo file changes at each build, and never changes what TypeScript makes.
-      if (tree.isReserved(folder, child.name) || isBuildInfo(child.name) || (isShallow && tree.workspaceFolders.has(name)))
+      if (tree.isReserved(folder, child.name) || isToolScratch(child.name) || (walk.isShallow && tree.workspaceFolders.has(name)))
         continue;
 
       if (!this.isVisible(name, child, rules))
-        files.ignored.push(name);
+        this.addIgnored(walk, name);
       else if (child.name.includes(REPLACEMENT_CHARACTER) && tree.lstat(name) === null)
         throw new Error(`the name of ${name} isn't UTF-8, so changes to it can't be seen; rename it, or have git ignore it`);
       else if (child.isDirectory())
-        this.addFolder(files, name, rules, isShallow);
+        this.addFolder(walk, name, rules);
       else
-        this.addFile(files, name, child);
+        this.addFile(walk, name);
     }
   }
 
-  private addFile({visible, links}: WorkspaceFiles, name: string, entry: DirentNoPath): void {
-    const state = this.tree.readState(name);
+  private addIgnored(walk: SourceWalk, name: string): void {
+    walk.ignored.push(name);
 
-    if (state !== null)
-      visible.files.set(name, state);
-    if (entry.isSymbolicLink())
-      links.push(name);
+    // A .gitignore that ignores itself still has its say, and an edit to it would change no listing.
+    walk.isComparable &&= getBaseName(name) !== `.gitignore`;
+  }
+
+  private addFile(walk: SourceWalk, name: string): void {
+    const stats = this.tree.lstat(name);
+    const state = this.tree.readState(name, stats, this.digests);
+
+    if (stats !== null && state !== null) {
+      walk.visible.files.set(name, state);
+      walk.stats.push(stats);
+    }
+
+    if (stats?.isSymbolicLink())
+      walk.links.push(name);
+
+    // What a link leads to may change while the link doesn't, and so may the rights to a file that can't be read.
+    walk.isComparable &&= state !== null && stats!.isFile();
   }
 
   private isVisible(name: string, entry: DirentNoPath, rules: IgnoreRules): boolean {

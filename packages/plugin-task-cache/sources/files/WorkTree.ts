@@ -1,10 +1,10 @@
 import {hasErrorCode} from '@yarn-skein/core/errors';
 import type {Globs} from '@yarn-skein/core/files/Globs';
 import type {GlobWalk} from '@yarn-skein/core/files/GlobWalk';
-import {getBaseName, getParent, HOME, isOutside, joinName, listParents} from '@yarn-skein/core/files/names';
+import {HOME, isOutside, joinName} from '@yarn-skein/core/files/names';
 import {ifPresent, makeIgnoredFolder, toProjectPath} from '@yarn-skein/core/files/portable';
 import type {Project} from '@yarnpkg/core';
-import {type DirentNoPath, type Filename, npath, type PortablePath, ppath, type Stats, xfs} from '@yarnpkg/fslib';
+import {type DirentNoPath, npath, type PortablePath, ppath, type Stats, xfs} from '@yarnpkg/fslib';
 import os from 'os';
 
 import {digestText} from './digests';
@@ -16,7 +16,8 @@ import {Repository} from './Repository';
 /** What an install makes in a workspace's folder. The key has Yarn's resolved graph in its place. */
 const INSTALLED = /^(node_modules|\.yarn|\.pnp\..*|yarn\.lock)$/;
 
-const STATE_FOLDER = `.yarn/task-state` as PortablePath;
+/** Vite, Vitest and tsup compile their config to such a file beside it, and remove that once they have loaded it. */
+const BUNDLED_CONFIG = /\.(timestamp-\d+-\w+|config\.bundled_\w+)\.[cm]js$/;
 
 const NO_THROW = {throwIfNoEntry: false} as const;
 const WITH_TYPES = {withFileTypes: true} as const;
@@ -37,6 +38,11 @@ export function isBuildInfo(name: string): boolean {
   return name.endsWith(`.tsbuildinfo`);
 }
 
+/** Such a file comes and goes as tools run, and never changes what they make. So it's no input, even where git would see it. */
+export function isToolScratch(name: string): boolean {
+  return isBuildInfo(name) || BUNDLED_CONFIG.test(name);
+}
+
 /**
  * Reads a project's files by their names. The calls are synchronous because there are tens of thousands, and a trip to
  * the thread pool costs more than each.
@@ -46,28 +52,20 @@ export class WorkTree {
   readonly stateFolder: PortablePath;
   readonly workspaceFolders: Set<string>;
   readonly memory = new Memory();
+  readonly cacheFolder: string;
 
-  private readonly cacheFolder: string;
+  private readonly digests: KnownDigests;
 
-  private constructor(
-    project: Project,
-    readonly root: PortablePath,
-    readonly repository: Repository,
-    private readonly digests: KnownDigests,
-  ) {
-    this.stateFolder = ppath.join(root, STATE_FOLDER);
+  private constructor(project: Project, readonly root: PortablePath, readonly repository: Repository) {
+    this.stateFolder = ppath.join(root, `.yarn/task-state`);
     this.workspaceFolders = new Set(project.workspaces.map(({relativeCwd}) => relativeCwd));
     this.cacheFolder = toProjectPath(project.cwd, project.configuration.get(`taskCacheFolder`));
+    this.digests = new KnownDigests(ppath.join(this.stateFolder, `digests.json`));
   }
 
   static async open(project: Project): Promise<WorkTree> {
     const root = xfs.realpathSync(project.cwd);
-
-    // The digests are loaded while git lists its files.
-    const repository = Repository.read(root);
-    const digests = new KnownDigests(ppath.join(root, STATE_FOLDER, `digests.json` as Filename));
-
-    return new WorkTree(project, root, await repository, digests);
+    return new WorkTree(project, root, await Repository.read(root));
   }
 
   toPath(name: string): PortablePath {
@@ -103,18 +101,26 @@ export class WorkTree {
 
   /** The outermost reserved name that is or holds this one. */
   findReserved(name: string): string | undefined {
-    const outermostFirst = [name, ...listParents(name)].reverse();
-    return outermostFirst.find(part => this.isReserved(getParent(part), getBaseName(part)));
+    let folder = `.`;
+
+    for (const child of name.split(`/`)) {
+      if (this.isReserved(folder, child))
+        return joinName(folder, child);
+
+      folder = joinName(folder, child);
+    }
+
+    return undefined;
   }
 
-  digestContent(name: string, stats: Stats): string {
-    return this.digests.find(name, stats) ?? this.digests.read(name, this.toPath(name), stats);
+  digestContent(name: string, stats: Stats, digests = this.digests): string {
+    return digests.find(name, stats) ?? digests.read(name, this.toPath(name), stats);
   }
 
   /** Null for a folder, and for what isn't there. A link counts with the content of the file that it leads to. */
-  readState(name: string, stats = this.lstat(name)): FileState | null {
+  readState(name: string, stats = this.lstat(name), digests = this.digests): FileState | null {
     if (stats?.isFile()) {
-      const digest = ifReadable(() => this.digestContent(name, stats));
+      const digest = ifReadable(() => this.digestContent(name, stats, digests));
       return digest === null ? null : {digest: addMode(digest, stats.mode), changedAt: stats.ctimeMs};
     }
 
@@ -194,11 +200,6 @@ export class WorkTree {
   }
 
   saveDigests(): void {
-    try {
-      this.makeStateFolder();
-      this.digests.save();
-    } catch {
-      // In a checkout that can't be written to, the next run reads the files again.
-    }
+    this.digests.save();
   }
 }

@@ -39,6 +39,17 @@ export class Inputs {
     return new Inputs(project, await WorkTree.open(project));
   }
 
+  /** Keeps the digests that were computed, for the next run. */
+  saveDigests(): void {
+    try {
+      this.tree.makeStateFolder();
+      this.tree.saveDigests();
+      this.sources.saveDigests();
+    } catch {
+      // In a checkout that can't be written to, the next run reads the files again.
+    }
+  }
+
   declare(step: PlannedStep): Declaration {
     if (!this.declarations.has(step))
       this.declarations.set(step, new Declaration(step, this.tree));

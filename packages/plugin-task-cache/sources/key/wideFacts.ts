@@ -2,7 +2,7 @@ import {Globs} from '@yarn-skein/core/files/Globs';
 import type {Workspace} from '@yarnpkg/core';
 
 import {FileSet} from '../files/FileSet';
-import {isBuildInfo} from '../files/WorkTree';
+import {isToolScratch} from '../files/WorkTree';
 
 import type {Facts} from './Facts';
 import type {Inputs} from './Inputs';
@@ -18,7 +18,7 @@ const LITTER_FOLDER = /(^|\/)(\.[^/]+|node_modules|coverage|logs|te?mp|target|ve
 const ENTRY_FIELDS = [`main`, `module`, `browser`, `types`, `typings`, `exports`, `imports`, `bin`];
 
 function readIgnored({tree}: Inputs, names: Array<string>, isLeftOut: (name: string) => boolean): FileSet {
-  const isLitter = (name: string): boolean => LITTER_FILE.test(name) || isBuildInfo(name);
+  const isLitter = (name: string): boolean => LITTER_FILE.test(name) || isToolScratch(name);
   const isLitterFolder = (name: string): boolean => LITTER_FOLDER.test(name) && tree.lstat(name)?.isDirectory() === true;
 
   const kept = names.filter(name => !isLeftOut(name) && !isLitterFolder(name));

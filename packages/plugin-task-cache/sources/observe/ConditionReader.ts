@@ -3,7 +3,7 @@ import {isOutside, joinName, showName} from '@yarn-skein/core/files/names';
 
 import {digestText} from '../files/digests';
 import type {FileSet} from '../files/FileSet';
-import {isBuildInfo} from '../files/WorkTree';
+import {isToolScratch} from '../files/WorkTree';
 import type {Declaration} from '../key/Declaration';
 import {describeChange, explainDifference, type Facts} from '../key/Facts';
 import type {Inputs} from '../key/Inputs';
@@ -101,7 +101,7 @@ export class ConditionReader {
   }
 
   private isLeftOut(name: string): boolean {
-    return this.declaration.outputs.matches(name) || isBuildInfo(name);
+    return this.declaration.outputs.matches(name) || isToolScratch(name);
   }
 
   private readFile(name: string): string | null {

@@ -37,8 +37,8 @@ export class Outputs {
     const isTrackedLinkToFolder = (name: string): boolean => this.sources.mayBeTracked(name) && tree.stat(name)?.isDirectory() === true;
     const isRemovable = (name: string): boolean => outputs.matches(name) && !isTrackedLinkToFolder(name);
 
-    const way = outputs.bases.flatMap(base => isRemovable(base) ? listParents(base) : [base, ...listParents(base)]);
-    const link = way.find(isInTheWay);
+    const parents = outputs.bases.flatMap(listParents);
+    const link = outputs.bases.find(base => isInTheWay(base) && !isRemovable(base)) ?? parents.find(isInTheWay);
 
     return link && `its outputs lie behind the link ${showName(link, folder)}`;
   }

@@ -1,5 +1,4 @@
 import {areNested} from '@yarn-skein/core/files/names';
-import {untilAborted} from '@yarn-skein/core/process/untilAborted';
 import type {PlannedRun, PlannedStep, StepExecution, StepExecutor} from '@yarn-skein/core/run/plannedSteps';
 import {npath} from '@yarnpkg/fslib';
 
@@ -69,6 +68,9 @@ export class CacheRun {
     const warn = makeWarn(run);
 
     const inputs = await Inputs.open(run.project);
+    if (!run.options.noCache)
+      inputs.sources.prepare(new Set(run.steps.filter(isCached).map(({workspace}) => workspace.relativeCwd)));
+
     const storage = await Storage.open(run.project.configuration, inputs.tree, warn);
     const cacheRun = new CacheRun(run, inputs, storage, warn);
 
@@ -154,7 +156,9 @@ export class CacheRun {
   private async tryHit(lookup: Lookup, execution: StepExecution): Promise<string | null> {
     const {project, options: {outputLogs = `all`}} = this.run;
 
-    const verdict = await untilAborted(lookup.find(), execution.signal);
+    const verdict = await lookup.find(execution.signal);
+    execution.signal.throwIfAborted();
+
     if (typeof verdict === `string`)
       return verdict;
 
@@ -238,7 +242,7 @@ export class CacheRun {
     this.isClosingPlanned = true;
 
     defer(async () => {
-      this.inputs.tree.saveDigests();
+      this.inputs.saveDigests();
       await this.storage.close();
     });
   }

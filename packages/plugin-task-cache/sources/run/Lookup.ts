@@ -1,5 +1,6 @@
 import {showName} from '@yarn-skein/core/files/names';
 import {remove} from '@yarn-skein/core/files/remove';
+import {untilAborted} from '@yarn-skein/core/process/untilAborted';
 import {type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
 import {digestToHex} from '../files/digests';
@@ -42,7 +43,8 @@ export class Lookup {
     this.key = makeEntryKey(digestFacts(this.facts));
   }
 
-  async find(): Promise<LookupVerdict> {
+  /** @param signal Ends the wait for the server. */
+  async find(signal?: AbortSignal): Promise<LookupVerdict> {
     const reasons: Array<string> = [];
 
     const choose = (results: Array<SavedResult>): CacheHit | null => {
@@ -57,8 +59,14 @@ export class Lookup {
       return null;
     };
 
-    const hit = choose(await this.storage.readLocal(this.key)) ?? choose(await this.storage.readRemote(this.key));
-    return hit ?? reasons[0] ?? this.lastResult.explainMiss(this.facts);
+    const localHit = choose(await this.storage.readLocal(this.key));
+    if (localHit !== null)
+      return localHit;
+
+    const download = this.storage.readRemote(this.key);
+    const remoteHit = choose(await (signal ? untilAborted(download, signal) : download));
+
+    return remoteHit ?? reasons[0] ?? this.lastResult.explainMiss(this.facts);
   }
 
   /** Resolves with false if no store has the files, and nothing has been touched then. */

@@ -121,7 +121,7 @@ class WatchLoop {
     const paths = [...hidden, ...this.finite.listSeenFiles()].map(name => toProjectPath(tree.root, tree.toPath(name)));
 
     this.prompter.watchToo([...paths, this.getInstallStateName()]);
-    tree.saveDigests();
+    inputs.saveDigests();
   }
 
   private async updatePersistent(fingerprints: Fingerprints, changes: Set<string>): Promise<void> {
