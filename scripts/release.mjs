@@ -43,6 +43,16 @@ function checkVersions(tag) {
   }
 }
 
+/** @param {Record<string, unknown>} manifest */
+function toPublishedManifest({exports, ...manifest}) {
+  const fields = Object.entries(manifest).filter(([field]) => !DEVELOPMENT_FIELDS.includes(field));
+
+  // The plugins import entry points that are TypeScript sources, which aren't published.
+  const entryPoints = Object.entries(exports ?? {}).filter(([, target]) => !`${target}`.startsWith(`./sources/`));
+
+  return {...Object.fromEntries(fields), exports: exports && Object.fromEntries(entryPoints)};
+}
+
 /**
  * npm packs a copy, which has the licence and a package.json without the fields for development.
  *
@@ -51,7 +61,6 @@ function checkVersions(tag) {
  */
 function packForNpm(folder, destination) {
   const manifest = readManifest(folder);
-  const fields = Object.entries(manifest).filter(([field]) => !DEVELOPMENT_FIELDS.includes(field));
   const copy = mkdtempSync(join(tmpdir(), `skein-pack-`));
 
   try {
@@ -59,7 +68,7 @@ function packForNpm(folder, destination) {
       cpSync(join(ROOT, folder, entry), join(copy, entry), {recursive: true});
 
     cpSync(join(ROOT, `LICENSE`), join(copy, `LICENSE`));
-    writeFileSync(join(copy, `package.json`), `${JSON.stringify(Object.fromEntries(fields), null, 2)}\n`);
+    writeFileSync(join(copy, `package.json`), `${JSON.stringify(toPublishedManifest(manifest), null, 2)}\n`);
 
     const tarball = npm(`pack --silent`, copy);
     cpSync(join(copy, tarball), join(destination, tarball));

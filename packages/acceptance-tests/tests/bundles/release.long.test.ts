@@ -104,6 +104,7 @@ test(`the library installs with its dependencies, and its binary and its module 
 
   expect(await check()).toMatchObject([{code: 0}, {code: 0}]);
   expect(project.exists(`node_modules/@yarn-skein/install-state/LICENSE`)).toBe(true);
+  expect(Object.keys(JSON.parse(project.read(`node_modules/@yarn-skein/install-state/package.json`)).exports)).toEqual([`.`, `./package.json`]);
 
   project.editManifest({devDependencies: {absent: `1.0.0`}});
   expect(await check()).toMatchObject(Array(2).fill({code: 1, stderr: expect.stringContaining(`absent`)}));
