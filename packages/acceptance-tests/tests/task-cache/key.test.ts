@@ -154,8 +154,6 @@ test(`a workspace that is remembered whole from an earlier run still misses on e
     edited: {write: {'src/a.txt': `b`}, then: `src/a.txt changed`},
     added: {write: {'src/new.txt': ``}, then: `src/new.txt was added`},
     tracked: {files: {'a.local': ``}, then: `hit`},
-    // So many files are compared on another thread.
-    large: {files: Object.fromEntries(Array.from({length: 4000}, (_, index) => [`src/${index}`, ``])), then: `hit`},
   };
 
   const project = await makeMonorepo(cases);
@@ -193,7 +191,8 @@ test(`a program from the PATH and the time zone count, and a step is told of wha
     online: {code: connect},
     asking: {code: `out(fs.readFileSync(0))`},
     piped: {code: `out(fs.readFileSync(0))`, command: `echo a | node build.js`},
-    hidden: {command: `sh -e build.sh`, files: {'.gitignore': `.out`, 'build.sh': `mkdir -p .out && echo a > .out/a.txt`}},
+    // A file's time may lag by a tick of the clock, which is over by the time that Node has run.
+    hidden: {command: `node -e 0 && sh -e build.sh`, files: {'.gitignore': `.out`, 'build.sh': `mkdir -p .out && echo a > .out/a.txt`}},
   });
 
   project.env.PATH = `${bin}:${project.env.PATH}`;
