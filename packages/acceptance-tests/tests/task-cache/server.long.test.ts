@@ -47,7 +47,8 @@ test(`the real turborepo-remote-cache shares signed results between clones, and 
 
   /** Builds in the clone, which has nothing but the server to go by. */
   const buildClone = async env => {
-    [`.yarn/task-cache`, `packages/lib/dist`, `packages/app/dist`].forEach(name => clone.remove(name));
+    for (const name of [`.yarn/task-cache`, `packages/lib/dist`, `packages/app/dist`])
+      fs.rmSync(clone.path(name), {recursive: true, force: true});
 
     const {code, verdicts, stderr} = await build(clone, undefined, {env});
     expect([code, clone.read(`packages/app/dist/out.txt`)]).toEqual([0, `lib ${env.MODE}!`]);
