@@ -171,7 +171,7 @@ async function measureObserving(bench, size) {
     // The first run fills the tool's own caches, and the digests of the project's files.
     await bench.time(bench.skein(`observed`, `tasks run ${script}`));
 
-    const times = await bench.compare(7, {
+    const times = await bench.compare(5, {
       'without the cache': bench.skein(`observed`, `tasks run ${script} --no-cache`),
       'observed and saved': bench.skein(`observed`, `tasks run ${script} --force`),
     });
