@@ -6,6 +6,8 @@
 import {npath, type PortablePath, xfs} from '@yarnpkg/fslib';
 import type {Writable} from 'stream';
 
+import {listProgramCandidates} from '../files/searchPath';
+
 /** Gives a Yarn that a step has started the level, so that it can decide for each of its own commands. */
 export const COLOR_VARIABLE = `SKEIN_COLOR_LEVEL`;
 
@@ -49,14 +51,12 @@ function readFirstLine(file: PortablePath): string | null {
 }
 
 function isShellScript(program: string, cwd: string, env: NodeJS.ProcessEnv): boolean {
-  const folders = program.includes(`/`) ? [``] : (env.PATH ?? ``).split(npath.delimiter);
-
-  for (const folder of folders) {
-    const firstLine = readFirstLine(npath.toPortablePath(npath.resolve(cwd, folder, program)));
+  for (const file of listProgramCandidates(program, npath.toPortablePath(cwd), env)) {
+    const firstLine = readFirstLine(file);
 
     // Yarn's wrappers are shell scripts too, but all they do is start a dependency's binary.
     if (firstLine !== null)
-      return folder !== env.BERRY_BIN_FOLDER && /^#!.*sh\b/.test(firstLine);
+      return npath.dirname(npath.fromPortablePath(file)) !== env.BERRY_BIN_FOLDER && /^#!.*sh\b/.test(firstLine);
   }
 
   return false;

@@ -1,5 +1,6 @@
 import {getSizeSetting} from '@yarn-skein/core/config/settings';
 import {SkeinError} from '@yarn-skein/core/errors';
+import {listProgramCandidates} from '@yarn-skein/core/files/searchPath';
 import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
 import {type EnvironmentOptions, withScriptEnvironment} from '@yarn-skein/core/scripts/scriptEnvironment';
 import type {Workspace} from '@yarnpkg/core';
@@ -39,11 +40,7 @@ function isProgram(name: string, {cwd, env, wrappers}: PortableEnvironment): boo
   if (SHELL_BUILTINS.includes(name) || wrappers.some(([wrapper]) => wrapper === name))
     return true;
 
-  const extensions = process.platform === `win32` ? [``, ...(env.PATHEXT ?? `.COM;.EXE;.BAT;.CMD`).split(`;`)] : [``];
-  const folders = name.includes(`/`) ? [`.`] : (env.PATH ?? ``).split(npath.delimiter);
-
-  const candidates = folders.flatMap(folder => extensions.map(extension => npath.resolve(cwd, folder, name + extension)));
-  return candidates.some(file => isExecutable(npath.toPortablePath(file)));
+  return listProgramCandidates(name, npath.toPortablePath(cwd), env).some(isExecutable);
 }
 
 /** A command that starts with the name of a script, where no program has that name, runs the script. */

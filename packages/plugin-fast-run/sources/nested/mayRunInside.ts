@@ -1,4 +1,5 @@
 /** Decides whether a call of Yarn can be answered by this process with the result that a new one would give. */
+import {listProgramCandidates} from '@yarn-skein/core/files/searchPath';
 import {getCommandPath} from '@yarn-skein/core/seams/command';
 import type {YarnCli} from '@yarn-skein/core/seams/commandParser';
 import {type Configuration, structUtils} from '@yarnpkg/core';
@@ -62,19 +63,9 @@ export function onlyRunsScripts(cli: YarnCli, boot: Configuration, argv: Array<s
   }
 }
 
-function findOnPath(program: string, cwd: PortablePath, env: NodeJS.ProcessEnv): PortablePath | null {
-  for (const folder of (env.PATH ?? ``).split(npath.delimiter)) {
-    const path = ppath.resolve(cwd, npath.toPortablePath(folder), program as Filename);
-    if (xfs.existsSync(path))
-      return path;
-  }
-
-  return null;
-}
-
 /** A dependency's binary, or a folder that the script has put on its PATH, may take the place of Yarn's wrapper. */
 export function isThisYarn(program: string, cwd: PortablePath, env: NodeJS.ProcessEnv): boolean {
-  const wrapper = findOnPath(program, cwd, env);
+  const wrapper = listProgramCandidates(program, cwd, env).find(path => xfs.existsSync(path));
 
   try {
     const text = wrapper && xfs.statSync(wrapper).size < 4096 ? xfs.readFileSync(wrapper, `utf8`) : ``;

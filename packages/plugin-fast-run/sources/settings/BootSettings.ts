@@ -1,3 +1,4 @@
+import {listAncestors} from '@yarn-skein/core/files/portable';
 import {getInnerYarn} from '@yarn-skein/core/seams/innerYarn';
 import {processWide} from '@yarn-skein/core/seams/processWide';
 import {copyConfiguration} from '@yarn-skein/core/seams/settingsReuse';
@@ -14,11 +15,6 @@ import {describeVariables} from './variables';
 
 /** Yarn reads its settings at least this many milliseconds after its process has started. */
 const READ_DELAY = 40;
-
-function listAncestors(folder: PortablePath): Array<PortablePath> {
-  const parent = ppath.dirname(folder);
-  return parent === folder ? [folder] : [folder, ...listAncestors(parent)];
-}
 
 /** Tells whether a Yarn that started now, in some folder and with some variables, would read what this one did. */
 export class BootSettings {

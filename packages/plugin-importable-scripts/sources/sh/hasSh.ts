@@ -1,11 +1,8 @@
-import {npath, xfs} from '@yarnpkg/fslib';
+import {listProgramCandidates} from '@yarn-skein/core/files/searchPath';
+import {ppath, xfs} from '@yarnpkg/fslib';
 
 /** Whether a script with this environment finds `sh`. Windows only has one if Git's or another is on the PATH. */
 export function hasSh(env: NodeJS.ProcessEnv): boolean {
-  const isWindows = process.platform === `win32`;
-  const path = Object.entries(env).find(([name]) => (isWindows ? name.toUpperCase() : name) === `PATH`)?.[1] ?? ``;
-
-  return path.split(npath.delimiter).some(folder => {
-    return xfs.existsSync(npath.toPortablePath(npath.join(folder, isWindows ? `sh.exe` : `sh`)));
-  });
+  const program = process.platform === `win32` ? `sh.exe` : `sh`;
+  return listProgramCandidates(program, ppath.cwd(), env).some(file => xfs.existsSync(file));
 }

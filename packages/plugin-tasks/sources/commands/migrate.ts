@@ -50,15 +50,21 @@ function prepareEdit(workspace: Workspace, entries: Entries, note: Note): Manife
   return {name, path, before, after, added};
 }
 
+/** The file isn't emptied first, so it keeps its room on the disk, and its old text can be put back even if the disk is full. */
+function overwrite(path: PortablePath, text: string): void {
+  xfs.writeFileSync(path, text, {flag: `r+`});
+  xfs.truncateSync(path, Buffer.byteLength(text));
+}
+
 /** Changes all of the files, or none. */
 function applyEdits(edits: Array<ManifestEdit>): void {
   for (const [index, {name, path, after}] of edits.entries()) {
     try {
-      xfs.writeFileSync(path, after);
+      overwrite(path, after);
     } catch (error) {
       for (const edit of edits.slice(0, index + 1))
         if (xfs.readFileSync(edit.path, `utf8`) !== edit.before)
-          xfs.writeFileSync(edit.path, edit.before);
+          overwrite(edit.path, edit.before);
 
       throw new SkeinError(`${name} can't be written, so nothing was changed: ${describeError(error)}`);
     }

@@ -1,6 +1,7 @@
+import {listProgramCandidates} from '@yarn-skein/core/files/searchPath';
 import {getBinaries} from '@yarn-skein/core/scripts/fastRun';
 import type {Hooks, Workspace} from '@yarnpkg/core';
-import {npath, ppath, xfs} from '@yarnpkg/fslib';
+import {xfs} from '@yarnpkg/fslib';
 
 const BUILTINS = new Set([`cd`, `pwd`, `:`, `true`, `false`, `exit`, `echo`, `sleep`, `unset`]);
 
@@ -27,11 +28,5 @@ export function isSystemCommand(workspace: Workspace, word: string, extraEnv: Re
     return BUILTINS.has(word);
 
   const env = {...workspace.project.configuration.env, ...extraEnv};
-  const paths = Object.entries(env).filter(([name]) => name.toUpperCase() === `PATH`);
-  const folders = paths.flatMap(([, value]) => value?.split(npath.delimiter) ?? []).map(npath.toPortablePath);
-  const extensions = process.platform === `win32` ? [``, ...(process.env.PATHEXT ?? `.EXE;.CMD;.BAT`).split(`;`)] : [``];
-
-  return folders.some(folder => extensions.some(extension => {
-    return xfs.existsSync(ppath.resolve(workspace.cwd, folder, npath.toPortablePath(word + extension)));
-  }));
+  return listProgramCandidates(word, workspace.cwd, env).some(file => xfs.existsSync(file));
 }

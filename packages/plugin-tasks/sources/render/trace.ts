@@ -4,6 +4,9 @@ import {SkeinError} from '@yarn-skein/core/errors';
 import type {RunOutcome} from '@yarn-skein/core/run/types';
 import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
+/** How each trace that Skein has written begins. */
+const TRACE_START = `{"displayTimeUnit":"ms","traceEvents":[`;
+
 function toMicroseconds(milliseconds: number): number {
   return Math.round(milliseconds * 1000);
 }
@@ -50,7 +53,7 @@ export function prepareTrace(path: PortablePath): (outcome: RunOutcome) => void 
 
   // A user who forgets the file's name gives the next word instead, as in `--trace package.json`. That file must not be overwritten.
   const previous = xfs.statSync(path).isFile() ? xfs.readFileSync(path, `utf8`) : ``;
-  if (previous.trim() !== `` && !previous.includes(`"traceEvents"`))
+  if (previous.trim() !== `` && !previous.startsWith(TRACE_START))
     throw new SkeinError(`--trace: ${npath.fromPortablePath(path)} exists and isn't a trace. Remove it, or give another path.`);
 
   return outcome => writeTo(path, () => xfs.writeFileSync(path, formatTrace(outcome)));
