@@ -1,4 +1,4 @@
-import {type Feature, makeBundle} from '@yarn-skein/core/seams/bundle';
+import {type Feature, makeBundle} from '@yarn-skein/core/makeBundle';
 import {trackCommands} from '@yarn-skein/core/seams/command';
 import {speedUpCommandParser} from '@yarn-skein/core/seams/commandParser';
 import {interceptScriptCommands} from '@yarn-skein/core/seams/scriptCommands';

@@ -1,5 +1,5 @@
 import {installInputsSetting} from '@yarn-skein/core/install/inputsSetting';
-import {type Feature, makeBundle} from '@yarn-skein/core/seams/bundle';
+import {type Feature, makeBundle} from '@yarn-skein/core/makeBundle';
 import {wrapCommands} from '@yarn-skein/core/seams/command';
 import {enableInstallHooks} from '@yarn-skein/core/seams/install';
 import {SettingsType} from '@yarnpkg/core';

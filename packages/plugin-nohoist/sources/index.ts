@@ -1,5 +1,5 @@
 import {extendInstallCommand} from '@yarn-skein/core/seams/builtinCommand';
-import {makeBundle, type Feature} from '@yarn-skein/core/seams/bundle';
+import {makeBundle, type Feature} from '@yarn-skein/core/makeBundle';
 import {trackCommands} from '@yarn-skein/core/seams/command';
 import {extendNodeModulesLinker} from '@yarn-skein/core/seams/nodeModulesLinker';
 import {SettingsType} from '@yarnpkg/core';

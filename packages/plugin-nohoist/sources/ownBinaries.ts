@@ -1,7 +1,8 @@
 // Yarn looks a binary up by its package alone, whoever asks. With a copy in each of several workspaces,
 // a script could get the copy of another, and with it that workspace's plugins and peers.
 import {hasErrorCode} from '@yarn-skein/core/errors';
-import {makeIgnoredFolder, rename} from '@yarn-skein/core/files/portable';
+import {makeIgnoredFolder} from '@yarn-skein/core/files/portable';
+import {rename} from '@yarn-skein/core/files/rename';
 import {findScriptWorkspace} from '@yarn-skein/core/scripts/findScriptWorkspace';
 import {addWrapper, type Wrappers} from '@yarn-skein/core/scripts/wrappers';
 import {hashUtils, type Locator, type Project, scriptUtils, structUtils, type Workspace} from '@yarnpkg/core';

@@ -1,4 +1,4 @@
-import {type Feature, makeBundle} from '@yarn-skein/core/seams/bundle';
+import {type Feature, makeBundle} from '@yarn-skein/core/makeBundle';
 import {enableInstallHooks} from '@yarn-skein/core/seams/install';
 import {SettingsType} from '@yarnpkg/core';
 

@@ -1,5 +1,5 @@
 import type {} from '@yarn-skein/core/hooks';
-import {type Feature, makeBundle} from '@yarn-skein/core/seams/bundle';
+import {type Feature, makeBundle} from '@yarn-skein/core/makeBundle';
 import {mayRunScripts, peekConfiguration} from '@yarn-skein/core/seams/command';
 import {interceptInstallState} from '@yarn-skein/core/seams/installState';
 import {type Hooks, SettingsType} from '@yarnpkg/core';

@@ -1,4 +1,4 @@
-import {type Feature, makeBundle} from '@yarn-skein/core/seams/bundle';
+import {type Feature, makeBundle} from '@yarn-skein/core/makeBundle';
 
 import {TaskCacheCommand} from './commands/TaskCacheCommand';
 import {hooks} from './hooks';

@@ -4,9 +4,6 @@ import {type Filename, npath, type PortablePath, ppath} from '@yarnpkg/fslib';
 
 export {ifPresent} from '@yarn-skein/install-state/internal/files';
 
-export {remove, removeIfEmpty} from './remove';
-export {rename} from './rename';
-
 /** Null if the file isn't there. A byte-order mark is dropped. */
 export function readText(file: PortablePath): string | null {
   return native.readText(npath.fromPortablePath(file));

@@ -1,4 +1,4 @@
-import {retryWhileBusy} from '@yarn-skein/install-state/sources/retryWhileBusy';
+import {retryWhileBusy} from '@yarn-skein/install-state/internal/files';
 import {npath, type Path, xfs} from '@yarnpkg/fslib';
 // eslint-disable-next-line no-restricted-imports -- the fslib of Yarn 4.0 has no rmSync
 import {rmSync} from 'fs';

@@ -1,4 +1,4 @@
-import {retryWhileBusy} from '@yarn-skein/install-state/sources/retryWhileBusy';
+import {retryWhileBusy} from '@yarn-skein/install-state/internal/files';
 import {npath, type Path, xfs} from '@yarnpkg/fslib';
 
 /** Renames a file or a folder. It waits for a file that another process has open. */

@@ -83,5 +83,3 @@ function patchActivatePlugin(): void {
 export function enableBundles(): void {
   processWide(`bundle`, patchActivatePlugin);
 }
-
-export {makeBundle} from '../makeBundle';

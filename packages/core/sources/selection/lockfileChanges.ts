@@ -1,4 +1,4 @@
-import {splitLocator} from '@yarn-skein/install-state/sources/locators';
+import {splitLocator} from '@yarn-skein/install-state/internal/inputs';
 import {execUtils, type Project, structUtils, type Workspace} from '@yarnpkg/core';
 import {Filename, ppath, xfs} from '@yarnpkg/fslib';
 import {parseSyml} from '@yarnpkg/parsers';

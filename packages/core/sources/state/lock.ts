@@ -1,4 +1,4 @@
-import {retryWhileBusy} from '@yarn-skein/install-state/sources/retryWhileBusy';
+import {retryWhileBusy} from '@yarn-skein/install-state/internal/files';
 import {type Filename, npath, type Path, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
 import {hasErrorCode} from '../errors';

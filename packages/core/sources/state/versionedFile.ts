@@ -1,4 +1,4 @@
-import {readText, writeAtomically} from '@yarn-skein/install-state/sources/files';
+import {readText, writeAtomically} from '@yarn-skein/install-state/internal/files';
 import {npath, type Path} from '@yarnpkg/fslib';
 
 import {SkeinError} from '../errors';

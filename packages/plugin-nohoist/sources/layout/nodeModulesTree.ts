@@ -1,5 +1,5 @@
 // Converts between a layout and the format that Yarn's installer works with: a map from locations to packages.
-import {splitLocator} from '@yarn-skein/install-state/sources/locators';
+import {splitLocator} from '@yarn-skein/install-state/internal/inputs';
 import {miscUtils, type Package, structUtils} from '@yarnpkg/core';
 import {npath, type PortablePath, ppath} from '@yarnpkg/fslib';
 import type {buildNodeModulesTree, NodeModulesPackageNode, NodeModulesTree} from '@yarnpkg/nm';

@@ -4,7 +4,8 @@
 //   node_modules/.types/a-<hash>/node_modules/a     the copy of a
 //   node_modules/.types/a-<hash>/node_modules/b   → the copy of b, which the types of a import
 //   <workspace>/node_modules/.bin/a                 runs the binary of a under Plug'n'Play
-import {remove, rename} from '@yarn-skein/core/files/portable';
+import {remove} from '@yarn-skein/core/files/remove';
+import {rename} from '@yarn-skein/core/files/rename';
 import {hashUtils, miscUtils, type Project, structUtils} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 

@@ -1,6 +1,6 @@
 import {SkeinError} from '@yarn-skein/core/errors';
-import {removeIfEmpty} from '@yarn-skein/core/files/portable';
-import {retryWhileBusy} from '@yarn-skein/install-state/sources/retryWhileBusy';
+import {removeIfEmpty} from '@yarn-skein/core/files/remove';
+import {retryWhileBusy} from '@yarn-skein/install-state/internal/files';
 import type {Configuration} from '@yarnpkg/core';
 import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 

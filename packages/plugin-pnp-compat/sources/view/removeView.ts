@@ -1,4 +1,4 @@
-import {remove} from '@yarn-skein/core/files/portable';
+import {remove} from '@yarn-skein/core/files/remove';
 import type {Project} from '@yarnpkg/core';
 import {type Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 

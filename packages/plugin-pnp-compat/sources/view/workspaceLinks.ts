@@ -1,6 +1,6 @@
 // The .gitignore in a workspace's node_modules lists what the view has put there. That hides those entries from git,
 // and no others. It's also the record of which entries are Skein's, even after the store has been deleted.
-import {remove, removeIfEmpty} from '@yarn-skein/core/files/portable';
+import {remove, removeIfEmpty} from '@yarn-skein/core/files/remove';
 import {miscUtils, type Project} from '@yarnpkg/core';
 import {Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 

@@ -1,7 +1,7 @@
 /** Keeps two runs from doing one described step in one workspace at the same time, which would race in its folder. */
 import {processWide} from '@yarn-skein/core/seams/processWide';
 import {listHolders, tryLock} from '@yarn-skein/core/state/lock';
-import {isReadOnlyError} from '@yarn-skein/install-state/sources/files';
+import {isReadOnlyError} from '@yarn-skein/install-state/internal/files';
 import {hashUtils, type Project} from '@yarnpkg/core';
 import {type Filename, type PortablePath, ppath} from '@yarnpkg/fslib';
 import {setTimeout as delay} from 'timers/promises';

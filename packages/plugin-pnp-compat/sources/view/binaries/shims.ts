@@ -1,6 +1,6 @@
 // Once a package is in node_modules, npx takes it for installed, and expects its binaries in node_modules/.bin.
 // So do git hooks and editors. Each shim there hands over to one runner in the store.
-import {remove, removeIfEmpty} from '@yarn-skein/core/files/portable';
+import {remove, removeIfEmpty} from '@yarn-skein/core/files/remove';
 import type {Project} from '@yarnpkg/core';
 import {type Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
