@@ -3,6 +3,8 @@ import stylistic from '@stylistic/eslint-plugin';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
+import {layers} from './scripts/eslint-layers.mjs';
+
 /** Code that runs without Yarn, and so without its fslib. */
 const OUTSIDE_YARN = [
   `packages/install-state/**`,
@@ -39,7 +41,9 @@ export default [
   {
     files: [`packages/*/sources/**/*.ts`],
     languageOptions: {parserOptions: {projectService: true}},
+    plugins: {skein: {rules: {layers}}},
     rules: {
+      'skein/layers': `error`,
       '@typescript-eslint/explicit-module-boundary-types': `error`,
       '@typescript-eslint/no-floating-promises': `error`,
     },

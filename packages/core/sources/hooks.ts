@@ -1,7 +1,7 @@
 import type {Project, Workspace} from '@yarnpkg/core';
 import type {PortablePath} from '@yarnpkg/fslib';
 
-import type {LayeredScripts} from './scripts/LayeredScripts';
+import type {LayeredScripts} from './manifest/LayeredScripts';
 
 export interface ServiceLease {
   /** Variables for the steps that hold the services, such as the ports that they listen on. */

@@ -3,8 +3,8 @@ import {version} from '../package.json';
 import {USAGE_FEATURE, VERSION_FEATURE} from './commands/skein/commonFeatures';
 import {SkeinCommand} from './commands/SkeinCommand';
 import {VersionCommand} from './commands/VersionCommand';
+import {processWide} from './processWide';
 import {type Bundle, enableBundles, type Feature} from './seams/bundle';
-import {processWide} from './seams/processWide';
 
 export type {Feature};
 

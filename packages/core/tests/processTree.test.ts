@@ -1,6 +1,6 @@
-import {parsePsLine} from '../sources/process/processTable';
-import {findTree} from '../sources/process/processTree';
-import {parsePowerShellLine} from '../sources/process/tables/powerShell';
+import {parsePsLine} from '../sources/system/tables/ps';
+import {findTree} from '../sources/system/findTree';
+import {parsePowerShellLine} from '../sources/system/tables/powerShell';
 
 test(`a tree holds descendants and session members, but not the children of an earlier owner of a pid`, () => {
   const table = new Map([

@@ -1,6 +1,6 @@
+import {processWide} from '@yarn-skein/core/processWide';
 import {getCommandPath} from '@yarn-skein/core/seams/command';
 import type {CommandParser} from '@yarn-skein/core/seams/commandParser';
-import {processWide} from '@yarn-skein/core/seams/processWide';
 import type {Configuration} from '@yarnpkg/core';
 
 /** What this process knows of its own start. */

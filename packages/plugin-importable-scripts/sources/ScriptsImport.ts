@@ -1,6 +1,6 @@
 import {locateField} from '@yarn-skein/core/config/fields';
 import {SkeinError} from '@yarn-skein/core/errors';
-import {INSTALL_SCRIPTS, type ScriptLayer, type ScriptListing, type ScriptSource} from '@yarn-skein/core/scripts/LayeredScripts';
+import {INSTALL_SCRIPTS, type ScriptLayer, type ScriptListing, type ScriptSource} from '@yarn-skein/core/manifest/LayeredScripts';
 import {getScriptLayers} from '@yarn-skein/core/seams/addedScripts';
 import type {Project, Workspace} from '@yarnpkg/core';
 import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';

@@ -1,7 +1,7 @@
 import {reportErrors} from '@yarn-skein/core/commands/reportErrors';
 import {fieldPath, locateField} from '@yarn-skein/core/config/fields';
+import {hasScriptIfLoadable} from '@yarn-skein/core/manifest/LayeredScripts';
 import {checkSyntax} from '@yarn-skein/core/process/runShell';
-import {hasScriptIfLoadable} from '@yarn-skein/core/scripts/LayeredScripts';
 import type {Workspace} from '@yarnpkg/core';
 import type {Writable} from 'stream';
 

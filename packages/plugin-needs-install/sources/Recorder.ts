@@ -2,8 +2,8 @@ import type {InstallOptions} from '@yarn-skein/core/hooks';
 import {readDeclaredInputs} from '@yarn-skein/core/install/declaredInputs';
 import {resolveFocus} from '@yarn-skein/core/install/focus';
 import {collectInputs, getLocation, getRoot, makeRecipe} from '@yarn-skein/core/install/recipe';
-import {getInstallRequest} from '@yarn-skein/core/install/request';
 import {hasFailed} from '@yarn-skein/core/seams/install';
+import {getInstallRequest} from '@yarn-skein/core/seams/installRequest';
 import {isReadOnlyError} from '@yarn-skein/install-state/internal/files';
 import {listDeclaredChanges, takeSnapshot} from '@yarn-skein/install-state/internal/inputs';
 import {

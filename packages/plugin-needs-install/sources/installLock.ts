@@ -1,8 +1,8 @@
 import {SkeinError} from '@yarn-skein/core/errors';
 import {makeIgnoredFolder} from '@yarn-skein/core/files/portable';
 import {reachableFrom} from '@yarn-skein/core/graph/traverse';
-import {readProcessTable} from '@yarn-skein/core/process/processTable';
 import {joinHolders, listHolders, tryLock} from '@yarn-skein/core/state/lock';
+import {readProcessTable} from '@yarn-skein/core/system/processTable';
 import {isReadOnlyError} from '@yarn-skein/install-state/internal/files';
 import {STAMP_FOLDER} from '@yarn-skein/install-state/internal/stamp';
 import type {CommandContext, Configuration} from '@yarnpkg/core';

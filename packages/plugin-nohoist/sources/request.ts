@@ -1,5 +1,5 @@
 import {isPlainObject} from '@yarn-skein/core/config/fields';
-import {getInstallRequest} from '@yarn-skein/core/install/request';
+import {getInstallRequest} from '@yarn-skein/core/seams/installRequest';
 import type {Project, Workspace} from '@yarnpkg/core';
 
 export function isNohoistAll(project: Project): boolean {

@@ -1,5 +1,5 @@
 import type {InstallInputs, InstallOptions} from '@yarn-skein/core/hooks';
-import {INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
+import {INSTALL_SCRIPTS} from '@yarn-skein/core/manifest/LayeredScripts';
 import type {Hooks, Project} from '@yarnpkg/core';
 import {type PortablePath, xfs} from '@yarnpkg/fslib';
 

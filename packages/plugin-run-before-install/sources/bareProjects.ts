@@ -1,4 +1,4 @@
-import {processWide} from '@yarn-skein/core/seams/processWide';
+import {processWide} from '@yarn-skein/core/processWide';
 import {Configuration, LinkType, type PluginConfiguration, Project, type Workspace} from '@yarnpkg/core';
 
 import {isInstalled} from './isInstalled';

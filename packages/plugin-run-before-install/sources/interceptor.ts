@@ -1,5 +1,5 @@
+import {processWide} from '@yarn-skein/core/processWide';
 import type {InstallStateInterceptor} from '@yarn-skein/core/seams/installState';
-import {processWide} from '@yarn-skein/core/seams/processWide';
 import type {CommandContext, Project, Workspace} from '@yarnpkg/core';
 
 import {makeBare} from './bareProjects';

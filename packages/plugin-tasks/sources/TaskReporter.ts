@@ -3,9 +3,9 @@ import {LinePrefixer, makeLabels} from '@yarn-skein/core/output/labels';
 import {PipedOutput} from '@yarn-skein/core/output/PipedOutput';
 import type {Printer} from '@yarn-skein/core/output/Printer';
 import type {StreamName} from '@yarn-skein/core/output/Spool';
-import {formatSummary} from '@yarn-skein/core/output/summary';
-import {setColorLevel} from '@yarn-skein/core/process/forcedColors';
+import {formatSummary} from '@yarn-skein/core/reporters/summary';
 import type {Reporter, RunOutcome, Step, StepOutput, Turn} from '@yarn-skein/core/run/types';
+import {setColorLevel} from '@yarn-skein/core/system/forcedColors';
 import type {Configuration} from '@yarnpkg/core';
 
 export interface OutputOptions {

@@ -1,9 +1,9 @@
 import {SkeinError} from '@yarn-skein/core/errors';
 import {reachableFrom} from '@yarn-skein/core/graph/traverse';
+import {INSTALL_SCRIPTS} from '@yarn-skein/core/manifest/LayeredScripts';
 import {getCallers} from '@yarn-skein/core/scripts/callers';
 import {finishWorkspacesSetup} from '@yarn-skein/core/scripts/fastRun';
 import {describeLoop, findEndlessLoop} from '@yarn-skein/core/scripts/findEndlessLoop';
-import {INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
 import {makeCaller} from '@yarn-skein/core/scripts/trackCallers';
 import {getCurrentJob} from '@yarn-skein/core/seams/spawn';
 import type {Workspace} from '@yarnpkg/core';

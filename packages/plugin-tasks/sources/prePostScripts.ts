@@ -1,4 +1,4 @@
-import {hasScriptIfLoadable, INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
+import {hasScriptIfLoadable, INSTALL_SCRIPTS} from '@yarn-skein/core/manifest/LayeredScripts';
 import type {Workspace} from '@yarnpkg/core';
 
 /** The scripts that `enablePrePostScripts` puts around a script or a task. */

@@ -1,8 +1,8 @@
 import {reportErrors} from '@yarn-skein/core/commands/reportErrors';
 import {isTerminal, makePaint} from '@yarn-skein/core/output/colors';
-import {JsonReporter} from '@yarn-skein/core/output/JsonReporter';
 import {Printer} from '@yarn-skein/core/output/Printer';
-import {ProgressReporter} from '@yarn-skein/core/output/ProgressReporter';
+import {JsonReporter} from '@yarn-skein/core/reporters/JsonReporter';
+import {ProgressReporter} from '@yarn-skein/core/reporters/ProgressReporter';
 import type {CacheOptions, PlannedStep, PlanOutcome} from '@yarn-skein/core/run/plannedSteps';
 import {Run} from '@yarn-skein/core/run/Run';
 import type {Reporter, Step, StepGroup} from '@yarn-skein/core/run/types';

@@ -1,5 +1,5 @@
 import {isPlainObject} from '@yarn-skein/core/config/fields';
-import {describeAddedScript, INSTALL_SCRIPTS, type LayeredScripts} from '@yarn-skein/core/scripts/LayeredScripts';
+import {describeAddedScript, INSTALL_SCRIPTS, type LayeredScripts} from '@yarn-skein/core/manifest/LayeredScripts';
 import {getCallers} from '@yarn-skein/core/scripts/callers';
 import {isPlanned} from '@yarn-skein/core/scripts/planned';
 import {getTaskCommand} from '@yarn-skein/core/scripts/taskCommand';

@@ -1,11 +1,11 @@
 import {findGlobalScriptOwner} from '@yarn-skein/core/config/workspaces';
-import {untilAborted} from '@yarn-skein/core/process/untilAborted';
 import type {SharedPlan} from '@yarn-skein/core/run/plannedSteps';
 import type {StepContext} from '@yarn-skein/core/run/types';
 import {getBinaries} from '@yarn-skein/core/scripts/fastRun';
 import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
 import {runScript, type Script} from '@yarn-skein/core/scripts/runScript';
 import {getBinaryCommands} from '@yarn-skein/core/scripts/wrappers';
+import {untilAborted} from '@yarn-skein/core/system/untilAborted';
 import type {Hooks, Project, Workspace} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 

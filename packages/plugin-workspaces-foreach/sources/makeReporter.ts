@@ -1,7 +1,7 @@
 import {isTerminal, makePaint} from '@yarn-skein/core/output/colors';
-import {JsonReporter} from '@yarn-skein/core/output/JsonReporter';
 import type {Printer} from '@yarn-skein/core/output/Printer';
-import {ProgressReporter} from '@yarn-skein/core/output/ProgressReporter';
+import {JsonReporter} from '@yarn-skein/core/reporters/JsonReporter';
+import {ProgressReporter} from '@yarn-skein/core/reporters/ProgressReporter';
 import type {Reporter, Step} from '@yarn-skein/core/run/types';
 import type {Configuration} from '@yarnpkg/core';
 

@@ -1,5 +1,5 @@
 // What the `prune` commands of the install cache and the task cache share.
-import {parseNumberOption} from '../commands/parseNumberOption';
+import {parseNumberOption} from '../config/parseNumberOption';
 import {parseSize} from '../config/settings';
 
 import type {PruneLimits} from './stores/FolderStore';

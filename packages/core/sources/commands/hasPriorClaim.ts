@@ -1,7 +1,7 @@
 import {scriptUtils, type Workspace} from '@yarnpkg/core';
 
+import {hasScriptIfLoadable} from '../manifest/LayeredScripts';
 import {getBinaries, getShortcuts} from '../scripts/fastRun';
-import {hasScriptIfLoadable} from '../scripts/LayeredScripts';
 
 async function hasBinary(workspace: Workspace, name: string): Promise<boolean> {
   // Loading the install state is slow, and nearly always the answer is no. Fast-run's index gives that answer soonest.

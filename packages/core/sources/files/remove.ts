@@ -1,5 +1,5 @@
 import {retryWhileBusy} from '@yarn-skein/install-state/internal/files';
-import {npath, type Path, xfs} from '@yarnpkg/fslib';
+import {npath, type Path, type PortablePath, xfs} from '@yarnpkg/fslib';
 // eslint-disable-next-line no-restricted-imports -- the fslib of Yarn 4.0 has no rmSync
 import {rmSync} from 'fs';
 
@@ -11,9 +11,7 @@ export function remove(path: Path): void {
 }
 
 /** Removes a folder if it has nothing in it. A link to a folder stays, and so does a mount point. */
-export function removeIfEmpty(path: Path): void {
-  const folder = npath.toPortablePath(path);
-
+export function removeIfEmpty(folder: PortablePath): void {
   try {
     if (xfs.lstatSync(folder).isDirectory())
       retryWhileBusy(() => xfs.rmdirSync(folder));

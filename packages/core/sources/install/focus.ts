@@ -3,8 +3,7 @@ import {type Project, structUtils, type Workspace} from '@yarnpkg/core';
 
 import {getWorkspaceDependencies} from '../config/workspaces';
 import {reachableFrom} from '../graph/traverse';
-
-import type {InstallRequest} from './request';
+import type {InstallRequest} from '../seams/installRequest';
 
 export interface FocusSelection {
   /** Null for all. */

@@ -3,7 +3,7 @@ import chalk from 'chalk';
 import type {Readable, Writable} from 'stream';
 import type {WriteStream} from 'tty';
 
-import {getColorLevel} from '../process/forcedColors';
+import {getColorLevel} from '../system/forcedColors';
 
 export type Paint = chalk.Chalk;
 

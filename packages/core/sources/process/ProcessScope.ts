@@ -4,13 +4,13 @@ import {SkeinError} from '../errors';
 import {checkShellStops} from '../seams/checkShellStops';
 import {isInInnerYarn} from '../seams/innerYarn';
 import {type InterruptHandler, type Interruption, type Job, runInJob, type SpawnRequest} from '../seams/spawn';
+import {Command} from '../system/Command';
+import type {TreeSelector} from '../system/findTree';
+import {type StopOptions, stopTree, type TreeOwner} from '../system/processTree';
+import {trySignal} from '../system/trySignal';
 
-import {Command} from './Command';
-import type {TreeSelector} from './findTree';
 import {launch} from './launch';
-import {type StopOptions, stopTree, type TreeOwner} from './processTree';
 import {getSignalExitCode} from './signals';
-import {trySignal} from './trySignal';
 
 export interface Exit {
   exitCode: number;

@@ -2,10 +2,10 @@ import {xfs} from '@yarnpkg/fslib';
 import type {ChildProcess, SpawnOptions, StdioOptions} from 'child_process';
 
 import type {SpawnRequest} from '../seams/spawn';
+import {applyColorLevel, getColorLevel} from '../system/forcedColors';
+import {tryOpenRealPipe} from '../system/realPipes';
 
 import {DirectOutput} from './DirectOutput';
-import {applyColorLevel, getColorLevel} from './forcedColors';
-import {tryOpenRealPipe} from './realPipes';
 import {getSpawnerSlot} from './spawnerSlot';
 
 type StdioEntry = Exclude<StdioOptions, string>[number];

@@ -7,9 +7,9 @@ import {setTimeout as delay} from 'timers/promises';
 import {SkeinError} from '../errors';
 import {isInInnerYarn} from '../seams/innerYarn';
 import {getCurrentJob} from '../seams/spawn';
+import {getColorLevel, setColorLevel} from '../system/forcedColors';
 
 import {DirectOutput} from './DirectOutput';
-import {getColorLevel, setColorLevel} from './forcedColors';
 import {ScriptFS} from './ScriptFS';
 
 export interface Stdio {

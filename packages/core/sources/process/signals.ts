@@ -1,9 +1,9 @@
 import {constants} from 'os';
 
 import {getCurrentJob, type InterruptHandler} from '../seams/spawn';
+import {watchLauncher} from '../system/watchLauncher';
 
 import type {GroupWitness} from './GroupWitness';
-import {watchLauncher} from './watchLauncher';
 
 const INTERRUPTS: Array<NodeJS.Signals> = [`SIGINT`, `SIGTERM`, `SIGHUP`, process.platform === `win32` ? `SIGBREAK` : `SIGQUIT`];
 

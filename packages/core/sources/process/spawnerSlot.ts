@@ -1,6 +1,6 @@
 import type {ChildProcess, SpawnOptions} from 'child_process';
 
-import {processWide} from '../seams/processWide';
+import {processWide} from '../processWide';
 
 /** Starts a command in some cheaper way than Node's `spawn`, or returns null. */
 export type TrySpawn = (program: string, args: Array<string>, options: SpawnOptions) => ChildProcess | null;

@@ -4,10 +4,10 @@ import {describeError} from '../errors';
 import {Schedule} from '../graph/Schedule';
 import {invertEdges} from '../graph/traverse';
 import {isTerminal} from '../output/colors';
-import {hasControllingTerminal} from '../process/hasControllingTerminal';
 import type {ProcessScope} from '../process/ProcessScope';
 import {getSignalExitCode, onInterrupt} from '../process/signals';
 import type {Interruption} from '../seams/spawn';
+import {hasControllingTerminal} from '../system/hasControllingTerminal';
 
 import {countsInRun, Slots} from './Slots';
 import {StepProcesses, type StoppingOptions} from './StepProcesses';

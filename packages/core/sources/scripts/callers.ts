@@ -3,8 +3,8 @@ import type {Workspace} from '@yarnpkg/core';
 import {npath, ppath} from '@yarnpkg/fslib';
 import {AsyncLocalStorage} from 'async_hooks';
 
-import {readNotes} from '../process/scriptNotes';
-import {processWide} from '../seams/processWide';
+import {processWide} from '../processWide';
+import {readNotes} from '../system/scriptNotes';
 
 export interface Caller {
   /** The workspace's folder. */

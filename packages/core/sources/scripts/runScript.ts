@@ -1,9 +1,9 @@
 import type {Hooks, Workspace} from '@yarnpkg/core';
 import type {PortablePath} from '@yarnpkg/fslib';
 
-import {BACKGROUND_VARIABLE} from '../process/findTree';
 import type {ProcessScope} from '../process/ProcessScope';
 import {runShell, type ShellOptions, type Stdio} from '../process/runShell';
+import {BACKGROUND_VARIABLE} from '../system/findTree';
 
 import type {ShellExtensions} from './fastRun';
 import {OWN_SHELL, PLANNED} from './planned';

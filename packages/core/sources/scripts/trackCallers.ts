@@ -1,6 +1,6 @@
 import {type Hooks, structUtils, type Workspace} from '@yarnpkg/core';
 
-import {leaveNote} from '../process/scriptNotes';
+import {leaveNote} from '../system/scriptNotes';
 
 import {type Caller, getCallers, withCallers} from './callers';
 import {isTaskCommand} from './taskCommand';

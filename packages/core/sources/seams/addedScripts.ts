@@ -7,9 +7,8 @@
 import {type Hooks, Manifest, type Project, Workspace} from '@yarnpkg/core';
 
 import type {} from '../hooks';
-import {LayeredScripts} from '../scripts/LayeredScripts';
-
-import {processWide, warnMissingSeam} from './processWide';
+import {LayeredScripts} from '../manifest/LayeredScripts';
+import {processWide, warnMissingSeam} from '../processWide';
 
 type Layers = WeakMap<Manifest, LayeredScripts>;
 

@@ -8,8 +8,9 @@
  */
 import {Configuration, type Plugin} from '@yarnpkg/core';
 
+import {processWide, warnMissingSeam} from '../processWide';
+
 import {hideFromGitDependencies} from './gitEnvironment';
-import {processWide, warnMissingSeam} from './processWide';
 import {explainSettingErrors} from './settingErrors';
 
 export interface Feature extends Plugin {

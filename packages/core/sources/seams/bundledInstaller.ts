@@ -9,7 +9,7 @@ import {getPluginConfiguration} from '@yarnpkg/cli';
 import type {Configuration, Installer, Locator, LocatorHash, Package} from '@yarnpkg/core';
 import {ppath, xfs} from '@yarnpkg/fslib';
 
-import {warnMissingSeam} from './processWide';
+import {warnMissingSeam} from '../processWide';
 
 const PACKAGE_MAP_SETTING = `nodePackageMapType`;
 const PACKAGE_MAP_FILE = `.package-map.json`;

@@ -3,7 +3,8 @@ import {execute} from '@yarnpkg/shell';
 import type {ChildProcess} from 'child_process';
 import {EventEmitter} from 'events';
 
-import {processWide, warnMissingSeam} from './processWide';
+import {processWide, warnMissingSeam} from '../processWide';
+
 import {type Job, runInJob} from './spawn';
 
 /** A job that starts no process, and is stopped during its first command. */

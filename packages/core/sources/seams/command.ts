@@ -13,7 +13,8 @@
 import {BaseCommand} from '@yarnpkg/cli';
 import {Configuration, type PluginConfiguration, Project} from '@yarnpkg/core';
 
-import {processWide, warnMissingSeam} from './processWide';
+import {processWide, warnMissingSeam} from '../processWide';
+
 import {allowSettingsReuse} from './settingsReuse';
 
 /**

@@ -8,7 +8,7 @@
 import type {CommandContext} from '@yarnpkg/core';
 import {Cli, type Command, type CommandClass} from 'clipanion';
 
-import {processWide, warnMissingSeam} from './processWide';
+import {processWide, warnMissingSeam} from '../processWide';
 
 export type YarnCli = Cli<CommandContext> & {defaultContext: CommandContext};
 

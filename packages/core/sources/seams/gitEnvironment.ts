@@ -7,7 +7,7 @@
  */
 import {Configuration, type Plugin} from '@yarnpkg/core';
 
-import {processWide, warnMissingSeam} from './processWide';
+import {processWide, warnMissingSeam} from '../processWide';
 
 /** Yarn reads `YARN_INSTALL_CACHE` and `yarn_install-cache` alike. */
 function normalize(name: string): string {

@@ -6,9 +6,9 @@
  */
 import {AsyncLocalStorage} from 'async_hooks';
 
-import {Command} from '../process/Command';
+import {processWide} from '../processWide';
+import {Command} from '../system/Command';
 
-import {processWide} from './processWide';
 import {closeWhen, getCurrentJob, interceptSpawn} from './spawn';
 
 export interface InnerYarn {

@@ -7,10 +7,10 @@
 import {type Hooks, InstallMode, Project, StreamReport} from '@yarnpkg/core';
 
 import type {InstallOptions} from '../hooks';
-import {getInstallRequest} from '../install/request';
+import {processWide, warnMissingSeam} from '../processWide';
 
 import {trackCommands} from './command';
-import {processWide, warnMissingSeam} from './processWide';
+import {getInstallRequest} from './installRequest';
 
 /** Yarn reports some errors, such as a failed build, without throwing. */
 export function hasFailed({report}: InstallOptions): boolean {

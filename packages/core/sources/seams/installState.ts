@@ -7,8 +7,9 @@
 import type {BaseCommand} from '@yarnpkg/cli';
 import {type Configuration, Project} from '@yarnpkg/core';
 
+import {processWide, warnMissingSeam} from '../processWide';
+
 import {getCommand, wrapCommands} from './command';
-import {processWide, warnMissingSeam} from './processWide';
 
 /** Looks after one execution of a command. */
 export interface InstallStateInterceptor {

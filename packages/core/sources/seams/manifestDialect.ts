@@ -8,7 +8,7 @@
  */
 import {Manifest, Workspace} from '@yarnpkg/core';
 
-import {processWide, warnMissingSeam} from './processWide';
+import {processWide, warnMissingSeam} from '../processWide';
 
 export type RawManifest = Record<string, unknown>;
 

@@ -6,10 +6,10 @@
  */
 import type {ChildProcess, SpawnOptions} from 'child_process';
 
-import {applyColorLevel, COLOR_VARIABLE} from '../process/forcedColors';
-import {findSignalled} from '../process/stopNotes';
+import {processWide} from '../processWide';
+import {applyColorLevel, COLOR_VARIABLE} from '../system/forcedColors';
+import {findSignalled} from '../system/stopNotes';
 
-import {processWide} from './processWide';
 import {getCurrentJob, interceptSpawn, type SpawnRequest} from './spawn';
 
 function writesToOwnOutput({stdio}: SpawnOptions): boolean {

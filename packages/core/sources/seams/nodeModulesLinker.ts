@@ -6,7 +6,7 @@
  */
 import type {Configuration, Linker} from '@yarnpkg/core';
 
-import {warnMissingSeam} from './processWide';
+import {warnMissingSeam} from '../processWide';
 
 export type LinkerClass = new () => Linker;
 

@@ -7,7 +7,7 @@
 import type {PortablePath} from '@yarnpkg/fslib';
 import {PnpInstaller} from '@yarnpkg/plugin-pnp';
 
-import {processWide, warnMissingSeam} from './processWide';
+import {processWide, warnMissingSeam} from '../processWide';
 
 interface PnpInstallerInternals {
   locateNodeModules(...args: Array<unknown>): Promise<Array<PortablePath>>;

@@ -7,7 +7,7 @@
  */
 import {type Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
-import {processWide} from './processWide';
+import {processWide} from '../processWide';
 
 type WriteHandler = (name: Filename, content: string) => void;
 

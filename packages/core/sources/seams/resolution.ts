@@ -7,8 +7,7 @@
 import {type Hooks, MessageName, type Package, Project, type Report} from '@yarnpkg/core';
 
 import {filterReport} from '../output/filterReport';
-
-import {processWide, warnMissingSeam} from './processWide';
+import {processWide, warnMissingSeam} from '../processWide';
 
 export type ResolutionOptions = Parameters<Project[`resolveEverything`]>[0];
 

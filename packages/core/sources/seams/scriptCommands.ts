@@ -6,7 +6,7 @@
 import type {BaseCommand} from '@yarnpkg/cli';
 import {type Configuration, Project} from '@yarnpkg/core';
 
-import {processWide, warnMissingSeam} from './processWide';
+import {processWide, warnMissingSeam} from '../processWide';
 
 export interface RunCommand extends BaseCommand {
   scriptName: string;

@@ -6,8 +6,9 @@
  */
 import {type CommandContext, Configuration, Project} from '@yarnpkg/core';
 
+import {processWide} from '../processWide';
+
 import {getScriptLayers} from './addedScripts';
-import {processWide} from './processWide';
 
 interface RunIndexCommand {
   context: CommandContext;
@@ -28,7 +29,7 @@ function wrapExecute(prototype: RunIndexCommand): void {
     if (!layers)
       return await execute.call(this);
 
-    const {describeScripts, printScripts} = await import(`../scripts/printScripts`);
+    const {describeScripts, printScripts} = await import(`../manifest/printScripts`);
     return await printScripts(describeScripts(layers), {configuration, stdout, json: this.json ?? false});
   };
 }

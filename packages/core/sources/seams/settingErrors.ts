@@ -8,8 +8,7 @@ import {Configuration, type Plugin, type SettingsDefinition, SettingsType} from 
 
 import {didYouMean} from '../config/didYouMean';
 import {SkeinError} from '../errors';
-
-import {processWide} from './processWide';
+import {processWide} from '../processWide';
 
 type Definitions = Map<string, SettingsDefinition>;
 

@@ -8,8 +8,9 @@
 import {Configuration} from '@yarnpkg/core';
 import type {PortablePath} from '@yarnpkg/fslib';
 
+import {processWide} from '../processWide';
+
 import {getInnerYarn} from './innerYarn';
-import {processWide} from './processWide';
 
 /** Resolves with null to have the settings read as usual. */
 type FindCopy = (cwd: PortablePath) => Promise<Configuration | null>;

@@ -7,7 +7,7 @@
 import {AsyncLocalStorage} from 'async_hooks';
 import childProcess, {type ChildProcess, type SpawnOptions} from 'child_process';
 
-import {processWide} from './processWide';
+import {processWide} from '../processWide';
 
 export interface SpawnRequest {
   program: string;

@@ -7,8 +7,9 @@
 import type {BaseCommand} from '@yarnpkg/cli';
 import {type Hooks, Project} from '@yarnpkg/core';
 
+import {processWide, warnMissingSeam} from '../processWide';
+
 import {getCommand, trackCommands} from './command';
-import {processWide, warnMissingSeam} from './processWide';
 
 declare module '@yarnpkg/core' {
   interface Hooks {

@@ -3,7 +3,7 @@ import {type Filename, npath, type Path, type PortablePath, ppath, xfs} from '@y
 
 import {hasErrorCode} from '../errors';
 import {listFolder} from '../files/portable';
-import {identifyProcess, isAlive, type ProcessIdentity} from '../process/processTable';
+import {identifyProcess, isAlive, type ProcessIdentity} from '../system/processTable';
 
 /** Each holder's file is named `<pid>-<start time>`, after the lock's name if the folder holds many locks. */
 function getPrefix(name: string | undefined): string {

@@ -2,7 +2,7 @@ import {SkeinError} from '@yarn-skein/core/errors';
 import type {Paint} from '@yarn-skein/core/output/colors';
 import {formatDuration} from '@yarn-skein/core/output/formatDuration';
 import {TerminalFilter} from '@yarn-skein/core/output/TerminalFilter';
-import {BACKGROUND_VARIABLE} from '@yarn-skein/core/process/processTree';
+import {BACKGROUND_VARIABLE} from '@yarn-skein/core/system/findTree';
 import {npath} from '@yarnpkg/fslib';
 
 import type {Ports} from '../shared/ports/variables';

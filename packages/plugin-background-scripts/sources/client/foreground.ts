@@ -1,9 +1,9 @@
 import {GroupWitness} from '@yarn-skein/core/process/GroupWitness';
 import {type Exit, ProcessScope} from '@yarn-skein/core/process/ProcessScope';
-import {BACKGROUND_VARIABLE} from '@yarn-skein/core/process/processTree';
 import type {Stdio} from '@yarn-skein/core/process/runShell';
 import {getSignalExitCode, onInterrupt} from '@yarn-skein/core/process/signals';
 import {runScript} from '@yarn-skein/core/scripts/runScript';
+import {BACKGROUND_VARIABLE} from '@yarn-skein/core/system/findTree';
 import type {Workspace} from '@yarnpkg/core';
 import {npath, ppath} from '@yarnpkg/fslib';
 

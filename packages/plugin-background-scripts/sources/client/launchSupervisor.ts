@@ -1,5 +1,5 @@
-import {BACKGROUND_VARIABLE} from '@yarn-skein/core/process/processTree';
 import {runInJob} from '@yarn-skein/core/seams/spawn';
+import {BACKGROUND_VARIABLE} from '@yarn-skein/core/system/findTree';
 import {npath, xfs} from '@yarnpkg/fslib';
 import childProcess from 'child_process';
 import {text} from 'stream/consumers';

@@ -2,7 +2,7 @@ import {getWorkspaceName} from '@yarn-skein/core/config/workspaces';
 import {SkeinError} from '@yarn-skein/core/errors';
 import type {ServiceLease, Services} from '@yarn-skein/core/hooks';
 import {NO_PAINT} from '@yarn-skein/core/output/colors';
-import {untilAborted} from '@yarn-skein/core/process/untilAborted';
+import {untilAborted} from '@yarn-skein/core/system/untilAborted';
 import type {Workspace} from '@yarnpkg/core';
 import {npath} from '@yarnpkg/fslib';
 

@@ -1,5 +1,5 @@
 import {hasErrorCode, SkeinError} from '@yarn-skein/core/errors';
-import {isAlive, readProcessTable} from '@yarn-skein/core/process/processTable';
+import {isAlive, readProcessTable} from '@yarn-skein/core/system/processTable';
 import {npath, xfs} from '@yarnpkg/fslib';
 import {setTimeout as delay} from 'timers/promises';
 

@@ -1,4 +1,4 @@
-import {parseNumberOption} from '@yarn-skein/core/commands/parseNumberOption';
+import {parseNumberOption} from '@yarn-skein/core/config/parseNumberOption';
 import {Printer} from '@yarn-skein/core/output/Printer';
 import {Command, Option} from 'clipanion';
 

@@ -10,7 +10,7 @@
  * read yet from rotation.
  */
 import {remove} from '@yarn-skein/core/files/remove';
-import {trySignal} from '@yarn-skein/core/process/processTree';
+import {trySignal} from '@yarn-skein/core/system/trySignal';
 import fs from 'fs';
 import path from 'path';
 

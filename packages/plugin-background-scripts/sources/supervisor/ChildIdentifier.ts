@@ -1,4 +1,4 @@
-import {readProcessTable} from '@yarn-skein/core/process/processTable';
+import {readProcessTable} from '@yarn-skein/core/system/processTable';
 
 import type {ScriptRecord} from '../shared/state/records';
 

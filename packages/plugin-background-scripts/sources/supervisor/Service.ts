@@ -12,9 +12,9 @@
  */
 import {describeError, SkeinError} from '@yarn-skein/core/errors';
 import {formatDuration} from '@yarn-skein/core/output/formatDuration';
-import type {ProcessIdentity} from '@yarn-skein/core/process/processTable';
-import {trySignal} from '@yarn-skein/core/process/processTree';
-import {untilAborted} from '@yarn-skein/core/process/untilAborted';
+import type {ProcessIdentity} from '@yarn-skein/core/system/processTable';
+import {trySignal} from '@yarn-skein/core/system/trySignal';
+import {untilAborted} from '@yarn-skein/core/system/untilAborted';
 import {EventEmitter} from 'events';
 import {setTimeout as delay} from 'timers/promises';
 

@@ -1,6 +1,6 @@
 import {remove} from '@yarn-skein/core/files/remove';
-import {identifyProcess, type ProcessIdentity} from '@yarn-skein/core/process/processTable';
 import {onInterrupt} from '@yarn-skein/core/process/signals';
+import {identifyProcess, type ProcessIdentity} from '@yarn-skein/core/system/processTable';
 import {once} from 'events';
 import net from 'net';
 

@@ -1,5 +1,5 @@
-import {isAlive, type ProcessTable, readProcessTable} from '@yarn-skein/core/process/processTable';
 import {tryLock} from '@yarn-skein/core/state/lock';
+import {isAlive, type ProcessTable, readProcessTable} from '@yarn-skein/core/system/processTable';
 import {npath} from '@yarnpkg/fslib';
 import {setTimeout as delay} from 'timers/promises';
 

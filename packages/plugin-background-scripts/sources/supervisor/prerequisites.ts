@@ -1,6 +1,6 @@
 import {SkeinError} from '@yarn-skein/core/errors';
-import {describeExit} from '@yarn-skein/core/output/summary';
-import {untilAborted} from '@yarn-skein/core/process/untilAborted';
+import {describeExit} from '@yarn-skein/core/reporters/summary';
+import {untilAborted} from '@yarn-skein/core/system/untilAborted';
 
 import type {Prerequisite} from '../shared/protocol';
 import type {ProjectHome} from '../shared/state/ProjectHome';

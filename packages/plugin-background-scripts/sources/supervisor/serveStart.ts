@@ -1,5 +1,5 @@
 import type {Exit} from '@yarn-skein/core/process/ProcessScope';
-import {withinTime} from '@yarn-skein/core/process/withinTime';
+import {withinTime} from '@yarn-skein/core/system/withinTime';
 
 import type {StartOutcome, StartRequest, SupervisorChannel} from '../shared/protocol';
 import {parseScriptId} from '../shared/state/records';

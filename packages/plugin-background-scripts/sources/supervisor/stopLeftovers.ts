@@ -1,6 +1,7 @@
 import {describeError} from '@yarn-skein/core/errors';
-import {readProcessTable} from '@yarn-skein/core/process/processTable';
-import {findTree, stopTree} from '@yarn-skein/core/process/processTree';
+import {findTree} from '@yarn-skein/core/system/findTree';
+import {readProcessTable} from '@yarn-skein/core/system/processTable';
+import {stopTree} from '@yarn-skein/core/system/processTree';
 
 import {toVariables} from '../shared/ports/variables';
 import type {ScriptSpec, StopOutcome} from '../shared/protocol';

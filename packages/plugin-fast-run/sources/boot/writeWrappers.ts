@@ -1,4 +1,4 @@
-import {processWide} from '@yarn-skein/core/seams/processWide';
+import {processWide} from '@yarn-skein/core/processWide';
 import {type Configuration, hashUtils, YarnVersion} from '@yarnpkg/core';
 import {type Filename, npath, ppath, xfs} from '@yarnpkg/fslib';
 

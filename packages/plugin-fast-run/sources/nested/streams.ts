@@ -2,7 +2,7 @@
  * A new Yarn gets descriptors, which its commands share and which outlast any one of them. A builtin gets
  * streams of the shell's own. These functions make up for the difference.
  */
-import {openBlockingPipe} from '@yarn-skein/core/process/realPipes';
+import {openBlockingPipe} from '@yarn-skein/core/system/realPipes';
 import {type CreateReadStreamOptions, xfs} from '@yarnpkg/fslib';
 import net from 'net';
 import {PassThrough, type Readable, Transform, type Writable} from 'stream';

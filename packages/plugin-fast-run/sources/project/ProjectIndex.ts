@@ -1,12 +1,12 @@
 import {SkeinError} from '@yarn-skein/core/errors';
+import {processWide} from '@yarn-skein/core/processWide';
 import {getResolutionFields, type SnapshotOutline, type WorkspaceOutline} from '@yarn-skein/core/seams/lazyProject';
-import {processWide} from '@yarn-skein/core/seams/processWide';
 import {type Configuration, hashUtils, type Project, YarnVersion} from '@yarnpkg/core';
 import {Filename, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import v8 from 'v8';
 
-import {openPrivateFile, openPrivateFolder, prune, readPrivateFile, tryRemove, tryWritePrivateFile} from '../privateFolder';
 import {areUnchanged, fingerprint, noteFileStates, type FileStates} from '../fileStates';
+import {openPrivateFile, openPrivateFolder, prune, readPrivateFile, tryRemove, tryWritePrivateFile} from '../privateFolder';
 
 const VERSION = 1;
 

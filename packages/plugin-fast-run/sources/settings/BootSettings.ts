@@ -1,15 +1,15 @@
 import {listAncestors} from '@yarn-skein/core/files/portable';
+import {processWide} from '@yarn-skein/core/processWide';
 import {getInnerYarn} from '@yarn-skein/core/seams/innerYarn';
-import {processWide} from '@yarn-skein/core/seams/processWide';
 import {copyConfiguration} from '@yarn-skein/core/seams/settingsReuse';
 import {Configuration, SettingsType} from '@yarnpkg/core';
 import {Filename, npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import {createRequire} from 'module';
 import {homedir} from 'os';
 
+import {areUnchanged, noteFileStates, type FileStates} from '../fileStates';
 import {listOtherPlugins} from '../otherPlugins';
 import {getSession} from '../session';
-import {areUnchanged, noteFileStates, type FileStates} from '../fileStates';
 
 import {describeVariables} from './variables';
 

@@ -1,4 +1,4 @@
-import {trySignal} from '@yarn-skein/core/process/trySignal';
+import {trySignal} from '@yarn-skein/core/system/trySignal';
 import {EventEmitter} from 'events';
 import {constants} from 'os';
 import {getSystemErrorName} from 'util';

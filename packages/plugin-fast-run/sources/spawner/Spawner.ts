@@ -4,8 +4,8 @@
  * Linux has: unlike a shell, that can give a child its own session and an exact environment, and can tell a
  * signal from an exit code. So a command can't tell who has started it, and is stopped in the same way.
  */
-import {trySignal} from '@yarn-skein/core/process/trySignal';
 import {runInJob} from '@yarn-skein/core/seams/spawn';
+import {trySignal} from '@yarn-skein/core/system/trySignal';
 import {type PortablePath, xfs} from '@yarnpkg/fslib';
 import {type ChildProcess, spawn, type SpawnOptions} from 'child_process';
 import type {Socket} from 'net';

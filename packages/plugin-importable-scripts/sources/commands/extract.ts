@@ -1,8 +1,8 @@
 import {Subcommand} from '@yarn-skein/core/commands/Subcommand';
 import {prepareManifestRewrite} from '@yarn-skein/core/config/rewriteManifest';
 import {SkeinError} from '@yarn-skein/core/errors';
+import {INSTALL_SCRIPTS} from '@yarn-skein/core/manifest/LayeredScripts';
 import {formatCount} from '@yarn-skein/core/output/text';
-import {INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
 import type {Workspace} from '@yarnpkg/core';
 import {npath, type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 import {Command, Option} from 'clipanion';

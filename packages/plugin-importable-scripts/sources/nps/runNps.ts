@@ -1,5 +1,5 @@
 import {reportErrors} from '@yarn-skein/core/commands/reportErrors';
-import {printScripts} from '@yarn-skein/core/scripts/printScripts';
+import {printScripts} from '@yarn-skein/core/manifest/printScripts';
 import {runScript} from '@yarn-skein/core/scripts/runScript';
 import {withScriptEnvironment} from '@yarn-skein/core/scripts/scriptEnvironment';
 import {type CommandContext, Configuration, Project, type Workspace} from '@yarnpkg/core';

@@ -1,7 +1,7 @@
 // This file is loaded at every Yarn command. It only finds out whether there are hooks, and loads the rest if so.
 import type {InstallOptions} from '@yarn-skein/core/hooks';
-import {describeRequest, getInstallRequest, type InstallRequest} from '@yarn-skein/core/install/request';
 import {type CommandWrapper, peekConfiguration} from '@yarn-skein/core/seams/command';
+import {describeRequest, getInstallRequest, type InstallRequest} from '@yarn-skein/core/seams/installRequest';
 import {type Configuration, InstallMode, type Project} from '@yarnpkg/core';
 
 import {HOOK_DESCRIPTIONS} from '../settings';

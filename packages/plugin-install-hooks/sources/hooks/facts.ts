@@ -1,6 +1,6 @@
 import {getWorkspaceName} from '@yarn-skein/core/config/workspaces';
 import {resolveFocus} from '@yarn-skein/core/install/focus';
-import type {InstallRequest} from '@yarn-skein/core/install/request';
+import type {InstallRequest} from '@yarn-skein/core/seams/installRequest';
 import type {Project} from '@yarnpkg/core';
 
 import {getCacheKey} from '../cache/key';

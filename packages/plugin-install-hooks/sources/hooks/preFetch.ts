@@ -1,7 +1,7 @@
 import {readText} from '@yarn-skein/core/files/portable';
-import {describeRequest, type InstallRequest} from '@yarn-skein/core/install/request';
+import {processWide} from '@yarn-skein/core/processWide';
 import {getCommand, reloadConfiguration} from '@yarn-skein/core/seams/command';
-import {processWide} from '@yarn-skein/core/seams/processWide';
+import {describeRequest, type InstallRequest} from '@yarn-skein/core/seams/installRequest';
 import type {BaseCommand} from '@yarnpkg/cli';
 import {type Configuration, MessageName, Project, type Report, scriptUtils, StreamReport} from '@yarnpkg/core';
 import {npath, ppath, xfs} from '@yarnpkg/fslib';

@@ -1,7 +1,7 @@
 import {locateSetting} from '@yarn-skein/core/config/settings';
 import {SkeinError} from '@yarn-skein/core/errors';
-import type {InstallRequest} from '@yarn-skein/core/install/request';
 import {checkSyntax} from '@yarn-skein/core/process/runShell';
+import type {InstallRequest} from '@yarn-skein/core/seams/installRequest';
 import type {Configuration} from '@yarnpkg/core';
 
 import {HOOK_DESCRIPTIONS, type HookName} from '../settings';

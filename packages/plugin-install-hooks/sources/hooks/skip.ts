@@ -1,6 +1,6 @@
 import type {InstallOptions} from '@yarn-skein/core/hooks';
 import {getRoot} from '@yarn-skein/core/install/recipe';
-import {type InstallRequest, isPlainRequest} from '@yarn-skein/core/install/request';
+import {type InstallRequest, isPlainRequest} from '@yarn-skein/core/seams/installRequest';
 import {check} from '@yarn-skein/install-state/internal/check';
 import {findStamp} from '@yarn-skein/install-state/internal/stamp';
 import {MessageName, Project, ThrowReport} from '@yarnpkg/core';

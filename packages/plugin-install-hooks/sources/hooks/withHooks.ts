@@ -1,7 +1,7 @@
 import type {InstallOptions} from '@yarn-skein/core/hooks';
-import {getInstallRequest, type InstallRequest} from '@yarn-skein/core/install/request';
 import {withScriptEnvironment} from '@yarn-skein/core/scripts/scriptEnvironment';
 import {hasFailed} from '@yarn-skein/core/seams/install';
+import {getInstallRequest, type InstallRequest} from '@yarn-skein/core/seams/installRequest';
 import type {Project} from '@yarnpkg/core';
 
 import {compareBaselines, findBaseline, takeBaseline} from './baseline';

@@ -1,6 +1,6 @@
 import {findColorLevel} from '@yarn-skein/core/output/colors';
 import type {StreamName} from '@yarn-skein/core/output/Spool';
-import {setColorLevel} from '@yarn-skein/core/process/forcedColors';
+import {setColorLevel} from '@yarn-skein/core/system/forcedColors';
 import type {Configuration} from '@yarnpkg/core';
 import {Transform, type Writable} from 'stream';
 import {stripVTControlCharacters} from 'util';

@@ -1,6 +1,6 @@
 import {showName} from '@yarn-skein/core/files/names';
 import {remove} from '@yarn-skein/core/files/remove';
-import {untilAborted} from '@yarn-skein/core/process/untilAborted';
+import {untilAborted} from '@yarn-skein/core/system/untilAborted';
 import {type PortablePath, ppath, xfs} from '@yarnpkg/fslib';
 
 import {digestToHex} from '../files/digests';

@@ -1,4 +1,4 @@
-import {parseNumberOption} from '@yarn-skein/core/commands/parseNumberOption';
+import {parseNumberOption} from '@yarn-skein/core/config/parseNumberOption';
 import {SkeinError} from '@yarn-skein/core/errors';
 import type {CacheOptions, WatchSession} from '@yarn-skein/core/run/plannedSteps';
 import {DEFAULT_KILL_TIMEOUT} from '@yarn-skein/core/run/StepProcesses';

@@ -5,7 +5,7 @@ import {readNamedEntries} from '@yarn-skein/core/config/schema';
 import {isWorkspaceGlob, listAliases, makeWorkspaceMatcher, splitReference} from '@yarn-skein/core/config/workspaceGlob';
 import {describeError} from '@yarn-skein/core/errors';
 import {invertEdges} from '@yarn-skein/core/graph/traverse';
-import {hasScriptIfLoadable} from '@yarn-skein/core/scripts/LayeredScripts';
+import {hasScriptIfLoadable} from '@yarn-skein/core/manifest/LayeredScripts';
 import type {Workspace} from '@yarnpkg/core';
 import type {Writable} from 'stream';
 

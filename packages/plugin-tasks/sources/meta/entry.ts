@@ -1,8 +1,8 @@
 import {fieldPath, locateField} from '@yarn-skein/core/config/fields';
 import {isDescription, isEnvironment, isFields, isNames, isText, validateField} from '@yarn-skein/core/config/schema';
 import {SkeinError} from '@yarn-skein/core/errors';
+import {INSTALL_SCRIPTS} from '@yarn-skein/core/manifest/LayeredScripts';
 import type {ScriptMeta} from '@yarn-skein/core/run/plannedSteps';
-import {INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
 import type {Workspace} from '@yarnpkg/core';
 
 import {COMMAND_FIELDS, isBoolean} from '../definition';

@@ -2,7 +2,7 @@
 import {isPlainObject} from '@yarn-skein/core/config/fields';
 import {matchesNameGlob, MAX_PATTERN_LENGTH} from '@yarn-skein/core/config/nameGlob';
 import {isWorkspaceGlob, listAliases, makeWorkspaceMatcher, splitReference} from '@yarn-skein/core/config/workspaceGlob';
-import {INSTALL_SCRIPTS} from '@yarn-skein/core/scripts/LayeredScripts';
+import {INSTALL_SCRIPTS} from '@yarn-skein/core/manifest/LayeredScripts';
 import {miscUtils, type Workspace} from '@yarnpkg/core';
 
 export interface RawEntry {

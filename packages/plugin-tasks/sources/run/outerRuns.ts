@@ -1,6 +1,6 @@
 /** Tells the Yarns that a step starts, and the runs nested in this one, where to find the journals of the runs above them. */
-import {leaveNote, readNotes} from '@yarn-skein/core/process/scriptNotes';
-import {processWide} from '@yarn-skein/core/seams/processWide';
+import {processWide} from '@yarn-skein/core/processWide';
+import {leaveNote, readNotes} from '@yarn-skein/core/system/scriptNotes';
 import {AsyncLocalStorage} from 'async_hooks';
 
 export interface OuterRun {

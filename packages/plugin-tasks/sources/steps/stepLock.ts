@@ -1,5 +1,5 @@
 /** Keeps two runs from doing one described step in one workspace at the same time, which would race in its folder. */
-import {processWide} from '@yarn-skein/core/seams/processWide';
+import {processWide} from '@yarn-skein/core/processWide';
 import {listHolders, tryLock} from '@yarn-skein/core/state/lock';
 import {isReadOnlyError} from '@yarn-skein/install-state/internal/files';
 import {hashUtils, type Project} from '@yarnpkg/core';

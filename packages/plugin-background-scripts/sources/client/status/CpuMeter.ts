@@ -1,4 +1,4 @@
-import {type ProcessInfo, type ProcessTable, readProcessTable} from '@yarn-skein/core/process/processTable';
+import {type ProcessInfo, type ProcessTable, readProcessTable} from '@yarn-skein/core/system/processTable';
 
 /** Measures the use of the CPU since a snapshot. */
 export class CpuMeter {

@@ -1,5 +1,6 @@
-import {listOpenFiles, readTcpSockets} from '@yarn-skein/core/process/openFiles';
-import {readCommandLines, readProcFile} from '@yarn-skein/core/process/processTable';
+import {listOpenFiles, readTcpSockets} from '@yarn-skein/core/system/openFiles';
+import {readProcFile} from '@yarn-skein/core/system/tables/procfs';
+import {readCommandLines} from '@yarn-skein/core/system/tables/readCommandLines';
 
 export interface PortListener {
   pid: number;

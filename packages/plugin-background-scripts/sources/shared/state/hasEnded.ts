@@ -1,5 +1,5 @@
-import {readProcFile} from '@yarn-skein/core/process/processTable';
-import {trySignal} from '@yarn-skein/core/process/processTree';
+import {readProcFile} from '@yarn-skein/core/system/tables/procfs';
+import {trySignal} from '@yarn-skein/core/system/trySignal';
 
 /**
  * Cheap enough to poll, as it lists no processes. A container may have nobody to collect the dead, and

@@ -1,5 +1,5 @@
-import {getBootId, type ProcessIdentity} from '@yarn-skein/core/process/processTable';
 import {type FileFormat, readVersionedFile, writeVersionedFile} from '@yarn-skein/core/state/versionedFile';
+import {getBootId, type ProcessIdentity} from '@yarn-skein/core/system/processTable';
 import * as t from 'typanion';
 
 import type {ProjectHome} from './ProjectHome';

@@ -1,5 +1,6 @@
-import type {ProcessInfo, ProcessTable} from '@yarn-skein/core/process/processTable';
-import {BACKGROUND_VARIABLE, findTree, type StopOptions, type TreeSelector} from '@yarn-skein/core/process/processTree';
+import {BACKGROUND_VARIABLE, findTree, type TreeSelector} from '@yarn-skein/core/system/findTree';
+import type {ProcessInfo, ProcessTable} from '@yarn-skein/core/system/processTable';
+import {type StopOptions} from '@yarn-skein/core/system/processTree';
 
 import {hasEnded} from './hasEnded';
 import type {ProjectHome} from './ProjectHome';

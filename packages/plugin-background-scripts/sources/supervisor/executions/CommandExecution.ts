@@ -1,6 +1,7 @@
 import type {StreamName} from '@yarn-skein/core/output/Spool';
 import type {Exit} from '@yarn-skein/core/process/ProcessScope';
-import type {StopOptions, TreeSelector} from '@yarn-skein/core/process/processTree';
+import type {TreeSelector} from '@yarn-skein/core/system/findTree';
+import type {StopOptions} from '@yarn-skein/core/system/processTree';
 
 /** One run of a command: under the supervisor, on a pseudo-terminal, or on a client's terminal. */
 export interface CommandExecution {

@@ -1,5 +1,6 @@
 import type {Exit} from '@yarn-skein/core/process/ProcessScope';
-import {type StopOptions, stopTree, type TreeSelector} from '@yarn-skein/core/process/processTree';
+import {type TreeSelector} from '@yarn-skein/core/system/findTree';
+import {type StopOptions, stopTree} from '@yarn-skein/core/system/processTree';
 import {setTimeout as delay} from 'timers/promises';
 
 import type {SupervisorChannel} from '../../shared/protocol';

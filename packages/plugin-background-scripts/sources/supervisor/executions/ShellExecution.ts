@@ -2,8 +2,9 @@ import {describeError} from '@yarn-skein/core/errors';
 import {LineStream} from '@yarn-skein/core/output/LineStream';
 import type {StreamName} from '@yarn-skein/core/output/Spool';
 import {type Exit, ProcessScope} from '@yarn-skein/core/process/ProcessScope';
-import {type StopOptions, trySignal} from '@yarn-skein/core/process/processTree';
 import {runShell} from '@yarn-skein/core/process/runShell';
+import {type StopOptions} from '@yarn-skein/core/system/processTree';
+import {trySignal} from '@yarn-skein/core/system/trySignal';
 import {execute, type ShellBuiltin} from '@yarnpkg/shell';
 import {PassThrough} from 'stream';
 

@@ -4,9 +4,10 @@
  *   supervisor ──pipes──▶ script ──terminal──▶ runner (runOnTerminal.ts, with Yarn's shell) ──▶ the command
  */
 import type {Exit} from '@yarn-skein/core/process/ProcessScope';
-import {type StopOptions, stopTree, trySignal} from '@yarn-skein/core/process/processTree';
 import {quoteArgument} from '@yarn-skein/core/scripts/quoteArgument';
-import {withinTime} from '@yarn-skein/core/process/withinTime';
+import {type StopOptions, stopTree} from '@yarn-skein/core/system/processTree';
+import {trySignal} from '@yarn-skein/core/system/trySignal';
+import {withinTime} from '@yarn-skein/core/system/withinTime';
 import {execFile} from 'child_process';
 import path from 'path';
 

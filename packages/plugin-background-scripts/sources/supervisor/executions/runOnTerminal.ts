@@ -1,8 +1,8 @@
-import {Command} from '@yarn-skein/core/process/Command';
-import {readProcessTable} from '@yarn-skein/core/process/processTable';
 import {runShell} from '@yarn-skein/core/process/runShell';
 import {getSignalExitCode} from '@yarn-skein/core/process/signals';
 import {type Job, runInJob} from '@yarn-skein/core/seams/spawn';
+import {Command} from '@yarn-skein/core/system/Command';
+import {readProcessTable} from '@yarn-skein/core/system/processTable';
 import {npath} from '@yarnpkg/fslib';
 import {setTimeout as delay} from 'timers/promises';
 

@@ -1,4 +1,5 @@
-import {type StopOptions, trySignal} from '@yarn-skein/core/process/processTree';
+import {type StopOptions} from '@yarn-skein/core/system/processTree';
+import {trySignal} from '@yarn-skein/core/system/trySignal';
 
 import {hasEnded} from '../../shared/state/hasEnded';
 import {pollFor} from '../waiting';

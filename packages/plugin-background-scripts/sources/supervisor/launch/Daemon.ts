@@ -1,4 +1,4 @@
-import {identifyProcess, type ProcessIdentity} from '@yarn-skein/core/process/processTable';
+import {identifyProcess, type ProcessIdentity} from '@yarn-skein/core/system/processTable';
 import fs from 'fs';
 import {setTimeout as delay} from 'timers/promises';
 

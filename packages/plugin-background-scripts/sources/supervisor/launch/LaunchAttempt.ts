@@ -1,9 +1,9 @@
 import {describeError} from '@yarn-skein/core/errors';
-import {describeExit} from '@yarn-skein/core/output/summary';
 import type {Exit} from '@yarn-skein/core/process/ProcessScope';
-import {getBackEnd, type ProcessIdentity} from '@yarn-skein/core/process/processTable';
-import {untilAborted} from '@yarn-skein/core/process/untilAborted';
-import {withinTime} from '@yarn-skein/core/process/withinTime';
+import {describeExit} from '@yarn-skein/core/reporters/summary';
+import {getBackEnd, type ProcessIdentity} from '@yarn-skein/core/system/processTable';
+import {untilAborted} from '@yarn-skein/core/system/untilAborted';
+import {withinTime} from '@yarn-skein/core/system/withinTime';
 import {setMaxListeners} from 'events';
 import path from 'path';
 import {setTimeout as delay} from 'timers/promises';

@@ -1,6 +1,6 @@
 import {SkeinError} from '@yarn-skein/core/errors';
 import {remove} from '@yarn-skein/core/files/remove';
-import {BACKGROUND_VARIABLE} from '@yarn-skein/core/process/processTree';
+import {BACKGROUND_VARIABLE} from '@yarn-skein/core/system/findTree';
 import {npath, type PortablePath} from '@yarnpkg/fslib';
 import {randomBytes} from 'crypto';
 import fs from 'fs';

@@ -1,5 +1,5 @@
-import {describeExit} from '@yarn-skein/core/output/summary';
-import {withinTime} from '@yarn-skein/core/process/withinTime';
+import {describeExit} from '@yarn-skein/core/reporters/summary';
+import {withinTime} from '@yarn-skein/core/system/withinTime';
 
 import {ShellExecution} from '../executions/ShellExecution';
 import type {LogWriter} from '../LogWriter';

@@ -1,4 +1,4 @@
-import {identifyProcess} from '@yarn-skein/core/process/processTable';
+import {identifyProcess} from '@yarn-skein/core/system/processTable';
 
 /** Linux counts start times in hundredths of a second since the boot. Anything above this is a date in milliseconds. */
 const FIRST_DATE = 1e11;

@@ -1,4 +1,4 @@
-import {withinTime} from '@yarn-skein/core/process/withinTime';
+import {withinTime} from '@yarn-skein/core/system/withinTime';
 
 import type {StopProblem} from '../../shared/protocol';
 import type {ScriptRecord} from '../../shared/state/records';

@@ -1,5 +1,6 @@
-import {type ProcessInfo, type ProcessTable, readProcessTable} from '@yarn-skein/core/process/processTable';
-import {BACKGROUND_VARIABLE, findTree, type TreeSelector, trySignal} from '@yarn-skein/core/process/processTree';
+import {BACKGROUND_VARIABLE, findTree, type TreeSelector} from '@yarn-skein/core/system/findTree';
+import {type ProcessInfo, type ProcessTable, readProcessTable} from '@yarn-skein/core/system/processTable';
+import {trySignal} from '@yarn-skein/core/system/trySignal';
 
 import {listListeners} from '../../shared/ports/listeners';
 import {hasEnded} from '../../shared/state/hasEnded';

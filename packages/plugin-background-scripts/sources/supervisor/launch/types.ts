@@ -1,5 +1,5 @@
-import type {ProcessIdentity} from '@yarn-skein/core/process/processTable';
-import type {TreeSelector} from '@yarn-skein/core/process/processTree';
+import type {TreeSelector} from '@yarn-skein/core/system/findTree';
+import type {ProcessIdentity} from '@yarn-skein/core/system/processTable';
 
 import type {ScriptSpec, StopProblem} from '../../shared/protocol';
 import type {ProjectHome} from '../../shared/state/ProjectHome';

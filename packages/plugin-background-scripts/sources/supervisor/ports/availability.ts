@@ -1,6 +1,6 @@
 import {hasErrorCode} from '@yarn-skein/core/errors';
-import {readProcessTable} from '@yarn-skein/core/process/processTable';
-import {BACKGROUND_VARIABLE} from '@yarn-skein/core/process/processTree';
+import {BACKGROUND_VARIABLE} from '@yarn-skein/core/system/findTree';
+import {readProcessTable} from '@yarn-skein/core/system/processTable';
 import net from 'net';
 
 import {canConnect} from '../../shared/connect';

@@ -1,7 +1,7 @@
 import {endsLine} from '@yarn-skein/core/output/LineStream';
 import type {StreamName} from '@yarn-skein/core/output/Spool';
-import {untilAborted} from '@yarn-skein/core/process/untilAborted';
-import {withinTime} from '@yarn-skein/core/process/withinTime';
+import {untilAborted} from '@yarn-skein/core/system/untilAborted';
+import {withinTime} from '@yarn-skein/core/system/withinTime';
 import {setTimeout as delay} from 'timers/promises';
 import {stripVTControlCharacters} from 'util';
 

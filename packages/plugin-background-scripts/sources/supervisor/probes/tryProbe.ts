@@ -1,5 +1,5 @@
-import {describeExit} from '@yarn-skein/core/output/summary';
-import {untilAborted} from '@yarn-skein/core/process/untilAborted';
+import {describeExit} from '@yarn-skein/core/reporters/summary';
+import {untilAborted} from '@yarn-skein/core/system/untilAborted';
 import type {IncomingMessage} from 'http';
 import {stripVTControlCharacters} from 'util';
 

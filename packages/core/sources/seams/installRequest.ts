@@ -3,7 +3,7 @@ import type {InstallMode, Project} from '@yarnpkg/core';
 import type {PortablePath} from '@yarnpkg/fslib';
 import type {CommandClass} from 'clipanion';
 
-import {getCommand, isPartOfDlx} from '../seams/command';
+import {getCommand, isPartOfDlx} from './command';
 
 interface BaseRequest {
   /** The command, as hooks are told: `install`, `add`, `focus`, `set resolution` and so on, or `unknown` without one. */

@@ -3,7 +3,7 @@
  * that signal already, and many programs take a second one as an order to skip their clean-up. So whoever
  * stops a tree first leaves a note of whom it's about to signal.
  */
-import {processWide} from '../seams/processWide';
+import {processWide} from '../processWide';
 
 import {leaveNote, readNotes} from './scriptNotes';
 

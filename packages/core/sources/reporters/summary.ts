@@ -1,11 +1,10 @@
 import {getPredecessors} from '../graph/Schedule';
 import {measureChains} from '../graph/traverse';
+import type {Paint} from '../output/colors';
+import {formatDuration} from '../output/formatDuration';
+import {formatTable} from '../output/table';
+import {formatCount} from '../output/text';
 import type {RunOutcome, Step, StepResult, StepStatus} from '../run/types';
-
-import type {Paint} from './colors';
-import {formatDuration} from './formatDuration';
-import {formatTable} from './table';
-import {formatCount} from './text';
 
 /** A summary of more steps than this only shows the failures, and so many of the slowest. */
 const MAX_ROWS = 20;

@@ -1,13 +1,11 @@
 import {setTimeout as delay} from 'timers/promises';
 
 import type {TreeSelector} from './findTree';
-import {getBackEnd, readCommandLines, readProcessTable} from './processTable';
+import {getBackEnd, readProcessTable} from './processTable';
 import {announceStop, findSignalled} from './stopNotes';
+import {readCommandLines} from './tables/readCommandLines';
 import {type KnownProcesses, TrackedTree} from './TrackedTree';
 import {trySignal} from './trySignal';
-
-export {BACKGROUND_VARIABLE, findTree, type TreeSelector} from './findTree';
-export {trySignal} from './trySignal';
 
 export interface StopOptions {
   signal: NodeJS.Signals;

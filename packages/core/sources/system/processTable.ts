@@ -5,9 +5,6 @@ import type {ProcessBackEnd, ProcessIdentity, ProcessInfo, ProcessTable} from '.
 import {isPidInUse} from './trySignal';
 import {withinTime} from './withinTime';
 
-export {readProcFile} from './tables/procfs';
-export {parsePsLine} from './tables/ps';
-export {readCommandLines} from './tables/readCommandLines';
 export type {ProcessIdentity, ProcessInfo, ProcessTable} from './tables/types';
 
 /** After a scan has run out of time, nobody is made to wait for another until this many milliseconds have passed. */

@@ -1,12 +1,12 @@
 import type {WriteStream} from 'tty';
 
+import type {Paint} from '../output/colors';
+import type {Printer} from '../output/Printer';
+import {truncate} from '../output/table';
+import {formatCount} from '../output/text';
 import type {Reporter, RunOutcome, Step, StepOutput, Turn} from '../run/types';
 
-import type {Paint} from './colors';
 import {EndlessScripts} from './EndlessScripts';
-import type {Printer} from './Printer';
-import {truncate} from './table';
-import {formatCount} from './text';
 
 /** How often to look at a queue that doesn't move. It takes two looks to see that the running scripts are idle. */
 const LOOK_INTERVAL = 5000;

@@ -1,6 +1,6 @@
-import {findTree} from '../process/findTree';
-import {listOpenFiles, readTcpSockets} from '../process/openFiles';
-import {readProcessTable} from '../process/processTable';
+import {findTree} from '../system/findTree';
+import {listOpenFiles, readTcpSockets} from '../system/openFiles';
+import {readProcessTable} from '../system/processTable';
 
 /** Words that people use for scripts and flags that don't end. */
 const ENDLESS_WORD = /\b(dev|start|serve|server|watch|preview|storybook)\b/i;

@@ -1,13 +1,13 @@
 import {StringDecoder} from 'string_decoder';
 
 import {getWorkspaceName} from '../config/workspaces';
+import {LineStream} from '../output/LineStream';
+import type {Printer} from '../output/Printer';
+import type {StreamName} from '../output/Spool';
+import {formatJsonLines} from '../output/text';
 import type {Reporter, RunOutcome, Step, StepOutput, StepResult} from '../run/types';
 
-import {LineStream} from './LineStream';
-import type {Printer} from './Printer';
-import type {StreamName} from './Spool';
 import {countResults, findCriticalPath} from './summary';
-import {formatJsonLines} from './text';
 
 function identify(step: Step): object {
   return {name: step.name ?? step.label, workspace: getWorkspaceName(step.workspace)};
