@@ -84,7 +84,8 @@ function wouldStayThisRelease(boot: Configuration, env: NodeJS.ProcessEnv): bool
     return xfs.existsSync(yarnPath) && xfs.realpathSync(yarnPath) === xfs.realpathSync(release);
   }
 
-  return env.COREPACK_ROOT === undefined || noteFileStates([ppath.join(boot.projectCwd!, Filename.manifest)], performance.timeOrigin) !== null;
+  const manifest = ppath.join(boot.projectCwd!, Filename.manifest);
+  return env.COREPACK_ROOT === undefined || noteFileStates([manifest], performance.timeOrigin) !== null;
 }
 
 /** Whether a new Yarn would be this release, with these settings and plugins. A stale index shows that there has been an install. */
