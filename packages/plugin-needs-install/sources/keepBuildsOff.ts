@@ -1,7 +1,8 @@
 // Builds are turned off so that a package's code doesn't run. Only an install that the user types turns them on again.
 import {SkeinError} from '@yarn-skein/core/errors';
 import {readText} from '@yarn-skein/core/files/portable';
-import {listDescriptors, parseManifest, readLockfileText, splitLocator, toMap} from '@yarn-skein/install-state/internal/inputs';
+import {listDescriptors, parseManifest, readLockfileText, splitLocator} from '@yarn-skein/install-state/internal/inputs';
+import {toMap} from '@yarn-skein/install-state/internal/json';
 import type {LastInstall} from '@yarn-skein/install-state/internal/stamp';
 import {npath, ppath} from '@yarnpkg/fslib';
 

@@ -1,7 +1,7 @@
 import type {Workspace} from '@yarnpkg/core';
 import {Filename, ppath} from '@yarnpkg/fslib';
 
-export {isPlainObject} from '@yarn-skein/install-state/internal/inputs';
+export {isPlainObject} from '@yarn-skein/install-state/internal/json';
 
 /** The package.json of a workspace, or of another folder, as messages name it. */
 export function getManifestName({relativeCwd}: Pick<Workspace, `relativeCwd`>): string {

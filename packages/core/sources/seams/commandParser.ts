@@ -87,8 +87,9 @@ function patchProcess(isEnabled: () => boolean): Parsing {
     if (this !== parsing.yarnCli || !Array.isArray(argv) || !isEnabled())
       return processAsUsual.call(this, argv, context);
 
-    const startsWithWord = /^[^-]/.test(argv[0] ?? ``);
-    const command = (startsWithWord ? tryQuickly(this, argv, context) : null) ?? processAsUsual.call(this, argv, context);
+    // Editors and other tools ask for the version all the time.
+    const isSimple = /^[^-]/.test(argv[0] ?? ``) || argv.join(` `) === `--version`;
+    const command = (isSimple ? tryQuickly(this, argv, context) : null) ?? processAsUsual.call(this, argv, context);
 
     parsing.firstCommand ??= command;
     parsing.argvByCommand.set(command, argv);

@@ -7,7 +7,6 @@ export type {InstallFocus, Recipe, Snapshot} from '../inputs/snapshot';
 export {findSources, type PackageSource} from '../inputs/sources';
 export {listMetRanges} from '../inputs/versions';
 export {parseManifest} from '../inputs/workspaces';
-export {isPlainObject, toMap} from '../json';
 export {isLinkLocator, splitLocator} from '../locators';
 export {listDescriptors, LOCKFILE, readLockfileText} from '../lockfile';
 export {getPlatformName} from '../platform';

@@ -18,7 +18,10 @@ import {SpawnedProcess} from './SpawnedProcess';
 const PERL = `/usr/bin/perl` as PortablePath;
 
 /** Several commands often start at the same moment. One that finds no spare is started by Node. */
-const SPARE_COUNT = 4;
+const SPARE_COUNT = 8;
+
+/** Each order wakes the spawner, which often takes Yarn's core for a moment. So used spares are replaced several at once. */
+const ORDER_SIZE = 4;
 
 /** How another process opens one of a process's descriptors. */
 function getPathOf(pid: number, fd: number): PortablePath {
@@ -53,6 +56,7 @@ export class Spawner {
   private readonly spares = new Map<number, PortablePath>();
   private readonly children = new Map<number, SpawnedProcess>();
   private readonly socket: Socket;
+  private usedCount = 0;
 
   /** Null where there is no Perl. It takes a moment until the first spare is ready. */
   static tryStart(detached: boolean): Spawner | null {
@@ -98,7 +102,7 @@ export class Spawner {
       // A signal has ended the spare, and its report hasn't been read yet.
       return null;
     } finally {
-      this.orderSpares(1);
+      this.replaceSpare();
     }
 
     const child = new SpawnedProcess(pid, program);
@@ -107,6 +111,11 @@ export class Spawner {
     this.socket.ref();
 
     return child as unknown as ChildProcess;
+  }
+
+  private replaceSpare(): void {
+    if (++this.usedCount % ORDER_SIZE === 0)
+      this.orderSpares(ORDER_SIZE);
   }
 
   private orderSpares(count: number): void {
@@ -123,7 +132,7 @@ export class Spawner {
     }
 
     if (this.spares.delete(pid))
-      this.orderSpares(1);
+      this.replaceSpare();
 
     const child = this.children.get(pid);
     this.children.delete(pid);

@@ -2,7 +2,7 @@ import {makeIgnoredFolder, readText, writeAtomically} from '@yarn-skein/core/fil
 import type {InstallOptions} from '@yarn-skein/core/hooks';
 import {hasBegunLinking, hasFailed} from '@yarn-skein/core/seams/install';
 import {isReadOnlyError} from '@yarn-skein/install-state/internal/files';
-import {isPlainObject} from '@yarn-skein/install-state/internal/inputs';
+import {isPlainObject} from '@yarn-skein/install-state/internal/json';
 import {STAMP_FOLDER} from '@yarn-skein/install-state/internal/stamp';
 import {MessageName, type Project} from '@yarnpkg/core';
 import {ppath} from '@yarnpkg/fslib';

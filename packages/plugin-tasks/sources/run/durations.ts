@@ -3,7 +3,7 @@ import {getPredecessors} from '@yarn-skein/core/graph/Schedule';
 import {invertEdges, measureChains} from '@yarn-skein/core/graph/traverse';
 import type {Step, StepResult} from '@yarn-skein/core/run/types';
 import {type FileFormat, readVersionedFile, writeVersionedFile} from '@yarn-skein/core/state/versionedFile';
-import {isPlainObject} from '@yarn-skein/install-state/internal/inputs';
+import {isPlainObject} from '@yarn-skein/install-state/internal/json';
 import type {Project} from '@yarnpkg/core';
 import {ppath} from '@yarnpkg/fslib';
 

@@ -1,6 +1,6 @@
 import {readText} from '@yarn-skein/core/files/portable';
 import {parseYaml} from '@yarn-skein/install-state/internal/files';
-import {toMap} from '@yarn-skein/install-state/internal/inputs';
+import {toMap} from '@yarn-skein/install-state/internal/json';
 import {NODE_MODULES_STATE} from '@yarn-skein/install-state/internal/tree';
 import {type PortablePath, ppath} from '@yarnpkg/fslib';
 
