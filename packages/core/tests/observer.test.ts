@@ -1,5 +1,6 @@
 import {xfs} from '@yarnpkg/fslib';
 import {execFile} from 'child_process';
+import dgram from 'dgram';
 import {once} from 'events';
 import http from 'http';
 
@@ -33,6 +34,22 @@ test(`a request is seen, whichever client makes it`, async () => {
   try {
     for (const code of [`http.get('http://127.0.0.1:${port}').end()`, `fetch('http://127.0.0.1:${port}')`, `net.connect(${port}, '127.0.0.1').end().resume()`])
       expect(await observe(code)).toContain(`network 127.0.0.1`);
+  } finally {
+    server.close();
+  }
+});
+
+test.each([`dns`, `dns.promises`])(`a query of %s is seen`, async module => {
+  const server = dgram.createSocket(`udp4`).bind(0, `127.0.0.1`);
+  await once(server, `listening`);
+
+  const code = `const resolver = new ${module}.Resolver();
+    resolver.setServers(['127.0.0.1:${server.address().port}']);
+    resolver.resolveTxt('records.test', () => {}).catch?.(() => {});
+    resolver.cancel();`;
+
+  try {
+    expect(await observe(code)).toEqual([`network records.test`]);
   } finally {
     server.close();
   }

@@ -209,6 +209,13 @@ function watchNetwork({load, log, before}: PreloadHost): void {
   // The address follows the port, and the first argument is the message or the port.
   for (const name of [`connect`, `send`])
     before(dgram.Socket.prototype, name, args => logHost(args.slice(1).find(arg => typeof arg === `string`)));
+
+  // Queries of DNS records are made natively, with no socket of Node's.
+  const dns: typeof import('dns') = load(`dns`);
+
+  for (const owner of [dns, dns.promises, dns.Resolver.prototype, dns.promises.Resolver.prototype])
+    for (const name of Object.keys(owner).filter(name => /^(resolve|reverse)/.test(name)))
+      before(owner, name, ([host]) => logHost(host));
 }
 
 function watchMachine({load, log, before}: PreloadHost): void {
