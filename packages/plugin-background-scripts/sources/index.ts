@@ -1,6 +1,6 @@
 import type {} from '@yarn-skein/core/hooks';
-import {enableSteps} from '@yarn-skein/core/run/enableSteps';
 import {type Feature, makeBundle} from '@yarn-skein/core/makeBundle';
+import {enableSteps} from '@yarn-skein/core/run/enableSteps';
 import {type Hooks, SettingsType} from '@yarnpkg/core';
 import {ppath} from '@yarnpkg/fslib';
 

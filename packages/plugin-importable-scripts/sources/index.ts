@@ -1,5 +1,5 @@
-import {enableAddedScripts} from '@yarn-skein/core/seams/addedScripts';
 import {type Feature, makeBundle} from '@yarn-skein/core/makeBundle';
+import {enableAddedScripts} from '@yarn-skein/core/seams/addedScripts';
 import {enableScriptListing} from '@yarn-skein/core/seams/scriptListing';
 
 import {NpsCommand} from './commands/NpsCommand';

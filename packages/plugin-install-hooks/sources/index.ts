@@ -1,7 +1,7 @@
 import type {} from '@yarn-skein/core/hooks';
 import {installInputsSetting} from '@yarn-skein/core/install/inputsSetting';
-import {extendInstallCommand} from '@yarn-skein/core/seams/builtinCommand';
 import {type Feature, makeBundle} from '@yarn-skein/core/makeBundle';
+import {extendInstallCommand} from '@yarn-skein/core/seams/builtinCommand';
 import {wrapCommands} from '@yarn-skein/core/seams/command';
 import {enableInstallHooks} from '@yarn-skein/core/seams/install';
 

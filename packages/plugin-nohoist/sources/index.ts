@@ -1,5 +1,5 @@
-import {extendInstallCommand} from '@yarn-skein/core/seams/builtinCommand';
 import {makeBundle, type Feature} from '@yarn-skein/core/makeBundle';
+import {extendInstallCommand} from '@yarn-skein/core/seams/builtinCommand';
 import {trackCommands} from '@yarn-skein/core/seams/command';
 import {extendNodeModulesLinker} from '@yarn-skein/core/seams/nodeModulesLinker';
 import {SettingsType} from '@yarnpkg/core';

@@ -6,6 +6,7 @@ import type {Hooks as PackHooks} from '@yarnpkg/plugin-pack';
 
 import {getReportStyle} from './commands/install';
 import {adoptPeerRange} from './manifest/dialect';
+import {warnOfMissedStrictPeers} from './manifest/lateStrictPeers';
 import {LIST_FIELDS} from './manifest/spellings';
 import {hasReplacedRanges} from './ranges/writtenRange';
 import {settings} from './settings';
@@ -52,6 +53,8 @@ export const hooks: Hooks & EssentialsHooks & PackHooks = {
     const {resolveProject} = await import(`./resolution/resolveProject`);
     await resolveProject(project, options, getReportStyle(project.configuration));
   },
+
+  afterAllInstalled: (project, {report}) => warnOfMissedStrictPeers(project, report),
 
   beforeWorkspacePacking: async (workspace, packed) => {
     const {standardizePacked} = await import(`./manifest/pack`);

@@ -1,5 +1,5 @@
-import {extendInstallCommand} from '@yarn-skein/core/seams/builtinCommand';
 import {type Feature, makeBundle} from '@yarn-skein/core/makeBundle';
+import {extendInstallCommand} from '@yarn-skein/core/seams/builtinCommand';
 import {addManifestDialect} from '@yarn-skein/core/seams/manifestDialect';
 import {enableResolutionHook} from '@yarn-skein/core/seams/resolution';
 import {enableWorkspacesSetupHook} from '@yarn-skein/core/seams/workspacesSetup';

@@ -1,6 +1,6 @@
+import {makeBundle, type Feature} from '@yarn-skein/core/makeBundle';
 import {enableSteps} from '@yarn-skein/core/run/enableSteps';
 import type {PlanHooks} from '@yarn-skein/core/run/plannedSteps';
-import {makeBundle, type Feature} from '@yarn-skein/core/makeBundle';
 import {enableAddedScripts} from '@yarn-skein/core/seams/addedScripts';
 import {wrapCommands} from '@yarn-skein/core/seams/command';
 import {enableScriptListing} from '@yarn-skein/core/seams/scriptListing';

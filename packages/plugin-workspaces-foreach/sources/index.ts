@@ -1,7 +1,7 @@
+import {type Feature, makeBundle} from '@yarn-skein/core/makeBundle';
 import {enableSteps} from '@yarn-skein/core/run/enableSteps';
 import {trackCallers} from '@yarn-skein/core/scripts/trackCallers';
 import {removeBuiltinCommand} from '@yarn-skein/core/seams/builtinCommand';
-import {type Feature, makeBundle} from '@yarn-skein/core/makeBundle';
 
 import {DeferredForeachCommand} from './commands/DeferredForeachCommand';
 import {ForeachCommand} from './commands/foreach';

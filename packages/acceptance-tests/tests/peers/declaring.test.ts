@@ -51,6 +51,19 @@ test(`a strict peer fails the install when missing or out of range, in every spe
   }
 });
 
+test(`a list of strict peers that resolution can't see is reported when its package is linked`, async () => {
+  const packages = [
+    release(`native@1.0.0`, {os: [process.platform], peerDependencies: {host: `^1`}, strictPeers: [`host`]}),
+    release(`bare@1.0.0`, {strictPeers: [`host`]}),
+    release(`plain@1.0.0`, {peerDependencies: {host: `^1`}, strictPeers: [`host`]}),
+  ];
+
+  const project = await makePeersProject({dependencies: {bare: `1.0.0`, host: `1.0.0`, native: `1.0.0`, plain: `1.0.0`}}, {install: false, packages});
+  const warned = (await project.output(`install`)).match(/\S+(?= lists host in strictPeers)/g);
+
+  expect(warned.sort()).toEqual([`bare@1.0.0`, `native@1.0.0`]);
+});
+
 test(`the lockfile remembers that a peer is strict, and other unmet peers only warn`, async () => {
   const project = await makePeersProject({dependencies: {host: `1.0.0`, lib: `1.0.0`}}, {packages: [release(`lib@1.0.0`, {peerDependencies: {host: `^1`, other: `*`}, strictPeers: [`host`]})]});
   const {code, stdout} = await project.yarn(`remove host`);

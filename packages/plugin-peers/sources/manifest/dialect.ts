@@ -4,6 +4,7 @@ import {type Descriptor, Manifest, type Package, structUtils} from '@yarnpkg/cor
 import {hasReplacedRanges, isPeerRange, markReplacedRanges} from '../ranges/writtenRange';
 
 import {isImplicit} from './implicit';
+import {noteStrictPeers} from './lateStrictPeers';
 import {
   getEntries, LIST_FIELDS, mentionsPeers, type PeerMeta, readExtraMeta, readFlags, setEntries, splitRange, withoutPrefixes,
 } from './spellings';
@@ -93,6 +94,8 @@ export const dialect: ManifestDialect = {
   read(manifest, written, load, isYaml) {
     if (!mentionsPeers(written))
       return load(written);
+
+    noteStrictPeers(written);
 
     const extras = readExtraMeta(written, isYaml);
     const isStandard = extras.size === 0 || isLockedByStockYarn(written, isYaml);
