@@ -1,8 +1,8 @@
-import {makeProject, Puppets, testOnLinux, YARN_RELEASES} from '../rig';
+import {makeProject, Puppets, testOnLinux, YARNS} from '../rig';
 
 import {listInside, makeIndexedProject, WHO} from './setUp';
 
-testOnLinux.each(Object.keys(YARN_RELEASES))(`on Yarn %s, every form of a call runs inside the Yarn that is there`, async yarn => {
+testOnLinux.each(YARNS)(`on Yarn %s, every form of a call runs inside the Yarn that is there`, async yarn => {
   const calls = [
     `yarn who`, `yarn run who`, `run who`, `yarn workspace a who`, `yarn exec ${WHO}`, `yarn ${WHO}`, `yarn run -T who`, `yarn parent`, `yarn deep`,
     `yarn task`, `yarn tasks run who`, `yarn workspaces foreach -A --include a run who`,

@@ -2,7 +2,7 @@ import {spawnSync} from 'child_process';
 import fs from 'fs';
 import * as tar from 'tar';
 
-import {makeFolder, makeProject, parseLines, YARN_RELEASES} from '../rig';
+import {makeFolder, makeProject, parseLines, YARNS} from '../rig';
 
 const commonJs = scripts => `module.exports = {scripts: ${JSON.stringify(scripts)}};`;
 const listScripts = async (project, options) => Object.fromEntries(parseLines(await project.output(`run --json`, options)).map(({name, script}) => [name, script]));
@@ -71,7 +71,7 @@ test(`a real script named import stays one, and its file isn't loaded`, async ()
   expect(await listScripts(project, {cwd: `packages/program`})).toEqual({import: `./data.js`});
 });
 
-test.each(Object.keys(YARN_RELEASES))(`on Yarn %s, installs neither evaluate the file nor change the field, and a pack has plain scripts`, async yarn => {
+test.each(YARNS)(`on Yarn %s, installs neither evaluate the file nor change the field, and a pack has plain scripts`, async yarn => {
   const project = await makeProject({version: `1.0.0`, scripts: `s.js`, license: `MIT`}, {
     yarn,
     settings: {enablePrePostScripts: true},

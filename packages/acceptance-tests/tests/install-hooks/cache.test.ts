@@ -3,13 +3,13 @@ import path from 'path';
 import * as tar from 'tar';
 import zlib from 'zlib';
 
-import {LINKERS, makeFolder, makeProject, on, parseLines, readFiles, YARN_RELEASES} from '../rig';
+import {LINKERS, makeFolder, makeProject, on, parseLines, readFiles, YARN_RELEASES, YARNS} from '../rig';
 
 import {checkOut, expectFallback, HIT, LOCAL, makeCachedProject, MISS, observe} from './setUp';
 
 const listArchives = ({cache}) => fs.readdirSync(cache).filter(name => name !== `.gitignore`).map(name => path.join(cache, name));
 
-describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
+describe.each(YARNS)(`Yarn %s`, yarn => {
   test.each(LINKERS)(`a hit restores a %s tree at another path, and fetches and rebuilds nothing`, async linker => {
     const project = await makeCachedProject(linker, {yarn, folder: `a b $é'`, settings: {postInstallScript: `greet $SKEIN_TREE_CHANGED`}});
     expect(await observe(project, `install`)).toMatchObject({output: expect.stringMatching(MISS), builds: [`a`, `built`, `peered`]});

@@ -3,7 +3,7 @@ import {once} from 'events';
 import fs from 'fs';
 import http from 'http';
 
-import {findFreePort, LINKERS, makeProject, on, onCleanUp, parseLines, Puppets, YARN_RELEASES} from '../rig';
+import {findFreePort, LINKERS, makeProject, on, onCleanUp, parseLines, Puppets, YARNS} from '../rig';
 
 const bundles = [`install-hooks`];
 
@@ -38,7 +38,7 @@ test(`up and remove are triggers too, and can't be skipped`, async () => {
   expect([await listRuns(project, `up greeter`), await listRuns(project, `remove greeter`)]).toEqual([[`tree up true true`], [`tree remove true true`]]);
 });
 
-test.each(Object.keys(YARN_RELEASES))(`hooks are steps of the install, take lists and flags, and later ones see binaries, on Yarn %s`, async yarn => {
+test.each(YARNS)(`hooks are steps of the install, take lists and flags, and later ones see binaries, on Yarn %s`, async yarn => {
   const project = await makeProject({dependencies: {greeter: `1.0.0`}}, {yarn, bundles, install: false, settings: {
     preFetchScript: `echo "a, b" && node -e "process.stderr.write('no newline')"`,
     postInstallScript: [`greet "it's"`, `echo "\${SKEIN_CACHE_KEY}"`],
@@ -212,7 +212,7 @@ test(`the project is stale until the hooks have ended, even after one of them ha
   expect([await install, (await project.yarn(`needs-install`)).code]).toEqual([expect.stringContaining(`hello from greeter 2`), 0]);
 });
 
-test.each(Object.keys(YARN_RELEASES))(`Skein's YARN_ variables reach scripts, but not the Yarn that packs a git dependency, on Yarn %s`, async yarn => {
+test.each(YARNS)(`Skein's YARN_ variables reach scripts, but not the Yarn that packs a git dependency, on Yarn %s`, async yarn => {
   const repository = await makeProject({name: `from-git`, version: `1.0.0`}, {yarn, bundles: [], settings: {nodeLinker: `node-modules`}});
   repository.commitAll();
   execFileSync(`git`, [`update-server-info`], {cwd: repository.root});

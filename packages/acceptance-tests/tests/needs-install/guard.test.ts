@@ -1,4 +1,4 @@
-import {makeProject, on, Puppets, testOnLinux, testOnTerminal, YARN_RELEASES} from '../rig';
+import {makeProject, on, Puppets, testOnLinux, testOnTerminal, YARNS} from '../rig';
 
 import {listReasons, PACKAGES} from './setUp';
 
@@ -44,7 +44,7 @@ test(`exempt scripts run, unless another is named with them`, async () => {
   expect((await project.yarn(`tasks run setup:db hello`)).stderr).toContain(`needs an install`);
 });
 
-test.each(Object.keys(YARN_RELEASES))(`install keeps stdout for the script, which gets the new binaries, on Yarn %s`, async yarn => {
+test.each(YARNS)(`install keeps stdout for the script, which gets the new binaries, on Yarn %s`, async yarn => {
   const project = await makeStaleProject(`install`, {scripts: {hello: `greet`}}, {yarn});
 
   expect(await project.yarn(`hello`)).toEqual({code: 0, stdout: `hello from greeter 1\n`, stderr: expect.stringMatching(new RegExp(`${REASON}[^]*Link step`))});

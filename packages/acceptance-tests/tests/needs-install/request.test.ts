@@ -1,5 +1,5 @@
 // What an install is asked for, also where Yarn loads the project's plugins after the command has begun.
-import {makeProject, YARN_RELEASES} from '../rig';
+import {makeProject, YARNS} from '../rig';
 
 import {listReasons} from './setUp';
 
@@ -22,7 +22,7 @@ const PARTIAL_PLUGIN = `module.exports = {name: 'partial', factory: require => (
   }
 }]})};`;
 
-test.each(Object.keys(YARN_RELEASES))(`the stamp, the guard and the hooks know a command from outside the project, on Yarn %s`, async yarn => {
+test.each(YARNS)(`the stamp, the guard and the hooks know a command from outside the project, on Yarn %s`, async yarn => {
   const manifest = {scripts: {hello: `greet`}, dependencies: {greeter: `1.0.0`}, devDependencies: {'greeter-user': `1.0.0`}};
   const project = await makeProject(manifest, {yarn, settings: {nodeLinker: `node-modules`, verifyDepsBeforeRun: `error`}});
 

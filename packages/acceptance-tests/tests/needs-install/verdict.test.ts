@@ -2,7 +2,7 @@ import {execFileSync} from 'child_process';
 import fs from 'fs';
 import path from 'path';
 
-import {getBundle, LINKERS, makeFolder, makeProject, on, Puppets, readFiles, RunningProcess, YARN_RELEASES} from '../rig';
+import {getBundle, LINKERS, makeFolder, makeProject, on, Puppets, readFiles, RunningProcess, YARNS} from '../rig';
 
 import {listReasons, listReasonsWith, listReasonsWithoutStamp, makeMonorepo, makePatch, PACKAGES, runBinary, STAMP} from './setUp';
 
@@ -81,7 +81,7 @@ test(`each input that changes is named, and nothing else counts`, async () => {
     expect([file, await listReasonsWith(project, file, change)]).toEqual([file, []]);
 });
 
-describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
+describe.each(YARNS)(`Yarn %s`, yarn => {
   test.each(LINKERS)(`a %s tree is fresh with or without its stamp, until a part of it goes`, async linker => {
     const project = await makeMonorepo(linker, {yarn, folder: `a b $é'`});
 

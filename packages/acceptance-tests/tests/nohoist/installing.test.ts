@@ -1,13 +1,13 @@
 import fs from 'fs';
 
-import {YARN_RELEASES} from '../rig';
+import {YARNS} from '../rig';
 
 import {listCopies, listFiles, makeMonorepo, needs, removeTree, setPatterns} from './setUp';
 
 const PACKAGE_MAP = `node_modules/.package-map.json`;
 
 // These cover the seams too, so they run on every supported Yarn.
-describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
+describe.each(YARNS)(`Yarn %s`, yarn => {
   test(`each copy is built and has its binary, and without patterns the tree is Yarn's own again`, async () => {
     const project = await makeMonorepo([], {app: [`tool@1`], web: [`tool@1`]}, {yarn, folder: `it's $a é`, root: {dependencies: needs(`tool@1`)}, settings: {enableScripts: true}});
 

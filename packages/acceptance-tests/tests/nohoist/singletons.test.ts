@@ -1,7 +1,7 @@
 // Apps that share a workspace which has a kept package as a peer.
 import fs from 'fs';
 
-import {YARN_RELEASES} from '../rig';
+import {YARNS} from '../rig';
 
 import {listCopies, makeMonorepo, needs, PACKAGES, readDisk, setPatterns} from './setUp';
 
@@ -62,7 +62,7 @@ test(`apps that needn't keep their copy use that of the one that does, and stay 
   expect(listCopies(project)).toEqual(expect.arrayContaining([`mobile/native@1`, `native@2`]));
 });
 
-test.each(Object.keys(YARN_RELEASES))(`a workspace's devDependency gives way to the app's copy, and keeps its binaries, on Yarn %s`, async yarn => {
+test.each(YARNS)(`a workspace's devDependency gives way to the app's copy, and keeps its binaries, on Yarn %s`, async yarn => {
   const tool = PACKAGES.find(({name}) => name === `tool`);
 
   const project = await makeMonorepo([`**/tool`], {

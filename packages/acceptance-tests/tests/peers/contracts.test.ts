@@ -1,4 +1,4 @@
-import {YARN_RELEASES} from '../rig';
+import {YARN_RELEASES, YARNS} from '../rig';
 
 import {testEverything} from './everything';
 import {makePeersProject, readManifest} from './setUp';
@@ -8,7 +8,7 @@ const LINKERS = [`node-modules`, `pnpm`, `pnp`];
 // The long tier has the other pairs.
 test.each(Object.keys(YARN_RELEASES).map((yarn, index) => [yarn, LINKERS[index % LINKERS.length]]))(`every feature works in one project on Yarn %s under %s`, testEverything);
 
-test.each(Object.keys(YARN_RELEASES))(`an alias that a constraint gives to a peer reaches package.json on Yarn %s`, async yarn => {
+test.each(YARNS)(`an alias that a constraint gives to a peer reaches package.json on Yarn %s`, async yarn => {
   const project = await makePeersProject({}, {
     yarn,
     settings: {autoInstallPeers: true},

@@ -1,6 +1,6 @@
 import fs from 'fs';
 
-import {on, testOnLinux, YARN_RELEASES} from '../rig';
+import {on, testOnLinux, YARNS} from '../rig';
 
 import {makePnpProject, release, v1} from './setUp';
 
@@ -27,7 +27,7 @@ async function lookUp(project, folders, env = {}) {
   return JSON.parse(await project.output([`node`, `lookups.cjs`, ...folders], {env}));
 }
 
-describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
+describe.each(YARNS)(`Yarn %s`, yarn => {
   testOnLinux(`lower-cased paths find their package, from CommonJS and from ES modules`, async () => {
     const project = await makePnpProject({type: `module`}, {
       yarn,

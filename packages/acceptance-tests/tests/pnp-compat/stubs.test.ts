@@ -1,7 +1,7 @@
 import fs from 'fs';
 import ts from 'typescript';
 
-import {YARN_RELEASES} from '../rig';
+import {YARNS} from '../rig';
 
 import {list, makePnpProject, release, runNode, v1} from './setUp';
 
@@ -56,7 +56,7 @@ test(`a tool that reads a stub finds the true exports, also after a package whos
 });
 
 // The stubs rest on how Plug'n'Play maps virtual paths.
-describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
+describe.each(YARNS)(`Yarn %s`, yarn => {
   test(`a tool that looks in node_modules first gets the very module of Plug'n'Play, and outside it an error`, async () => {
     const project = await makePnpProject({dependencies: v1(`barrel`, `classic`, `guest`)}, {yarn, settings: ON, packages: PACKAGES, files: {
       'main.mjs': `

@@ -2,7 +2,7 @@ import {execFileSync} from 'child_process';
 import fs from 'fs';
 import path from 'path';
 
-import {on, parseLines, YARN_RELEASES} from '../rig';
+import {on, parseLines, YARNS} from '../rig';
 
 import {list, makePnpProject, release, runNode, v1} from './setUp';
 import {EXPECTED, makeTypedProject, summarize} from './typedProject';
@@ -39,7 +39,7 @@ test(`at run time, a workspace gets the zip, and not what only the root declares
   expect(stderr).toContain(`tried to access a, but it isn't declared`);
 });
 
-describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
+describe.each(YARNS)(`Yarn %s`, yarn => {
   test(`a TypeScript that the patch doesn't fit installs, turns the view on, says so once, and the linker spares the view`, async () => {
     const project = await makePnpProject({}, {yarn, install: false, packages: [...TYPED, NATIVE_TYPESCRIPT], workspaces: {w: {devDependencies: {typescript: `7.0.0`, ...v1(`a`, `@types/c`)}}}});
 

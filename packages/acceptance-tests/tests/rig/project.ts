@@ -10,6 +10,9 @@ import {startRegistry} from './registry';
 export const ROOT = path.join(__dirname, `../../../..`);
 export const YARN_RELEASES = JSON.parse(process.env.SKEIN_TEST_RELEASES);
 
+/** For a quick test that runs on each Yarn. `yarn test` leaves the older ones to `yarn test:yarns`. */
+export const YARNS = process.env.SKEIN_TEST_ONE_YARN ? [process.env.SKEIN_TEST_YARN] : Object.keys(YARN_RELEASES);
+
 /** `skein` is the all-in-one; any other name is a single plugin's. */
 export function getBundle(name) {
   return path.join(ROOT, `packages/plugin-${name}/bundles/@yarnpkg/plugin-${name === `skein` ? name : `skein-${name}`}.js`);

@@ -1,6 +1,6 @@
 import fs from 'fs';
 
-import {makeProject, on, YARN_RELEASES} from '../rig';
+import {makeProject, on, YARNS} from '../rig';
 
 const LINKERS = [`pnp`, `node-modules`, `pnpm`];
 const NOTICE = `Dependencies are not installed, so this runs without them ("yarn install" installs them).\n`;
@@ -53,7 +53,7 @@ describe.each(LINKERS)(`under %s`, nodeLinker => {
   });
 });
 
-test.each(Object.keys(YARN_RELEASES))(`on Yarn %s, a script can generate a workspace and install, with stock foreach too`, async yarn => {
+test.each(YARNS)(`on Yarn %s, a script can generate a workspace and install, with stock foreach too`, async yarn => {
   const project = await makeClone({
     dependencies: {greeter: `1.0.0`, ...on(`generated`)},
     scripts: {setup: `mkdir packages/generated && echo '{"name": "generated"}' > packages/generated/package.json && yarn install && ${USE}`},

@@ -1,7 +1,7 @@
 import {spawn} from 'child_process';
 import fs from 'fs';
 
-import {makeProject, onCleanUp, Puppets, testOnLinux, testOnTerminal, YARN_RELEASES} from '../rig';
+import {makeProject, onCleanUp, Puppets, testOnLinux, testOnTerminal, YARNS} from '../rig';
 
 const SIGNALS = [`SIGINT`, `SIGTERM`, `SIGHUP`];
 
@@ -43,7 +43,7 @@ async function setUp({enableFastRun, ...options}) {
   return {puppets, project};
 }
 
-describe.each(Object.keys(YARN_RELEASES))(`Yarn %s`, yarn => {
+describe.each(YARNS)(`Yarn %s`, yarn => {
   test.each([false, true])(`each process gets SIGTERM once, behind other Yarns too, with enableFastRun %s`, async enableFastRun => {
     const {puppets, project} = await setUp({yarn, enableFastRun});
 

@@ -81,7 +81,10 @@ export async function execute(scriptCommand: ScriptCommand, executeAsUsual: () =
 
     // Yarn's own commands assume that they have the process and its streams to themselves, so a nested call gets a new Yarn.
     const argv = isInInnerYarn() ? getSession().parser.getArgv(command) : undefined;
-    return argv === undefined ? await executeAsUsual() : await runInNewYarn(argv, command.context);
+    if (argv === undefined)
+      return await executeAsUsual();
+
+    return await runInNewYarn(argv, {...command.context, program: `yarn`, env: process.env});
   } catch (error) {
     // The step that this is a part of has been stopped, and says so itself.
     if (getCurrentJob()?.signal.aborted)
