@@ -14,7 +14,7 @@ export function useSpawner(): void {
     return;
 
   getSpawnerSlot().trySpawn ??= (program, args, options) => {
-    if (++count === SPAWNS_BEFORE_START)
+    if (count++ === SPAWNS_BEFORE_START)
       void import(`./Spawner`).then(({Spawner}) => spawner = Spawner.tryStart(options.detached === true));
 
     return spawner?.trySpawn(program, args, options) ?? null;
